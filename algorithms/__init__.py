@@ -1,0 +1,1 @@
+"""Processing algorithms: one a file, in one folder a toolbox group."""

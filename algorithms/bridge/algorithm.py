@@ -1,0 +1,105 @@
+"""The base of every algorithm: Processing's protocol on one side, a ``Run`` on the other."""
+
+from __future__ import annotations
+
+import html
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.errors import MeridienneError
+from .destinations import refuse_overwriting
+from .run import Run
+from .translation import render, tr
+
+ICON = str(Path(__file__).resolve().parents[2] / "icon.svg")
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """Subclasses set ``ID`` and write the five methods below. Their folder is their group."""
+
+    ID = ""
+
+    def displayName(self) -> str:
+        raise NotImplementedError
+
+    def keywords(self) -> str:
+        """Search tags, separated by commas."""
+        raise NotImplementedError
+
+    def paragraphs(self) -> Iterable[str]:
+        """The help, as plain text. The first paragraph is the summary."""
+        raise NotImplementedError
+
+    def declarations(self) -> Iterable[Any]:
+        """Parameters and outputs, in the dialog's order."""
+        raise NotImplementedError
+
+    def compute(self, run: Run) -> None:
+        """Do the work, and leave the outputs in ``run.results``."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def groupId(self) -> str:
+        return type(self).__module__.split(".")[-2]
+
+    def group(self) -> str:
+        return sys.modules[type(self).__module__.rpartition(".")[0]].title()
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def tags(self) -> list[str]:
+        return [tag.strip() for tag in self.keywords().split(",")]
+
+    def shortDescription(self) -> str:
+        return html.escape(next(iter(self.paragraphs())), quote=False)
+
+    def shortHelpString(self) -> str:
+        return "\n".join(html.escape(text, quote=False) for text in self.paragraphs())
+
+    def flags(self) -> Any:
+        # Title case would turn dV into DV.
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagDisplayNameIsLiteral
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for declaration in self.declarations():
+            if isinstance(declaration, QgsProcessingOutputDefinition):
+                self.addOutput(declaration)
+            else:
+                self.addParameter(declaration)
+        if self.parameterDefinition("REJECTED"):
+            self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
+        self.addOutput(QgsProcessingOutputString("OPERATION", tr("What was done")))
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            with run.closing:
+                refuse_overwriting(run)
+                self.compute(run)
+                run.progress(1)
+        except MeridienneError as error:
+            raise QgsProcessingException(render(error.message)) from None
+        return {**run.results, "OPERATION": "\n".join(run.lines)}

@@ -1,0 +1,96 @@
+"""Some features of a layer, seen as arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import PointError
+from ...core.messages import Message
+from ...core.typed_numbers import parse_number
+from .compat import is_null
+from .wkb import Vertices
+
+
+class Batch:
+    """A ``PointError`` raised over a batch has one item a feature, unless within ``blaming``."""
+
+    def __init__(self, features: list[Any], geometries: list[Any]) -> None:
+        self.features = features
+        self.geometries = geometries
+
+    def __len__(self) -> int:
+        return len(self.features)
+
+    def only(self, indices: Array) -> Batch:
+        kept = indices.tolist()
+        return Batch([self.features[i] for i in kept], [self.geometries[i] for i in kept])
+
+    @cached_property
+    def vertices(self) -> Vertices:
+        return Vertices(self.geometries)
+
+    @cached_property
+    def points(self) -> tuple[Array, Array, Array]:
+        """One x, y and z a feature: its point, or else its centroid and its vertices' mean Z."""
+        vertices = self.vertices
+        first = np.cumsum(vertices.counts) - vertices.counts
+        x, y = vertices.x[first], vertices.y[first]
+        for index in np.flatnonzero(vertices.counts > 1).tolist():
+            centroid = self.features[index].geometry().centroid()
+            point = None if centroid.isEmpty() else centroid.constGet()
+            x[index], y[index] = (math.nan, math.nan) if point is None else (point.x(), point.y())
+        return x, y, np.add.reduceat(vertices.z, first) / vertices.counts
+
+    def values(self, field: str) -> list[Any]:
+        """A field's values, with None for NULL."""
+        values = (feature.attribute(field) for feature in self.features)
+        return [None if is_null(value) else value for value in values]
+
+    def numbers(self, field: str) -> Array:
+        """A field's values as numbers, even if stored as text. Anything else is refused."""
+        values = self.values(field)
+        numbers = np.array([_number(value) for value in values], dtype=float)
+        bad = ~np.isfinite(numbers)
+        if bad.any():
+            raise PointError(
+                "The field “{field}” holds “{value}”, which is not a number. Correct it.",
+                bad,
+                field=field,
+                value=np.array(["NULL" if v is None else str(v) for v in values], dtype=object),
+            )
+        return numbers
+
+    @contextmanager
+    def blaming(self, owner: Array | None = None) -> Iterator[None]:
+        """Lay errors over items at the door of their features. The default items are vertices."""
+        try:
+            yield
+        except PointError as error:
+            owner = self.vertices.owner if owner is None else owner
+            items = np.flatnonzero(np.broadcast_to(error.mask, owner.shape))
+            features, first = np.unique(owner[items], return_index=True)
+            mask, reasons = np.zeros(len(self), dtype=bool), np.empty(len(self), dtype=object)
+            mask[features] = True
+            reasons[features] = [error.message_at(item) for item in items[first].tolist()]
+            raise PointError("{reason}", mask, reason=reasons) from error
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, str):
+        return parse_number(value)
+    return value if isinstance(value, (int, float)) and not isinstance(value, bool) else math.nan
+
+
+def name_of(feature: Any) -> Message:
+    """A feature's id and, to help find it, its first text."""
+    for value in feature.attributes():
+        if isinstance(value, str) and value.strip():
+            return Message("Feature {id} (“{text}”)", id=feature.id(), text=value[:60])
+    return Message("Feature {id}", id=feature.id())

@@ -1,0 +1,122 @@
+"""Changes of frame outside core's catalogue: one of QGIS's operations, named, never a ballpark."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsDatumTransform
+
+from ...core.area import Area
+from ...core.arrays import Array
+from ...core.datums import Frame
+from ...core.errors import OutsideAreaError
+from ...core.frames import CoordinateSystem, Step
+from ...core.frames.conversions import Decoding, Encoding
+from ...core.frames.steps import Triple, inverted, keeping_z
+from ...core.messages import Message
+from .crs import system_of
+from .qgis_operation import QgisOperation, area_of, crs_from
+
+# EPSG's boxes hug coasts and borders, which layers overflow a little.
+_AREA_MARGIN = 0.2
+
+
+@dataclass(frozen=True)
+class QgisShift(Step):
+    """``better`` names the grids that a more accurate operation lacks."""
+
+    name: str
+    operation: QgisOperation
+    source: CoordinateSystem
+    target: CoordinateSystem
+    area: Area | None
+    stated_accuracy: float
+    better: tuple[str, ...] = ()
+    backwards: bool = False
+
+    def apply(self, x: Array, y: Array, z: Array) -> Triple:
+        start, end = (self.target, self.source) if self.backwards else (self.source, self.target)
+        lon, lat = end.decode(*self.operation.run(*start.encode(x, y), backwards=self.backwards))
+        good = np.isfinite(lon + lat)
+        if self.area:
+            good &= self.area.contains(x, y)
+        if not good.all():
+            raise OutsideAreaError(
+                "The point at {lon:.6f}°, {lat:.6f}° is outside the area of the operation "
+                "“{name}”. Check the layer's CRS, or reproject this point separately.",
+                ~good,
+                lon=x,
+                lat=y,
+                name=self.name,
+            )
+        return lon, lat, z
+
+    def reversed(self) -> Step:
+        return replace(self, backwards=not self.backwards)
+
+    def proj(self) -> tuple[str, ...]:
+        lines = Encoding(self.source).proj() + self.operation.steps + Decoding(self.target).proj()
+        return keeping_z(inverted(lines) if self.backwards else lines)
+
+    def describe(self) -> tuple[Message, ...]:
+        return (Message("Through QGIS, by the operation “{name}”.", name=self.name),)
+
+    def cautions(self) -> tuple[Message, ...]:
+        caution = Message(
+            "A more accurate operation exists, but QGIS lacks its grid: {grids}.", grids=self.better
+        )
+        return (caution,) if self.better else ()
+
+    @property
+    def accuracy(self) -> float:
+        return self.stated_accuracy
+
+
+def link_through_qgis(lon: Array, lat: Array, source: Frame, target: Frame) -> list[Step] | None:
+    """The operation that covers most of the given positions, and of those the most accurate."""
+
+    def covered(details: Any) -> int:
+        area = _area(details)
+        return int(area.contains(lon, lat).sum()) if area else lon.size
+
+    def rank(details: Any) -> tuple[int, float]:
+        return -covered(details), details.accuracy if details.accuracy >= 0 else math.inf
+
+    start, end = crs_from(source.crs), crs_from(target.crs)
+    candidates = sorted(
+        (
+            details
+            for details in QgsDatumTransform.operations(start, end)
+            if "ballpark" not in details.name.lower() and (covered(details) or not lon.size)
+        ),
+        key=rank,
+    )
+    chosen = next((details for details in candidates if details.isAvailable and details.proj), None)
+    if chosen is None:
+        return None
+    lacking = (
+        grid.shortName
+        for details in candidates
+        if rank(details) < rank(chosen)
+        for grid in details.grids
+        if not grid.isAvailable
+    )
+    return [
+        QgisShift(
+            " + ".join(part for part in chosen.name.split(" + ") if "axis order" not in part),
+            QgisOperation(source.crs, target.crs, chosen.proj),
+            system_of(start),
+            system_of(end),
+            _area(chosen),
+            chosen.accuracy if chosen.accuracy >= 0 else math.nan,
+            tuple(dict.fromkeys(lacking)),
+        )
+    ]
+
+
+def _area(details: Any) -> Area | None:
+    area = area_of(details.bounds)
+    return area.widened(_AREA_MARGIN) if area else None

@@ -1,0 +1,113 @@
+"""The geoid that ``MODEL`` and ``GRID`` stand for, and the log of the models that served."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...core.arrays import Array
+from ...core.datums import ELLIPSOIDAL, Frame, VerticalFrame
+from ...core.errors import CrsError, InputError
+from ...core.frames import CoordinateSystem
+from ...core.frames.planning import geoid_frame
+from ...core.frames.shifts import Assimilation
+from ...core.heights import MODELS, Geoid, GeoidByLocation, Separation, model_for
+from ...core.heights.catalogue import require_shared_heights
+from . import parameters
+from .run import Run
+from .settings import grid_store
+from .translation import tr
+
+
+def declare_direction() -> Any:
+    return parameters.choice(
+        "DIRECTION",
+        tr("Direction"),
+        tr("GNSS gives ellipsoidal heights; maps and levelling give altitudes."),
+        [tr("Ellipsoidal height to altitude"), tr("Altitude to ellipsoidal height")],
+    )
+
+
+def declare_geoid() -> list[Any]:
+    names = [f"{model.name} ({model.frame.name}, {model.vertical.name})" for model in MODELS]
+    return [
+        parameters.choice(
+            "MODEL",
+            tr("Geoid model"),
+            tr(
+                "By location, each point gets IGN's current model for its territory. Pick an older "
+                "one to reproduce older work. EGM96 is used only if you pick it."
+            ),
+            [tr("By location"), *names],
+        ),
+        parameters.file(
+            "GRID",
+            tr("Your own geoid grid, instead of a model"),
+            tr(
+                "A GeoTIFF or GTX file of geoid heights in metres, on longitude and latitude in "
+                "degrees, in the layer's modern frame."
+            ),
+            optional=True,
+        ),
+    ]
+
+
+def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) -> Separation:
+    """The run's geoid for a layer in ``frame``, whose altitudes may be known to be in ``vertical``.
+
+    It is looked up in ``geoid_frame(frame)``, and tells the log which models it uses.
+    """
+    frame = geoid_frame(frame)
+    index = 0 if run.raw("MODEL") is None else run.choice("MODEL")
+    model = MODELS[index - 1] if index else None
+    if run.raw("GRID") is not None:
+        if model:
+            raise InputError("Give either a model (MODEL) or your own grid (GRID), not both.")
+        return _Logged(run, frame, Geoid.from_file(run.read("File", "GRID")))
+    if vertical is not None:
+        model = model or model_for(vertical, frame)
+        if model.vertical != vertical:
+            raise CrsError(
+                "The layer's altitudes are in {vertical}, but {model} leads to {other}. "
+                "Pick another model.",
+                vertical=vertical.name,
+                model=model.name,
+                other=model.vertical.name,
+            )
+    if model is None:
+        return _Logged(run, frame, GeoidByLocation(frame, grid_store()))
+    require_shared_heights(frame, model.frame)
+    return _Logged(run, frame, Geoid.load(model, grid_store()))
+
+
+def require_kind_of_z(system: CoordinateSystem, altitudes: bool) -> None:
+    """Refuse to take Z for one kind of height when its CRS says that it is the other."""
+    if system.heights is None or (system.heights != ELLIPSOIDAL) == altitudes:
+        return
+    if altitudes:
+        raise CrsError(
+            "The CRS says that Z holds ellipsoidal heights, not altitudes. Check the direction; "
+            "if the CRS is wrong, give one with no heights as the source CRS (SOURCE_CRS)."
+        )
+    raise CrsError(
+        "The CRS says that Z holds altitudes, not ellipsoidal heights. Check the direction; "
+        "if the CRS is wrong, give one with no heights as the source CRS (SOURCE_CRS)."
+    )
+
+
+class _Logged(Separation):
+    def __init__(self, run: Run, frame: Frame, geoid: Separation) -> None:
+        self._run, self._frame, self._geoid = run, frame, geoid
+        self._told: set[str] = set()
+
+    def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
+        separation, used = self._geoid.look_up(lon, lat)
+        for geoid in used:
+            if geoid.grid.path not in self._told:
+                self._told.add(geoid.grid.path)
+                self._tell(geoid)
+        return separation, used
+
+    def _tell(self, geoid: Geoid) -> None:
+        self._run.say(geoid.describe())
+        if geoid.model and geoid.model.frame != self._frame:
+            self._run.say(*Assimilation.between(self._frame, geoid.model.frame).describe())

@@ -1,0 +1,151 @@
+"""An input layer: its CRS, its fields, and its features in batches."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsProviderRegistry,
+    QgsWkbTypes,
+)
+
+from ...core.arrays import Array
+from ...core.datums import Frame
+from ...core.errors import CrsError, InputError
+from ...core.frames import CoordinateSystem, Transformation
+from ...core.messages import Message
+from .batch import Batch
+from .planning import planned, recognised
+from .run import Run
+
+# Small batches stay in the processor's cache, which outweighs numpy's cost for each call.
+BATCH_FEATURES = 400
+BATCH_BYTES = 120_000  # Of WKB: 7,500 vertices, plus those of the feature that goes past it.
+
+_SAMPLED_FEATURES = 100
+
+
+class Layer:
+    def __init__(self, run: Run, name: str = "INPUT", crs_parameter: str = "SOURCE_CRS") -> None:
+        self.run = run
+        self._crs_parameter = crs_parameter
+        self.source = run.read("Source", name)
+        if self.source is None:
+            raise InputError("The layer given as {name} cannot be opened.", name=name)
+        self.fields = self.source.fields()
+        types = self._types(run.map_layer(name))
+        #: Unknown if the layer mixes types.
+        self.wkb_type = types[0] if len(types) == 1 else QgsWkbTypes.Type.Unknown
+        self.has_z = any(map(QgsWkbTypes.hasZ, types))
+        self.has_m = any(map(QgsWkbTypes.hasM, types))
+        if len(set(map(QgsWkbTypes.coordDimensions, types))) > 1:
+            run.warn(
+                Message("Only some features have Z or M. QGIS may give the others a value of 0.")
+            )
+
+    def _types(self, layer: Any) -> list[Any]:
+        """QGIS gives a file of mixed geometries the type of its first, which would lose Z."""
+        if layer is None or layer.providerType() != "ogr":
+            return [self.source.wkbType()]
+        tables = (
+            QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(layer.source())
+        )
+        if all(table.wkbType() != QgsWkbTypes.Type.Unknown for table in tables):
+            return [self.source.wkbType()]
+        types = set()
+        for feature in self.features():
+            self.run.check_cancelled()
+            if feature.hasGeometry():
+                types.add(feature.geometry().wkbType())
+        return list(types) or [self.source.wkbType()]
+
+    def type_for(self, output: str) -> Any:
+        """The type of an output that keeps the geometries.
+
+        QGIS's mixed type drops Z and M in a file, and holds nothing in a temporary layer.
+        """
+        if self.wkb_type != QgsWkbTypes.Type.Unknown:
+            return self.wkb_type
+        if self.run.destination(output) and not (self.has_z or self.has_m):
+            return self.wkb_type
+        return QgsWkbTypes.zmType(self.source.wkbType(), self.has_z, self.has_m)
+
+    @cached_property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        """The CRS that the user says it is in, or else its own."""
+        crs = self.run.crs(self._crs_parameter)
+        crs = self.source.sourceCrs() if crs is None else crs
+        if not crs.isValid():
+            raise CrsError(
+                "The layer has no CRS, or one that QGIS does not know. Say which it is in with "
+                "the source CRS ({name}).",
+                name=self._crs_parameter,
+            )
+        return crs
+
+    @cached_property
+    def system(self) -> CoordinateSystem:
+        return recognised(self.run, Message("Source CRS"), self.crs)
+
+    def locator(self, target: Frame | CoordinateSystem) -> Transformation:
+        """From the layer's x and y to degrees from Greenwich, in a frame or in a system's area."""
+        if self.system.geocentric:
+            raise CrsError("The layer is geocentric. Reproject it to a geographic CRS first.")
+        if isinstance(target, Frame):
+            geographic = CoordinateSystem.geographic(target)
+        else:
+            geographic = CoordinateSystem(target.label, target.frame, area=target.area)
+        return planned(self.run, replace(self.system, heights=None), geographic, self.sample)
+
+    def field(self, parameter: str) -> str:
+        """The field that a parameter names, as the layer spells it; empty if it is unset."""
+        name = self.run.text(parameter)
+        if not name:
+            return ""
+        index = self.fields.lookupField(name)
+        if index < 0:
+            raise InputError(
+                "The layer has no field “{field}”. Its fields are: {fields}.",
+                field=name,
+                fields=tuple(self.fields.names()),
+            )
+        return self.fields.at(index).name()
+
+    def features(self) -> Any:
+        """All of them: a geometry that GEOS finds invalid still has good coordinates."""
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        return self.source.getFeatures(QgsFeatureRequest(), unchecked)
+
+    def batches(self) -> Iterator[Batch]:
+        features: list[Any] = []
+        geometries: list[Any] = []
+        size = 0
+        for feature in self.features():
+            geometry = feature.geometry().asWkb().data()
+            features.append(feature)
+            geometries.append(geometry)
+            size += len(geometry)
+            if size >= BATCH_BYTES or len(features) >= BATCH_FEATURES:
+                yield Batch(features, geometries)
+                features, geometries, size = [], [], 0
+        if features:
+            yield Batch(features, geometries)
+
+    def sample(self) -> tuple[Array, Array]:
+        """Points that show where the layer lies: its first features, and across its extent."""
+        first = islice(self.features(), _SAMPLED_FEATURES)
+        centres = [f.geometry().boundingBox().center() for f in first if f.hasGeometry()]
+        if not centres:
+            return np.empty(0), np.empty(0)
+        extent = self.source.sourceExtent()
+        x = np.linspace(extent.xMinimum(), extent.xMaximum(), 3).repeat(3)
+        y = np.tile(np.linspace(extent.yMinimum(), extent.yMaximum(), 3), 3)
+        return np.append(x, [c.x() for c in centres]), np.append(y, [c.y() for c in centres])

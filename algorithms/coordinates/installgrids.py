@@ -1,0 +1,86 @@
+"""Install IGN's grids from a folder, a zip or a web address."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputFolder,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterString,
+)
+
+from ...core.grids import GridSet, install_grids, published_grids
+from ...core.grids.catalogue import DOWNLOAD_URL
+from ...core.grids.install import Fetch, local_source
+from ...core.messages import Message
+from ..bridge import parameters
+from ..bridge.algorithm import Algorithm
+from ..bridge.download import download, is_url
+from ..bridge.run import Run
+from ..bridge.settings import chosen_grid_folder, profile_grid_folder
+from ..bridge.translation import tr
+
+
+class InstallGrids(Algorithm):
+    ID = "installgrids"
+
+    def displayName(self) -> str:
+        return tr("Install grids")
+
+    def keywords(self) -> str:
+        return tr("download,grid,geoid,ign,raf20,gr3df97a,offline")
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr("Installs IGN's grids and EGM96 (5 MB in all) from the web, a folder or a zip.")
+        yield tr(
+            "Each file is checked against its published SHA-256. If one fails, none is installed, "
+            "and those already there stay as they were. They go to the plugin's grid folder if "
+            "you have chosen one, and otherwise to the folder “proj” of your QGIS profile."
+        )
+        yield tr(
+            "Example: on a computer with no network, give the folder into which you have copied "
+            "fr_ign_gr3df97a.tif and fr_ign_RAF20.tif."
+        )
+        yield tr("This is the only algorithm that opens a connection.")
+
+    def declarations(self) -> Iterable[Any]:
+        yield parameters.described(
+            QgsProcessingParameterString("SOURCE", tr("Folder, zip or URL"), DOWNLOAD_URL),
+            tr(
+                "A folder or a zip gives the grids that it holds. A URL must serve all that are "
+                "asked for."
+            ),
+        )
+        sets = [tr("Mainland France and Corsica"), tr("Overseas territories"), tr("World (EGM96)")]
+        yield parameters.described(
+            QgsProcessingParameterEnum("SETS", tr("Grids"), sets, True, list(map(int, GridSet))),
+            tr("The sets of grids to install."),
+        )
+        yield QgsProcessingOutputFolder("FOLDER", tr("Grid folder"))
+        yield QgsProcessingOutputNumber("INSTALLED", tr("Number of files installed"))
+
+    def compute(self, run: Run) -> None:
+        source = run.text("SOURCE").strip().strip('"') or DOWNLOAD_URL
+        asked = published_grids(*map(GridSet, run.read("Enums", "SETS")))
+        files = list(asked)
+        fetch: Fetch = partial(download, run, source)
+        if not is_url(source):
+            files, fetch = local_source(Path(source).expanduser(), asked)
+        folder = chosen_grid_folder() or profile_grid_folder()
+        done = install_grids(files, fetch, folder, run.progress)
+        run.say(
+            Message(
+                "Grids in {folder}: {written} installed, {kept} already there.",
+                folder=str(folder),
+                written=len(done.written),
+                kept=len(done.kept),
+            )
+        )
+        if absent := tuple(file.name for file in asked if file not in files):
+            run.warn(Message("Not in this source: {files}.", files=absent))
+        run.results.update(FOLDER=str(folder), INSTALLED=len(done.written))

@@ -1,0 +1,104 @@
+"""Reproject a vector layer by IGN's own method."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+
+from ...core.frames import Method
+from ...core.messages import Message
+from ..bridge import parameters
+from ..bridge.algorithm import Algorithm
+from ..bridge.batch import Batch
+from ..bridge.layer import Layer
+from ..bridge.planning import planned, recognised
+from ..bridge.run import Run
+from ..bridge.streaming import Result, stream
+from ..bridge.translation import tr
+
+
+class Reproject(Algorithm):
+    ID = "reproject"
+
+    def displayName(self) -> str:
+        return tr("Reproject (NTF, RGF93 and others)")
+
+    def keywords(self) -> str:
+        return tr("transform,convert,datum,crs,lambert,ntf,rgf93,ed50,circé,gr3df97a")
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr("Reprojects a layer with the result of IGN's Circé, or refuses and says why.")
+        yield tr(
+            "Between NTF and RGF93, each point is moved by the geocentric translation that IGN's "
+            "grid GR3DF97A gives at its place. WGS 84 is taken as RGF93, to about 1 m. ED50 goes "
+            "through IGN's standard shift, to about 2 m. Other frames go through QGIS's best "
+            "operation, which the log names."
+        )
+        yield tr(
+            "A CRS is recognised by its parameters, whatever its name (EPSG, IGNF, Esri, MapInfo). "
+            "Coordinates that do not fit it are refused, and the likely CRS is suggested."
+        )
+        yield tr(
+            "Z stays as it is, unless both CRSs say what their heights are: from EPSG:4965 to "
+            "EPSG:5698, ellipsoidal heights become altitudes. Attributes, M and arcs are kept."
+        )
+        yield tr(
+            "Example: (600000, 2200000) in Lambert II étendu is (649398.872, 6633524.191) in "
+            "Lambert-93."
+        )
+
+    def declarations(self) -> Iterable[Any]:
+        yield parameters.layer("INPUT", tr("Input layer"), tr("Any vector layer with geometries."))
+        yield parameters.crs(
+            "TARGET_CRS", tr("Target CRS"), tr("The CRS of the output."), default="EPSG:2154"
+        )
+        yield parameters.source_crs()
+        yield parameters.choice(
+            "METHOD",
+            tr("Method for NTF"),
+            tr(
+                "The best grid is GR3DF97A or, if it is not installed, its NTv2 form, within 4 mm "
+                "of it. The standard shift is metres off: use it only to reproduce older work."
+            ),
+            [tr("Best grid (GR3DF97A)"), tr("NTv2 grid"), tr("Standard shift (about 2 m)")],
+        )
+        yield parameters.check_area()
+        yield parameters.sink("OUTPUT", tr("Reprojected"), tr("The layer in the target CRS."))
+        yield parameters.rejected()
+        yield QgsProcessingOutputString("PIPELINE", tr("The operation as a PROJ pipeline"))
+        yield QgsProcessingOutputNumber("ACCURACY", tr("Horizontal accuracy (m)"))
+
+    def compute(self, run: Run) -> None:
+        layer, target_crs = Layer(run), run.required_crs("TARGET_CRS")
+        source, target = layer.system, recognised(run, Message("Target CRS"), target_crs)
+        if not (layer.has_z or source.geocentric):
+            source = replace(source, heights=None)
+        move = planned(run, source, target, layer.sample, Method(run.choice("METHOD")))
+        if source.frame == target.frame:
+            run.say(Message("The frame does not change, so the conversion is exact."))
+        with_z = source.geocentric or None not in (source.heights, target.heights)
+        if layer.has_z and not with_z:
+            report = run.say if target.heights is None else run.warn
+            report(
+                Message(
+                    "Z is left as it is: it is converted only if both CRSs state their heights."
+                )
+            )
+
+        def reproject(batch: Batch) -> Result:
+            vertices = batch.vertices
+            with batch.blaming():
+                if not with_z:
+                    return Result(geometries=vertices.moved(*move(vertices.x, vertices.y)[:2]))
+                absent = math.nan if source.geocentric or target.geocentric else 0.0
+                z = np.where(vertices.has_z, vertices.z, absent)
+                return Result(geometries=vertices.moved(*move(vertices.x, vertices.y, z)))
+
+        stream(layer, reproject, crs=target_crs)
+        run.results["PIPELINE"] = move.pipeline
+        run.results["ACCURACY"] = None if math.isnan(move.accuracy) else move.accuracy

@@ -1,0 +1,74 @@
+"""How core takes its input: broadcast, checked, and computed in blocks that stay in cache."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import PointError
+
+Array = NDArray[Any]
+
+BLOCK_SIZE = 8192
+
+
+def blockwise(function: Callable[..., Sequence[Array]], *values: ArrayLike) -> tuple[Array, ...]:
+    """Broadcast ``values`` and run ``function`` on flat blocks of them.
+
+    Results have the input's shape, and are scalars for scalars. ``function`` must not write to
+    its arguments. A ``PointError`` comes out with a mask over the whole input.
+    """
+    arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
+    shape = arrays[0].shape
+    flat = [array.reshape(-1) for array in arrays]
+    try:
+        with np.errstate(all="ignore"):
+            results = _by_blocks(function, flat)
+    except PointError as error:
+        error.mask = np.broadcast_to(error.mask, flat[0].shape).reshape(shape)
+        raise
+    return tuple(result.reshape(shape)[()] for result in results)
+
+
+def _by_blocks(function: Callable[..., Sequence[Array]], flat: list[Array]) -> Sequence[Array]:
+    size = flat[0].size
+    results: list[Array] = []
+    for start in range(0, max(size, 1), BLOCK_SIZE):
+        block = slice(start, start + BLOCK_SIZE)
+        try:
+            parts = function(*(array[block] for array in flat))
+        except PointError:
+            if size <= BLOCK_SIZE:
+                raise
+            break
+        results = results or [np.empty(size, dtype=part.dtype) for part in parts]
+        for result, part in zip(results, parts):
+            result[block] = part
+    else:
+        return results
+    # The block's mask says nothing of the other blocks: fail again, on everything.
+    return function(*flat)
+
+
+def require_finite(*arrays: Array) -> None:
+    """Refuse the points at which any of the arrays is NaN or infinite."""
+    good = np.isfinite(arrays[0])
+    for array in arrays[1:]:
+        good = good & np.isfinite(array)
+    if not good.all():
+        raise PointError("A coordinate or a value is not a number. Correct or remove it.", ~good)
+
+
+def require_positions(lon: Array, lat: Array) -> None:
+    """Refuse what is not a longitude and a latitude in degrees."""
+    require_finite(lon, lat)
+    impossible = np.abs(lat) > 90
+    if impossible.any():
+        raise PointError(
+            "Latitude {lat:.10g}° is impossible. Check the CRS and the order of the coordinates.",
+            impossible,
+            lat=lat,
+        )

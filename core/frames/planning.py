@@ -1,0 +1,170 @@
+"""Choosing the steps from one coordinate system to another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+from ..datums import ED50, ELLIPSOIDAL, ETRS89, FRAMES, MAINLAND_FRAMES, NTF, RGF93, WGS84, Frame
+from ..errors import CrsError
+from ..grids import GridStore
+from ..heights import Geoid, model_for
+from ..heights.catalogue import require_shared_heights
+from .conversions import Decoding, Encoding
+from .height_step import GeoidShift
+from .shifts import Assimilation, GeocentricGridShift, Ntv2Shift, StandardShift
+from .steps import Step, Transformation
+from .system import CoordinateSystem
+
+#: Gives the steps between two frames that core does not link, or None if it knows none.
+Link = Callable[[Frame, Frame], "Sequence[Step] | None"]
+
+
+class Method(IntEnum):
+    """How NTF is linked to modern frames. The values are those of the ``METHOD`` parameter."""
+
+    BEST_GRID = 0
+    NTV2 = 1
+    STANDARD_SHIFT = 2
+
+
+def transformation(
+    source: CoordinateSystem,
+    target: CoordinateSystem,
+    method: Method = Method.BEST_GRID,
+    *,
+    grids: GridStore | None = None,
+    check_area: bool = True,
+    link: Link | None = None,
+) -> Transformation:
+    """Plan a transformation. Z is converted if both systems say what their heights are.
+
+    >>> from meridienne.core.frames import coordinate_system
+    >>> zone1, extended = coordinate_system("EPSG:27561"), coordinate_system("EPSG:27572")
+    >>> x, y, _ = transformation(zone1, extended)(452725.34, 123678.87)
+    >>> print(f"{x:.3f} {y:.3f}")
+    452644.679 2423830.582
+    """
+    planner = _Planner(Method(method), grids or GridStore.default(), link)
+    if target.geocentric and source.heights is None:
+        raise CrsError(
+            "Geocentric coordinates need a height. Give the layer Z values and a source CRS "
+            "(SOURCE_CRS) that says what they are, such as EPSG:4965 or EPSG:5698."
+        )
+    change = planner.frame_change(source.frame, target.frame)
+    heights = planner.height_change(source, target)
+    middle = [*heights, *change] if _heights_first(source, target) else [*change, *heights]
+    return Transformation((Decoding(source, check_area), *middle, Encoding(target, check_area)))
+
+
+def geoid_frame(frame: Frame) -> Frame:
+    """The frame in which a geoid is looked up for positions in ``frame``."""
+    if frame.modern and frame in FRAMES:
+        return frame
+    return RGF93 if frame in (NTF, ED50) else WGS84
+
+
+def _heights_first(source: CoordinateSystem, target: CoordinateSystem) -> bool:
+    """Heights change on the side that needs no detour to look up the geoid."""
+    return source.frame.modern or not target.frame.modern
+
+
+@dataclass(frozen=True)
+class _Planner:
+    method: Method
+    grids: GridStore
+    link: Link | None
+
+    def frame_change(self, source: Frame, target: Frame) -> list[Step]:
+        if source == target:
+            return []
+        for frame in (source, target):
+            if frame.dynamic:
+                raise CrsError(
+                    "In {frame}, coordinates drift by centimetres a year, so they cannot change "
+                    "frame without their epoch. Convert them with IGN's Circé first.",
+                    frame=frame.name,
+                )
+        if source in MAINLAND_FRAMES and target in MAINLAND_FRAMES:
+            return self._within_france(source, target)
+        if source in (NTF, RGF93, ED50):
+            return self._from_france(source, target)
+        if target in (NTF, RGF93, ED50):
+            return _reversed(self._from_france(target, source))
+        steps = self.link(source, target) if self.link else None
+        if steps is None:
+            raise _unlinked(source, target)
+        return list(steps)
+
+    def _from_france(self, french: Frame, foreign: Frame) -> list[Step]:
+        """Core does the French leg, as far as a frame that the rest of the world is tied to."""
+        for pivot in (ETRS89, WGS84):
+            steps = self.link(pivot, foreign) if self.link else None
+            if steps is not None:
+                return [*self._within_france(french, pivot), *steps]
+        raise _unlinked(french, foreign)
+
+    def _within_france(self, source: Frame, target: Frame) -> list[Step]:
+        if ED50 in (source, target):
+            return [StandardShift(source, target)]
+        if NTF not in (source, target):
+            return [Assimilation.between(source, target)]
+        if self.method is Method.STANDARD_SHIFT:
+            return [StandardShift(source, target)]
+        if target == NTF:
+            return _reversed(self._within_france(target, source))
+        return [self._ntf_grid(), *self.frame_change(RGF93, target)]
+
+    def _ntf_grid(self) -> Step:
+        best = self.method is Method.BEST_GRID
+        if best and (self.grids.find("gr3df97a") or not self.grids.find("ntf_r93")):
+            return GeocentricGridShift(self.grids.load("gr3df97a", "GR3DF97A"))
+        return Ntv2Shift(self.grids.load("ntf_r93"), stand_in=best)
+
+    def height_change(self, source: CoordinateSystem, target: CoordinateSystem) -> list[Step]:
+        if source.heights is None or target.heights is None:
+            return []
+        frame = source.frame if _heights_first(source, target) else target.frame
+        if source.heights == target.heights and (
+            source.heights != ELLIPSOIDAL or source.frame == target.frame
+        ):
+            return []
+        for system in (source, target):
+            if system.heights == ELLIPSOIDAL and system.frame not in FRAMES:
+                raise CrsError(
+                    "Ellipsoidal heights in {frame} cannot be converted. To leave Z as it is, "
+                    "use a CRS with no heights.",
+                    frame=system.frame.name,
+                )
+        steps: list[Step] = []
+        carrier = geoid_frame(source.frame)  # The frame of the ellipsoidal heights on the way.
+        if source.heights != ELLIPSOIDAL:
+            model = model_for(source.heights, geoid_frame(target.frame))
+            steps.append(self._geoid_shift(Geoid.load(model, self.grids), frame, False))
+            carrier = model.frame
+        if target.heights == ELLIPSOIDAL:
+            require_shared_heights(carrier, geoid_frame(target.frame))
+        else:
+            model = model_for(target.heights, carrier)
+            require_shared_heights(carrier, model.frame)
+            steps.append(self._geoid_shift(Geoid.load(model, self.grids), frame, True))
+        return steps
+
+    def _geoid_shift(self, geoid: Geoid, frame: Frame, to_altitude: bool) -> Step:
+        locate = Transformation(tuple(self.frame_change(frame, geoid_frame(frame))))
+        return GeoidShift(geoid, to_altitude, locate)
+
+
+def _reversed(steps: list[Step]) -> list[Step]:
+    return list(Transformation(tuple(steps)).reversed().steps)
+
+
+def _unlinked(source: Frame, target: Frame) -> CrsError:
+    return CrsError(
+        "No transformation is known between {source} and {target} for this area, and ignoring "
+        "the difference could cost hundreds of metres. Check the CRSs; a custom one needs its "
+        "shift to WGS 84 (TOWGS84).",
+        source=source.name,
+        target=target.name,
+    )

@@ -1,0 +1,105 @@
+"""A transformation is a list of reversible steps, each of which can say what it does."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from ..arrays import Array, blockwise, require_finite
+from ..messages import Message
+
+Triple = tuple[Array, Array, Array]
+
+
+class Coordinates(NamedTuple):
+    x: Array
+    y: Array
+    z: Array
+
+
+class Step(ABC):
+    """Between steps, points are flat arrays of degrees from Greenwich, and a height."""
+
+    @abstractmethod
+    def apply(self, x: Array, y: Array, z: Array) -> Triple:
+        """Move the points, or raise a ``PointError``. The arguments are left as they are."""
+
+    @abstractmethod
+    def reversed(self) -> Step:
+        """The step that goes the other way."""
+
+    @abstractmethod
+    def proj(self) -> tuple[str, ...]:
+        """The same as steps of a PROJ pipeline, in which angles travel in radians."""
+
+    def describe(self) -> tuple[Message, ...]:
+        """What the user should know of this step."""
+        return ()
+
+    def cautions(self) -> tuple[Message, ...]:
+        """What the user must be warned of."""
+        return ()
+
+    @property
+    def accuracy(self) -> float:
+        """What the step adds to the horizontal error, in metres. NaN if nobody knows."""
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Transformation:
+    """Call it with x, y and optionally z. It is immutable, and can be pickled."""
+
+    steps: tuple[Step, ...]
+
+    def __call__(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0) -> Coordinates:
+        return Coordinates(*blockwise(self._checked, x, y, z))
+
+    def _checked(self, x: Array, y: Array, z: Array) -> Triple:
+        require_finite(x, y)
+        return self.apply(x, y, z)
+
+    def apply(self, x: Array, y: Array, z: Array) -> Triple:
+        """Run the steps on flat arrays of numbers."""
+        for step in self.steps:
+            x, y, z = step.apply(x, y, z)
+        return x, y, z
+
+    def reversed(self) -> Transformation:
+        return Transformation(tuple(step.reversed() for step in self.steps[::-1]))
+
+    def describe(self) -> tuple[Message, ...]:
+        return tuple(message for step in self.steps for message in step.describe())
+
+    def cautions(self) -> tuple[Message, ...]:
+        return tuple(message for step in self.steps for message in step.cautions())
+
+    @property
+    def accuracy(self) -> float:
+        """Horizontal, in metres: the root sum of squares over the steps. NaN if it is unknown."""
+        return math.hypot(*(step.accuracy for step in self.steps))
+
+    def proj(self) -> tuple[str, ...]:
+        return tuple(line for step in self.steps for line in step.proj())
+
+    @property
+    def pipeline(self) -> str:
+        """A PROJ pipeline on (easting, northing) or (longitude, latitude), in the CRSs' units."""
+        return " +step ".join(["+proj=pipeline", *(self.proj() or ["+proj=noop"])])
+
+
+def inverted(lines: tuple[str, ...]) -> tuple[str, ...]:
+    """The steps of a PROJ pipeline, run backwards."""
+    return tuple(
+        line.removeprefix("+inv ") if line.startswith("+inv ") else f"+inv {line}"
+        for line in lines[::-1]
+    )
+
+
+def keeping_z(lines: tuple[str, ...]) -> tuple[str, ...]:
+    """The steps of a PROJ pipeline, run at height zero, with Z put back afterwards."""
+    return ("+proj=push +v_3", "+proj=set +v_3=0", *lines, "+proj=pop +v_3")

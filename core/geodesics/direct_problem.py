@@ -1,0 +1,91 @@
+"""The direct problem: where a geodesic of given azimuth and length ends."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..angles import azimuth_of, sin_cos, to_degrees, wrap_longitude
+from ..arrays import Array, blockwise, require_finite, require_positions
+from ..ellipsoid import Ellipsoid
+from .auxiliary_sphere import (
+    TINY,
+    Arc,
+    coefficients,
+    epsilon_powers,
+    integrands,
+    integrate,
+    parametric,
+    unit,
+)
+from .records import Destination
+
+
+def direct(
+    ellipsoid: Ellipsoid, lon: ArrayLike, lat: ArrayLike, azimuth: ArrayLike, distance: ArrayLike
+) -> Destination:
+    """Follow a geodesic for any distance, backwards if it is negative.
+
+    At a pole, the azimuth is the one just before reaching it along the given meridian.
+
+    >>> from meridienne.core.ellipsoid import GRS80
+    >>> print(f"{direct(GRS80, 3, 0, 0, 10001965.729).lat:.7f}")
+    90.0000000
+    """
+    end = unrolled_direct(ellipsoid, lon, lat, azimuth, distance)
+    return end._replace(lon=wrap_longitude(end.lon))
+
+
+def unrolled_direct(
+    ellipsoid: Ellipsoid, lon: ArrayLike, lat: ArrayLike, azimuth: ArrayLike, distance: ArrayLike
+) -> Destination:
+    """The same, with a longitude that goes on counting past ±180°."""
+    return Destination(*blockwise(partial(_solve, ellipsoid), lon, lat, azimuth, distance))
+
+
+def _solve(
+    ellipsoid: Ellipsoid, lon: Array, lat: Array, azimuth: Array, distance: Array
+) -> tuple[Array, ...]:
+    require_positions(lon, lat)
+    require_finite(azimuth, distance)
+    sin_beta, cos_beta = parametric(ellipsoid, lat)
+    sin_alpha, cos_alpha = sin_cos(azimuth)
+    sin_alpha0 = sin_alpha * cos_beta  # Clairaut's relation.
+    cos_alpha0 = np.hypot(cos_alpha, sin_alpha * sin_beta)
+    on_equator = (np.abs(sin_beta) < TINY) & (cos_alpha == 0)
+    sin1, cos1 = unit(sin_beta, np.where(on_equator, 1.0, cos_alpha * cos_beta))
+
+    k2 = ellipsoid.ep2 * cos_alpha0 * cos_alpha0
+    powers, tables = epsilon_powers(ellipsoid, k2), integrands(ellipsoid)
+    stretch = coefficients(tables.distance, powers)
+    wanted = distance / ellipsoid.b
+    arc = _arc(wanted / (1 + stretch[0]), sin1, cos1)
+    # The first error is under ε, and Newton's method takes it to ε³, then ε⁷.
+    for _ in range(2 if ellipsoid.n < 0.002 else 3):
+        excess = (arc.length - wanted) + integrate(stretch, arc)
+        arc = _arc(arc.length - excess / np.sqrt(1 + k2 * arc.sin2 * arc.sin2), sin1, cos1)
+
+    lag = ellipsoid.f * sin_alpha0 * integrate(coefficients(tables.longitude, powers), arc)
+    north = cos_alpha0 * arc.cos2
+    lat2 = np.arctan2(cos_alpha0 * arc.sin2, (1 - ellipsoid.f) * np.hypot(sin_alpha0, north))
+    return (
+        lon + to_degrees(_spherical_longitude(sin_alpha0, arc) - lag),
+        to_degrees(lat2),
+        azimuth_of(sin_alpha0, north),
+    )
+
+
+def _arc(length: Array, sin1: Array, cos1: Array) -> Arc:
+    sin, cos = np.sin(length), np.cos(length)
+    return Arc(length, sin1, cos1, sin1 * cos + cos1 * sin, cos1 * cos - sin1 * sin)
+
+
+def _spherical_longitude(sin_alpha0: Array, arc: Arc) -> Array:
+    """ω12 with its whole turns, which σ12 gives since ω and σ share their quadrant."""
+    size = np.abs(sin_alpha0)
+    omega = np.arctan2(size * arc.sin2, arc.cos2) - np.arctan2(size * arc.sin1, arc.cos1)
+    sigma = np.arctan2(arc.sin2, arc.cos2) - np.arctan2(arc.sin1, arc.cos1)
+    turns = np.rint((arc.length - sigma) / (2 * np.pi))
+    return np.where(sin_alpha0 < 0, -1, 1) * (omega + 2 * np.pi * turns)

@@ -1,0 +1,126 @@
+"""Installing grids: all are fetched and checked before any is moved into place."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from ..errors import GridFileError, InputError
+from .catalogue import GridFile
+from .store import is_published
+
+#: No grid of the catalogue comes near it.
+MAX_FILE_BYTES = 20_000_000
+
+_MAX_FOLDER_DEPTH = 2
+
+Fetch = Callable[[str], bytes]
+
+
+class Installation(NamedTuple):
+    """Names of the files that were written, and of those that were already there and sound."""
+
+    written: tuple[str, ...]
+    kept: tuple[str, ...]
+
+
+def install_grids(
+    files: Sequence[GridFile],
+    fetch: Fetch,
+    folder: Path,
+    progress: Callable[[float], None] = lambda fraction: None,
+) -> Installation:
+    """Put ``files`` in ``folder``. ``fetch`` gives a file's content from its name, or raises."""
+    wanted = [file for file in files if not is_published(folder / file.name, file)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".meridienne-", dir=folder) as staging:
+            for done, file in enumerate(wanted, 1):
+                Path(staging, file.name).write_bytes(_checked(file, fetch(file.name)))
+                progress(done / len(wanted))
+            for file in wanted:
+                os.replace(Path(staging, file.name), folder / file.name)
+    except OSError as error:
+        raise InputError(
+            "The grids cannot be written to {folder} ({cause}). Choose another folder.",
+            folder=str(folder),
+            cause=error.strerror or str(error),
+        ) from error
+    return Installation(
+        tuple(file.name for file in wanted),
+        tuple(file.name for file in files if file not in wanted),
+    )
+
+
+def _checked(file: GridFile, content: bytes) -> bytes:
+    if hashlib.sha256(content).hexdigest() != file.sha256:
+        raise GridFileError(
+            "{file} has the wrong checksum (SHA-256): it is incomplete or was altered. "
+            "No grid was installed. Try again, or from another source.",
+            file=file.name,
+        )
+    return content
+
+
+def local_source(source: Path, files: Sequence[GridFile]) -> tuple[list[GridFile], Fetch]:
+    """Those of ``files`` that a folder or a zip holds, in any letter case, and their reader."""
+    if not source.exists():
+        raise InputError("{source} is neither a folder, a zip file nor a URL.", source=str(source))
+    try:
+        readers = _in_folder(source) if source.is_dir() else _in_zip(source)
+    except (OSError, zipfile.BadZipFile) as error:
+        raise _unreadable(source, error) from error
+    present = [file for file in files if file.name.lower() in readers]
+    if not present:
+        raise InputError(
+            "{source} holds none of the grids asked for, such as {example}.",
+            source=str(source),
+            example=files[0].name,
+        )
+
+    def fetch(name: str) -> bytes:
+        try:
+            return readers[name.lower()]()
+        except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+            raise _unreadable(source, error) from error
+
+    return present, fetch
+
+
+def _in_folder(folder: Path) -> dict[str, Callable[[], bytes]]:
+    def read(path: Path) -> bytes:
+        with path.open("rb") as stream:
+            return stream.read(MAX_FILE_BYTES)
+
+    return {  # Deepest first, so that the nearest copy wins.
+        path.name.lower(): partial(read, path)
+        for depth in range(_MAX_FOLDER_DEPTH, -1, -1)
+        for path in folder.glob("*/" * depth + "*.*")
+    }
+
+
+def _in_zip(path: Path) -> dict[str, Callable[[], bytes]]:
+    def read(member: str) -> bytes:
+        with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
+            return stream.read(MAX_FILE_BYTES)
+
+    with zipfile.ZipFile(path) as archive:
+        return {
+            PurePosixPath(member.replace("\\", "/")).name.lower(): partial(read, member)
+            for member in archive.namelist()
+        }
+
+
+def _unreadable(source: Path, error: Exception) -> GridFileError:
+    return GridFileError(
+        "{source} cannot be read ({cause}). No grid was installed.",
+        source=str(source),
+        cause=str(error),
+    )

@@ -1,0 +1,131 @@
+"""Grid files to ``Grid`` values. This is the only part of core that needs GDAL."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import GridFileError
+from .grid import Grid
+
+MAX_NODES = 60_000_000
+
+# The geoid stays between −107 and +86 m from the ellipsoid.
+_MAX_GEOID_HEIGHT_M = 120.0
+_GTX_NO_DATA = np.float32(-88.8888)
+_HEADER_BYTES = {"GTX": 40, "NTv2": 352}
+# Formats that hold their own values. Others, such as VRT, may name remote files.
+_DRIVERS = ["GTiff", "GTX", "NTv2", "AAIGrid", "GSAG", "GSBG", "GS7BG", "ISG", "BYN", "NGSGEOID"]
+
+
+def read_geoid(path: str | Path, name: str = "") -> Grid:
+    """Read heights of a geoid over the ellipsoid, in metres, on longitude and latitude."""
+    grid = read_grid(path, name)
+    known = grid.values[np.isfinite(grid.values)]
+    if len(grid.values) != 1 or not known.size or np.abs(known).max() > _MAX_GEOID_HEIGHT_M:
+        raise GridFileError(
+            "{path} is not a geoid grid: it must have one band of heights within 120 m of the "
+            "ellipsoid, and declare its no-data value.",
+            path=str(path),
+        )
+    return grid
+
+
+def read_grid(path: str | Path, name: str = "") -> Grid:
+    """Read every band of a grid file. Its nodes are the centres of GDAL's pixels."""
+    path = Path(path)
+    if not path.is_file():
+        raise GridFileError("The grid file {path} does not exist.", path=str(path))
+    with _open(path) as dataset:
+        west, south, lon_step, lat_step = _lattice(dataset, path)
+        bands = [_read_band(dataset, index, path) for index in range(dataset.RasterCount)]
+    values = np.array(bands)[:, :: 1 if lat_step > 0 else -1]
+    grid = Grid(name or path.name, west, south, lon_step, abs(lat_step), values, str(path))
+    if math.isclose(values.shape[2] * lon_step, 360):  # Close a world grid on itself.
+        return replace(grid, values=np.concatenate([values, values[:, :, :1]], axis=2))
+    return grid
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[Any]:
+    from osgeo import gdal
+
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        # GDAL returns None or raises, depending on a global setting that is not ours to change.
+        dataset = gdal.OpenEx(str(path), gdal.OF_RASTER, allowed_drivers=_DRIVERS)
+        if dataset is None or not dataset.RasterCount or _is_truncated(dataset, path):
+            raise _unreadable(path)
+        yield dataset
+    except RuntimeError as error:
+        raise _unreadable(path) from error
+    finally:
+        gdal.PopErrorHandler()
+
+
+def _unreadable(path: Path) -> GridFileError:
+    return GridFileError(
+        "{path} cannot be read as a grid: it is damaged, incomplete or in an unknown format. "
+        "Get a new copy of it, as GeoTIFF or GTX.",
+        path=str(path),
+    )
+
+
+def _is_truncated(dataset: Any, path: Path) -> bool:
+    """GDAL may read the missing end of a raw file as zeros."""
+    header = _HEADER_BYTES.get(dataset.GetDriver().ShortName)
+    if header is None:
+        return False
+    node = memoryview(dataset.ReadRaster(0, 0, 1, 1) or b"").nbytes
+    return (
+        not node or path.stat().st_size < header + node * dataset.RasterXSize * dataset.RasterYSize
+    )
+
+
+def _lattice(dataset: Any, path: Path) -> tuple[float, float, float, float]:
+    """The south-west node and the steps; the latitude step is negative if rows run south."""
+    columns, rows = dataset.RasterXSize, dataset.RasterYSize
+    if columns * rows * dataset.RasterCount > MAX_NODES:
+        raise GridFileError(
+            "{path} has more than {limit} values. Clip it to your area first.",
+            path=str(path),
+            limit=MAX_NODES,
+        )
+    transform = dataset.GetGeoTransform(can_return_null=True) or (0,) * 6
+    left, lon_step, skew_x, top, skew_y, lat_step = transform
+    latitudes = (top + lat_step / 2, top + lat_step * (rows - 0.5))
+    crs = dataset.GetSpatialRef()
+    in_degrees = crs is None or (
+        crs.IsGeographic()
+        and math.isclose(crs.GetAngularUnits(), math.radians(1))
+        and not float(crs.GetAttrValue("PRIMEM", 1) or 0)
+    )
+    regular = lon_step > 0 and lat_step and not (skew_x or skew_y)
+    if not (in_degrees and regular and max(map(abs, latitudes)) < 90.001 and abs(left) < 361):
+        raise GridFileError(
+            "{path} is not laid out in degrees of longitude from Greenwich and latitude. "
+            "Warp it to the geographic CRS of its frame first.",
+            path=str(path),
+        )
+    return left + lon_step / 2, min(latitudes), lon_step, lat_step
+
+
+def _read_band(dataset: Any, index: int, path: Path) -> Any:
+    from osgeo import gdal
+
+    band = dataset.GetRasterBand(index + 1)
+    data = band.ReadRaster(buf_type=gdal.GDT_Float64)
+    if data is None:
+        raise _unreadable(path)
+    values = np.frombuffer(data, dtype=float).reshape(dataset.RasterYSize, dataset.RasterXSize)
+    no_data = _GTX_NO_DATA if dataset.GetDriver().ShortName == "GTX" else band.GetNoDataValue()
+    missing = ~np.isfinite(values)
+    if no_data is not None:
+        missing |= np.isclose(values, no_data, rtol=1e-7, atol=0)
+    return np.where(missing, np.nan, values * (band.GetScale() or 1) + (band.GetOffset() or 0))

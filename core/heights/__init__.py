@@ -1,0 +1,14 @@
+"""Ellipsoidal heights and altitudes: H = h − N, with N from a geoid model."""
+
+from .catalogue import MODELS, HeightModel, height_model, model_for
+from .geoid import Geoid, GeoidByLocation, Separation
+
+__all__ = [
+    "MODELS",
+    "Geoid",
+    "GeoidByLocation",
+    "HeightModel",
+    "Separation",
+    "height_model",
+    "model_for",
+]

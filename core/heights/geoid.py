@@ -1,0 +1,129 @@
+"""Geoids ready for use: one model, or the model in force at each place."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array, blockwise, require_finite, require_positions
+from ..datums import WGS84, Frame
+from ..errors import OutsideGridError
+from ..grids import Grid, GridStore, read_geoid
+from ..messages import Message
+from .catalogue import MODELS, SUPERSEDED, TERRITORIES, HeightModel, shares_heights
+
+
+class Separation(ABC):
+    """Gives N, the height of the zero of altitudes over the ellipsoid, in metres."""
+
+    @abstractmethod
+    def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
+        """N at flat arrays of checked positions, and the geoids that gave it."""
+
+    def separation(self, lon: ArrayLike, lat: ArrayLike) -> Array:
+        """N (*ondulation*)."""
+        return self.ellipsoidal_height(lon, lat, 0.0)
+
+    def altitude(self, lon: ArrayLike, lat: ArrayLike, height: ArrayLike) -> Array:
+        """H = h − N."""
+        return blockwise(lambda x, y, h: (h - self._checked(x, y, h),), lon, lat, height)[0]
+
+    def ellipsoidal_height(self, lon: ArrayLike, lat: ArrayLike, altitude: ArrayLike) -> Array:
+        """h = H + N."""
+        return blockwise(lambda x, y, h: (h + self._checked(x, y, h),), lon, lat, altitude)[0]
+
+    def _checked(self, lon: Array, lat: Array, height: Array) -> Array:
+        require_positions(lon, lat)
+        require_finite(height)
+        return self.look_up(lon, lat)[0]
+
+
+@dataclass(frozen=True)
+class Geoid(Separation):
+    """One grid. It has no ``model`` if it is the user's own."""
+
+    grid: Grid
+    model: HeightModel | None = None
+
+    @classmethod
+    def load(cls, model: HeightModel, grids: GridStore | None = None) -> Geoid:
+        return cls((grids or GridStore.default()).load(model.grid, model.name), model)
+
+    @classmethod
+    def from_file(cls, path: str | Path) -> Geoid:
+        return cls(read_geoid(path))
+
+    def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
+        return self.grid.require(lon, lat)[0], [self]
+
+    def describe(self) -> Message:
+        if self.model is None:
+            return Message("Your own grid, {path}; its accuracy is not known.", path=self.grid.path)
+        accuracy = Message("no accuracy published")
+        if self.model.accuracy is not None:
+            accuracy = Message("good to about {metres:g} m", metres=self.model.accuracy)
+        return Message(
+            "Model {name} ({file}), between heights in {frame} and altitudes in {vertical}; "
+            "{accuracy}.",
+            name=self.model.name,
+            file=Path(self.grid.path).name,
+            frame=self.model.frame.name,
+            vertical=self.model.vertical.name,
+            accuracy=accuracy,
+        )
+
+
+@dataclass(frozen=True)
+class GeoidByLocation(Separation):
+    """IGN's current model at each place, for heights in ``frame``. Never a world model.
+
+    Grids are read when a point first needs them.
+    """
+
+    frame: Frame = WGS84
+    grids: GridStore | None = None
+
+    def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
+        separation = np.full(lon.shape, np.nan)
+        unserved = np.ones(lon.shape, dtype=bool)
+        used = []
+        for model in _by_priority(self.frame):
+            here = unserved & (model.area or TERRITORIES[model.frame]).contains(lon, lat)
+            if not here.any():
+                continue
+            geoid = Geoid.load(model, self.grids)
+            here &= geoid.grid.area.widened(1e-9).contains(lon, lat)
+            if here.any():
+                separation[here] = geoid.grid.sample(lon[here], lat[here])[0]
+                unserved &= ~here
+                used.append(geoid)
+            if not unserved.any():
+                break
+        missing = np.isnan(separation)
+        if missing.any():
+            raise OutsideGridError(
+                "None of IGN's models for {frame} has a value at {lon:.6f}°, {lat:.6f}°. Check "
+                "the layer's CRS, or pick a model (MODEL) or give your own grid (GRID).",
+                missing,
+                frame=self.frame.name,
+                lon=lon,
+                lat=lat,
+            )
+        return separation, used
+
+
+@lru_cache(maxsize=16)
+def _by_priority(frame: Frame) -> list[HeightModel]:
+    """Those with an area of their own come before the wider grids that overlap them."""
+    frames = [
+        other
+        for other in TERRITORIES
+        if other == frame or (shares_heights(frame, other) and other not in SUPERSEDED)
+    ]
+    models = [model for model in MODELS if model.current and model.frame in frames]
+    return sorted(models, key=lambda model: (frames.index(model.frame), model.area is None))

@@ -1,0 +1,45 @@
+"""Sentences kept as a template and its values, so that they can be translated when shown."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from string import Formatter
+from typing import Any
+
+
+class Message:
+    """An English ``str.format`` template and its values.
+
+    A value may be another message, or a tuple, which is shown as a list.
+
+    >>> str(Message("Grids: {names}.", names=("RAF20", Message("none"))))
+    'Grids: RAF20, none.'
+    """
+
+    def __init__(self, template: str, /, **values: Any) -> None:
+        self.template = template
+        self.values = values
+
+    def render(self, translate: Callable[[str], str] = str, decimal_mark: str = ".") -> str:
+        """Translate the template, then fill it. Values are never read as templates."""
+        return _Renderer(translate, decimal_mark).vformat(translate(self.template), (), self.values)
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"Message({self.render()!r})"
+
+
+class _Renderer(Formatter):
+    def __init__(self, translate: Callable[[str], str], decimal_mark: str) -> None:
+        self._translate = translate
+        self._decimal_mark = decimal_mark
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Message):
+            return value.render(self._translate, self._decimal_mark)
+        if isinstance(value, tuple):
+            return ", ".join(self.format_field(item, format_spec) for item in value)
+        text = format(value, format_spec)
+        return text.replace(".", self._decimal_mark) if isinstance(value, float) else text

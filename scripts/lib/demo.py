@@ -1,0 +1,106 @@
+"""The four main jobs, through QGIS Processing, on a few French places."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from demo_map import draw_map
+from headless import ROOT, leave, start_qgis
+
+# Town centres to the nearest kilometre or so, in Lambert II étendu. The ellipsoidal heights are
+# round figures of the right size, standing in for a GNSS survey.
+PLACES = (
+    ("Dunkerque", 603000, 2671000, 50),
+    ("Paris", 601000, 2429000, 80),
+    ("Strasbourg", 999000, 2412000, 190),
+    ("Brest", 95000, 2399000, 100),
+    ("Bourges", 604500, 2231500, 200),
+    ("Lyon", 794000, 2087500, 220),
+    ("Bordeaux", 369500, 1986000, 60),
+    ("Briançon", 939500, 1997500, 1380),
+    ("Perpignan", 646000, 1744000, 90),
+    ("Ajaccio", 1132000, 1679000, 70),
+)
+
+
+def main(folder: Path) -> None:
+    start_qgis(gui=True)
+    from meridienne.algorithms.bridge.settings import grid_store
+    from meridienne.core.heights import MODELS, height_model
+
+    places = _run("1. NTF to Lambert-93", "reproject", INPUT=_archive(), TARGET_CRS="EPSG:2154")
+    model = 0
+    if not (grid_store().find("RAF20") and grid_store().find("RAC23")):
+        model = 1 + MODELS.index(height_model("EGM96"))
+        print(
+            "\nIGN's geoid grids were not found, so this demo picks EGM96: its altitudes are good "
+            "to about 1 m only. Set MERIDIENNE_GRIDS to a folder of IGN's grids to get IGN's."
+        )
+    places = _run("2. Altitudes", "convertheights", INPUT=places, HEIGHT_FIELD="h", MODEL=model)
+    places = _run("3. Scale factors", "scalefactor", INPUT=places, HEIGHT_FIELD="h", ANGLE_UNIT=1)
+    print(f"\n{'':11}{'E (m)':>12}{'N (m)':>13}{'h (m)':>7}{'H (m)':>10}{'mm/km':>9}{'γ (gr)':>10}")
+    points = {feature["name"]: feature.geometry().asPoint() for feature in places.getFeatures()}
+    for row in places.getFeatures():
+        point = points[row["name"]]
+        print(
+            f"{row['name']:11}{point.x():12.3f}{point.y():13.3f}{row['h']:7.0f}"
+            f"{row['altitude']:10.3f}{row['lin_mm_km']:9.1f}{row['converg']:10.5f}"
+        )
+
+    geodesic = _run(
+        "4. The geodesic from Brest to Ajaccio, in segments of 200 km at most",
+        "drawgeodesic",
+        START=points["Brest"],
+        END=points["Ajaccio"],
+        CRS="EPSG:2154",
+        MAX_SEGMENT=200000,
+        ANGLE_UNIT=1,
+    )
+    segments = _run("   and its segments on the grid", "reducelines", INPUT=geodesic, ANGLE_UNIT=1)
+    print(f"\n{'':3}{'ellipsoid (m)':>14}{'grid (m)':>13}{'bearing (gr)':>14}{'dV (gr)':>11}")
+    for row in segments.getFeatures():
+        print(
+            f"{row['segment']:3}{row['s_ellips']:14.3f}{row['s_grid']:13.3f}"
+            f"{row['bearing']:14.5f}{row['dv']:11.5f}"
+        )
+
+    folder.mkdir(parents=True, exist_ok=True)
+    _save(folder / "demo.gpkg", places=places, geodesic=geodesic, segments=segments)
+    draw_map(folder / "demo.png", places, segments)
+    print(f"\nWrote {folder / 'demo.gpkg'} and {folder / 'demo.png'}")
+
+
+def _archive() -> Any:
+    from qgis.core import QgsFeature, QgsGeometry, QgsPoint, QgsVectorLayer
+
+    layer = QgsVectorLayer("Point?crs=EPSG:27572&field=name:string&field=h:double", "", "memory")
+    for name, x, y, height in PLACES:
+        feature = QgsFeature()
+        feature.setAttributes([name, float(height)])
+        feature.setGeometry(QgsGeometry(QgsPoint(x, y)))
+        layer.dataProvider().addFeature(feature)
+    return layer
+
+
+def _run(title: str, algorithm: str, **parameters: Any) -> Any:
+    import processing
+
+    results = processing.run(f"meridienne:{algorithm}", {**parameters, "OUTPUT": "memory:"})
+    print(f"\n{title} (meridienne:{algorithm})", *results["OPERATION"].splitlines(), sep="\n   ")
+    return results["OUTPUT"]
+
+
+def _save(path: Path, **layers: Any) -> None:
+    import processing
+
+    for name, layer in layers.items():
+        layer.setName(name)
+    parameters = {"LAYERS": list(layers.values()), "OVERWRITE": True, "SAVE_STYLES": False}
+    processing.run("native:package", {**parameters, "OUTPUT": str(path)})
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "demo-output")
+    leave()

@@ -1,0 +1,107 @@
+"""Builds the release zip with pb_tool, from a copy of the plugin that holds the grids."""
+
+from __future__ import annotations
+
+import argparse
+import configparser
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from headless import ROOT, leave, start_qgis
+
+_CREDITS = """\
+The files fr_ign_* are grids of the Institut national de l'information géographique et forestière
+(IGN), under Etalab's Licence Ouverte. us_nga_egm96_15.tif is the EGM96 geoid of the US National
+Geospatial-Intelligence Agency, in the public domain. The GeoTIFF files are as OSGeo's PROJ-data
+publishes them; each gives its source and date in its tags.
+The plugin's licence does not cover them.
+"""
+
+_CONTACTS = ("email", "repository", "tracker", "homepage")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/package", description=__doc__)
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "--grids", action="append", help="folder, zip or URL of grids; may be repeated"
+    )
+    source.add_argument("--download", action="store_true", help="get the grids from PROJ's CDN")
+    source.add_argument("--no-grids", action="store_true", help="leave users to install them")
+    for name in _CONTACTS:
+        parser.add_argument(f"--{name}", help="for metadata.txt")
+    parser.add_argument("--output", type=Path, default=ROOT / "dist", help="folder for the zip")
+    options = parser.parse_args()
+
+    with tempfile.TemporaryDirectory() as temporary:
+        copy = Path(temporary, "source")
+        _copy_plugin(copy)
+        _add_grids(copy / "grids", [""] if options.download else options.grids or [])
+        version = _complete_metadata(copy / "metadata.txt", vars(options))
+        staging = Path(temporary, "staging")
+        command = ["pb_tool", "zip", "--quick", "--no-docs", "--plugin_path", str(staging)]
+        tools = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
+        subprocess.run(
+            command, cwd=copy, check=True, stdout=subprocess.DEVNULL, env=os.environ | tools
+        )
+        options.output.mkdir(parents=True, exist_ok=True)
+        print(shutil.move(copy / "meridienne.zip", options.output / f"meridienne-{version}.zip"))
+    if absent := [f"--{name}" for name in _CONTACTS[:3] if not getattr(options, name)]:
+        print(f"QGIS's plugin repository also wants {', '.join(absent)}.", file=sys.stderr)
+
+
+def _copy_plugin(copy: Path) -> None:
+    config = configparser.ConfigParser()
+    config.read(ROOT / "pb_tool.cfg")
+    files = config["files"]
+    (copy / "grids").mkdir(parents=True)
+    for name in ["pb_tool.cfg", *files["python_files"].split(), *files["extras"].split()]:
+        shutil.copy(ROOT / name, copy)
+    for name in set(files["extra_dirs"].split()) - {"grids"}:
+        shutil.copytree(
+            ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__", ".*")
+        )
+
+
+def _add_grids(folder: Path, sources: list[str]) -> None:
+    """Through the plugin's own algorithm, which checks each file."""
+    if not sources:
+        return
+    start_qgis()
+    import processing
+    from qgis.core import QgsProcessingException, QgsSettings
+
+    from meridienne.algorithms.bridge.settings import GRID_FOLDER_KEY
+    from meridienne.core.grids import published_grids
+
+    QgsSettings().setValue(GRID_FOLDER_KEY, str(folder))
+    for source in sources:
+        try:
+            processing.run("meridienne:installgrids", {"SOURCE": source} if source else {})
+        except QgsProcessingException as error:
+            raise SystemExit(str(error)) from error
+    if absent := [file.name for file in published_grids() if not (folder / file.name).exists()]:
+        print(f"Not in the zip: {', '.join(absent)}", file=sys.stderr)
+    (folder / "CREDITS.txt").write_text(_CREDITS, encoding="utf-8")
+
+
+def _complete_metadata(path: Path, options: dict[str, str]) -> str:
+    with path.open("a", encoding="utf-8") as stream:
+        stream.writelines(f"{name}={options[name]}\n" for name in _CONTACTS if options[name])
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read(path, encoding="utf-8")
+    return metadata["general"]["version"]
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except SystemExit as stop:
+        if isinstance(stop.code, str):
+            print(stop.code, file=sys.stderr)
+        leave(stop.code if isinstance(stop.code, int) else 1)
+    leave()

@@ -1,0 +1,111 @@
+"""Installing from folders, zips and a loopback server, with a catalogue of two small files."""
+
+import hashlib
+import threading
+import zipfile
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from meridienne.core.grids import GridFile, GridSet, catalogue
+from support.layers import Log, column, points, refusal, run
+
+CONTENT = {"one.tif": b"first grid" * 500, "two.tif": b"second grid" * 500}
+
+
+@pytest.fixture
+def small_catalogue(monkeypatch):
+    files = {
+        n: GridFile(n, hashlib.sha256(c).hexdigest(), GridSet.MAINLAND) for n, c in CONTENT.items()
+    }
+    monkeypatch.setattr(catalogue, "FILES", files)
+
+
+class Handler(BaseHTTPRequestHandler):
+    """The first folder of the path says what goes wrong with the second file."""
+
+    def do_GET(self):
+        _, fault, name = self.path.split("/")
+        body, fault = CONTENT[name], fault if name == "two.tif" else ""
+        if fault == "absent":
+            self.send_error(404)
+        elif fault != "silent":
+            body = {"altered": body[::-1], "truncated": body[:-9]}.get(fault, body)
+            self.send_response(200)
+            self.send_header("Content-Length", str(10**10 if fault == "huge" else len(body)))
+            self.end_headers()
+            self.wfile.write(body[:100] if fault == "dropped" else body)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(small_catalogue):
+    with HTTPServer(("127.0.0.1", 0), Handler) as httpd:
+        threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
+        yield f"http://127.0.0.1:{httpd.server_port}"
+        httpd.shutdown()
+
+
+def _files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_download_installs_what_is_missing_or_damaged(server, grid_folder):
+    assert run("installgrids", SOURCE=f"{server}/sound")["INSTALLED"] == 2
+    (grid_folder / "two.tif").write_bytes(b"damaged")
+    assert run("installgrids", SOURCE=f"{server}/sound/")["INSTALLED"] == 1
+    assert _files(grid_folder) == CONTENT
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("altered", "wrong checksum"),
+        ("truncated", "wrong checksum"),
+        ("absent", "Not Found"),
+        ("dropped", "could not be downloaded"),
+        ("silent", "could not be downloaded"),
+        ("huge", "could not be downloaded"),
+    ],
+)
+def test_a_failed_download_leaves_the_grids_as_they_were(fault, cause, server, grid_folder):
+    grid_folder.mkdir()
+    (grid_folder / "one.tif").write_bytes(b"an older copy")
+    message = refusal("installgrids", SOURCE=f"{server}/{fault}")
+    assert cause in message
+    assert "two.tif" in message
+    assert _files(grid_folder) == {"one.tif": b"an older copy"}
+
+
+def test_a_zip_is_searched_in_its_folders_and_what_it_lacks_is_said(
+    small_catalogue, grid_folder, tmp_path
+):
+    with zipfile.ZipFile(tmp_path / "grilles.zip", "w") as archive:
+        archive.writestr("../data/ONE.TIF", CONTENT["one.tif"])
+    log = Log()
+    run("installgrids", feedback=log, SOURCE=f'"{tmp_path / "grilles.zip"}"')
+    assert _files(grid_folder) == {"one.tif": CONTENT["one.tif"]}
+    assert "two.tif" in log.warnings[0]
+
+
+def test_useless_sources_are_refused_with_the_cause(small_catalogue, grid_folder, tmp_path):
+    (tmp_path / "bad.zip").write_bytes(b"PK not a zip")
+    assert "cannot be read" in refusal("installgrids", SOURCE=str(tmp_path / "bad.zip"))
+    assert "holds none" in refusal("installgrids", SOURCE=str(tmp_path))
+    assert "neither" in refusal("installgrids", SOURCE=str(tmp_path / "absent"))
+
+
+def test_an_unwritable_folder_is_named(server, grid_folder):
+    grid_folder.touch()
+    assert "cannot be written" in refusal("installgrids", SOURCE=f"{server}/sound")
+
+
+def test_installed_grids_serve_the_next_run(ign_grids, grid_folder, monkeypatch):
+    monkeypatch.delenv("MERIDIENNE_GRIDS")
+    job = {"INPUT": points("EPSG:4171", [(3, 46.5)], h=[100.0]), "HEIGHT_FIELD": "h"}
+    assert "Install grids" in refusal("convertheights", **job)
+    run("installgrids", SOURCE=str(ign_grids))
+    altitudes = column(run("convertheights", **job)["OUTPUT"], "altitude")
+    assert altitudes == pytest.approx([51.847], abs=5e-4)  # PROJ, on RAF20.

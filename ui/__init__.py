@@ -1,0 +1,1 @@
+"""What users see outside Processing. It holds no formula."""
