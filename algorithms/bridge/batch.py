@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import PointError
+from ...core.errors import InputError, PointError
 from ...core.messages import Message
 from ...core.typed_numbers import parse_number
 from .compat import is_null
@@ -40,6 +40,8 @@ class Batch:
     def points(self) -> tuple[Array, Array, Array]:
         """One x, y and z a feature: its point, or else its centroid and its vertices' mean Z."""
         vertices = self.vertices
+        if not vertices.counts.all():
+            raise PointError("It has no geometry. Give it one, or remove it.", vertices.counts == 0)
         first = np.cumsum(vertices.counts) - vertices.counts
         x, y = vertices.x[first], vertices.y[first]
         for index in np.flatnonzero(vertices.counts > 1).tolist():
@@ -80,6 +82,15 @@ class Batch:
             mask[features] = True
             reasons[features] = [error.message_at(item) for item in items[first].tolist()]
             raise PointError("{reason}", mask, reason=reasons) from error
+
+    @contextmanager
+    def naming(self) -> Iterator[None]:
+        """Where no feature can be set aside: stop at a ``PointError``, and name its feature."""
+        try:
+            yield
+        except PointError as error:
+            feature = name_of(self.features[int(np.argmax(error.mask))])
+            raise InputError("{name}: {cause}", name=feature, cause=error.message) from error
 
 
 def _number(value: Any) -> float:

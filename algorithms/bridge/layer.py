@@ -139,6 +139,20 @@ class Layer:
         if features:
             yield Batch(features, geometries)
 
+    def whole(self, limit: int) -> Batch:
+        """Every feature at once, for fits and adjustments. More than ``limit`` are refused."""
+        features = []
+        if self.source.featureCount() <= limit:
+            features = list(islice(self.features(), limit + 1))
+        if max(self.source.featureCount(), len(features)) > limit:
+            raise InputError(
+                "The layer “{name}” has more than {limit} features, which is the most that this "
+                "algorithm takes. Split it.",
+                name=self.source.sourceName(),
+                limit=limit,
+            )
+        return Batch(features, [feature.geometry().asWkb().data() for feature in features])
+
     def sample(self) -> tuple[Array, Array]:
         """Points that show where the layer lies: its first features, and across its extent."""
         first = islice(self.features(), _SAMPLED_FEATURES)

@@ -15,8 +15,11 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
 )
 
 from .compat import register_point_type
@@ -107,6 +110,22 @@ def sink(
 ) -> Any:
     """An optional one is written only on request."""
     parameter = QgsProcessingParameterFeatureSink(name, label, kind, None, optional, not optional)
+    return described(parameter, help_text)
+
+
+def raster(name: str, label: str, help_text: str, optional: bool = False) -> Any:
+    return described(QgsProcessingParameterRasterLayer(name, label, optional=optional), help_text)
+
+
+def raster_output(name: str, label: str, help_text: str, optional: bool = False) -> Any:
+    parameter = QgsProcessingParameterRasterDestination(name, label, None, optional, not optional)
+    return described(parameter, help_text)
+
+
+def report(help_text: str) -> Any:
+    """``REPORT``, which a dialog writes by default and a script only on request."""
+    kinds = tr("HTML files") + " (*.html)"
+    parameter = QgsProcessingParameterFileDestination("REPORT", tr("Report"), kinds, None, True)
     return described(parameter, help_text)
 
 

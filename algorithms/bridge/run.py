@@ -96,6 +96,10 @@ class Run:
     def _evaluated(self, value: QgsProperty) -> Any:
         return value.value(self.context.expressionContext())[0]
 
+    def wants(self, output: str) -> bool:
+        """Whether an optional output is asked for."""
+        return self.raw(output) is not None
+
     def text(self, name: str) -> str:
         return "" if self.raw(name) is None else self.read("String", name)
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from qgis.core import (
@@ -11,19 +12,16 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingException,
-    QgsProcessingLayerPostProcessorInterface,
     QgsWkbTypes,
 )
 
 from ...core.errors import InputError
 from ...core.messages import Message
 from .fields import Field, attribute_values, extended
+from .loading import when_loaded
 from .run import Run
 
 _FORMATS_WITHOUT_CURVES = (".shp", ".geojson", ".json", ".kml", ".tab", ".mif", ".dxf")
-
-# QGIS calls a post-processor only if Python still holds it when the layer is loaded.
-_WAITING: set[Any] = set()
 
 
 class Sink:
@@ -60,10 +58,7 @@ class Sink:
             raise self._unwritable("")
         run.closing.callback(self._close)
         run.results[name] = self._id
-        self._dressing: list[Callable[[Any], None]] = []
-        if run.context.willLoadLayerOnCompletion(self._id):
-            details = run.context.layerToLoadOnCompletionDetails(self._id)
-            details.setPostProcessor(_Dresser(self.fields, self._dressing))
+        when_loaded(run, name, partial(_set_aliases, self.fields))
         for field, final in zip(added, self.fields.names()[self._first_added :]):
             if final != field.name:
                 run.warn(
@@ -85,11 +80,6 @@ class Sink:
 
     def __bool__(self) -> bool:
         return self._sink is not None
-
-    def when_loaded(self, dress: Callable[[Any], None]) -> None:
-        """Have ``dress`` style the layer if it is added to the project."""
-        if self:
-            self._dressing.append(dress)
 
     def write(
         self,
@@ -138,19 +128,8 @@ class Sink:
         self._sink = None
 
 
-class _Dresser(QgsProcessingLayerPostProcessorInterface):
-    """Most formats do not store aliases, so they are set on the loaded layer."""
-
-    def __init__(self, fields: QgsFields, dressing: list[Callable[[Any], None]]) -> None:
-        super().__init__()
-        self._aliases = {field.name(): field.alias() for field in fields if field.alias()}
-        self._dressing = dressing
-        _WAITING.add(self)
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        for name, alias in self._aliases.items():
-            if (index := layer.fields().lookupField(name)) >= 0:
-                layer.setFieldAlias(index, alias)
-        for dress in self._dressing:
-            dress(layer)
-        _WAITING.discard(self)
+def _set_aliases(fields: QgsFields, layer: Any) -> None:
+    """Most formats do not store them."""
+    for field in fields:
+        if field.alias() and (index := layer.fields().lookupField(field.name())) >= 0:
+            layer.setFieldAlias(index, field.alias())

@@ -173,17 +173,40 @@ def type_code(kind: int, has_z: bool = False, has_m: bool = False) -> int:
     return kind + _Z * has_z + _M * has_m
 
 
+def encode_points(*axes: Array) -> list[bytes]:
+    """A point for each x and y, or each x, y and z."""
+    return _encode_rows(
+        struct.pack("<BI", 1, type_code(POINT, len(axes) == 3)), np.column_stack(axes)
+    )
+
+
 def encode_segments(start: Array, end: Array, code: int) -> list[bytes]:
     """A two-vertex line for each row of coordinates."""
-    header = np.frombuffer(struct.pack("<BII", 1, code, 2), np.uint8)
-    coordinates = np.ascontiguousarray(np.hstack([start, end]), "<f8").view(np.uint8)
-    rows = np.hstack([np.broadcast_to(header, (len(start), header.size)), coordinates])
+    return _encode_rows(struct.pack("<BII", 1, code, 2), np.hstack([start, end]))
+
+
+def _encode_rows(header: bytes, coordinates: Array) -> list[bytes]:
+    headers = np.broadcast_to(np.frombuffer(header, np.uint8), (len(coordinates), len(header)))
+    rows = np.hstack([headers, np.ascontiguousarray(coordinates, "<f8").view(np.uint8)])
     return _split(rows.tobytes(), np.arange(1, len(rows) + 1) * rows.shape[1])
 
 
+def encode_line(rows: Array) -> bytes:
+    """One line from (x, y) or (x, y, z) rows."""
+    return struct.pack("<BI", 1, type_code(LINE_STRING, rows.shape[1] == 3)) + _counted(rows)
+
+
 def encode_lines(parts: Sequence[Array]) -> bytes:
-    """One 2D multi-line from arrays of (x, y) rows."""
-    return struct.pack("<BII", 1, MULTI_LINE_STRING, len(parts)) + b"".join(
-        struct.pack("<BII", 1, LINE_STRING, len(part)) + part.astype("<f8").tobytes()
-        for part in parts
-    )
+    """One multi-line, of at least one part."""
+    code = type_code(MULTI_LINE_STRING, parts[0].shape[1] == 3)
+    return struct.pack("<BII", 1, code, len(parts)) + b"".join(map(encode_line, parts))
+
+
+def encode_polygon(rings: Sequence[Array]) -> bytes:
+    """One polygon from closed rings, the exterior first."""
+    code = type_code(POLYGON, rings[0].shape[1] == 3)
+    return struct.pack("<BII", 1, code, len(rings)) + b"".join(map(_counted, rings))
+
+
+def _counted(rows: Array) -> bytes:
+    return _COUNT.pack(len(rows)) + rows.astype("<f8").tobytes()
