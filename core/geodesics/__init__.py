@@ -1,5 +1,6 @@
 """Geodesics and rhumb lines (*loxodromies*) on an ellipsoid."""
 
+from .cutting import cut_at_antimeridian
 from .direct_problem import direct
 from .inverse_problem import inverse
 from .records import Course, Destination
@@ -11,6 +12,7 @@ __all__ = [
     "Curve",
     "Destination",
     "Trace",
+    "cut_at_antimeridian",
     "direct",
     "inverse",
     "rhumb_direct",
