@@ -1,0 +1,129 @@
+"""The lines of a text file whose encoding and line endings are not known."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..errors import InputError
+
+MAX_BYTES = 4_000_000_000
+MAX_LINE = 100_000
+
+_HEAD = 4096
+_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's.
+    (codecs.BOM_UTF32_LE, "UTF-32LE"),
+    (codecs.BOM_UTF32_BE, "UTF-32BE"),
+    (codecs.BOM_UTF16_LE, "UTF-16LE"),
+    (codecs.BOM_UTF16_BE, "UTF-16BE"),
+)
+_BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF-")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+
+
+class TextFile:
+    """Iterate over it, as often as need be, for its lines without their ends.
+
+    Unless it is given, the encoding is UTF-16 or UTF-32 if the first bytes show it. Otherwise each
+    line is UTF-8 if it can be and Windows-1252 if not, so files pasted together read well.
+    ``encoding`` names what has been met so far, and ``fraction`` is the share that has been read.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str], encoding: str = "", max_bytes: int = MAX_BYTES
+    ) -> None:
+        self.path = Path(path)
+        self.fraction = 0.0
+        if not os.path.isfile(self.path):
+            raise InputError("There is no file {path}. Check its name.", path=str(path))
+        try:
+            self._size = self.path.stat().st_size
+            with self.path.open("rb") as stream:
+                head = stream.read(_HEAD)
+        except OSError as error:
+            raise self._unreadable(error) from error
+        if self._size > max_bytes:
+            raise InputError(
+                "{file} is larger than {limit:g} MB, which is the most that is read. Split it.",
+                file=self.path.name,
+                limit=max_bytes / 1e6,
+            )
+        self._codec = _known(encoding) if encoding else _wide_encoding(head)
+        self.encoding = self._codec or "UTF-8"
+        if head.startswith(_BINARY) or (not self._codec and b"\0" in head.rstrip(b"\0")):
+            raise InputError(
+                "{file} is not a text file. If it is a workbook, save it as CSV; if it is an "
+                "archive, unpack it.",
+                file=self.path.name,
+            )
+
+    def __iter__(self) -> Iterator[str]:
+        try:
+            with self.path.open("rb") as raw:
+                stream = io.TextIOWrapper(raw, self._codec or "latin-1")
+                for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE + 1), ""), 1):
+                    line = line.rstrip("\n")
+                    if len(line) > MAX_LINE:
+                        raise InputError(
+                            "Line {line} of {file} is longer than {limit} characters. Check that "
+                            "it is the right file.",
+                            line=number,
+                            file=self.path.name,
+                            limit=MAX_LINE,
+                        )
+                    if number % 256 == 0:
+                        self.fraction = raw.tell() / max(self._size, 1)
+                    # DOS and some instruments end a file with Ctrl-Z or with padding.
+                    yield (line if line.isascii() else self._decoded(line)).rstrip("\x1a\0")
+            self.fraction = 1.0
+        except OSError as error:
+            raise self._unreadable(error) from error
+        except UnicodeError as error:
+            raise InputError(
+                "{file} is not valid {encoding}: it is cut short, or in another encoding. Save it "
+                "again as UTF-8.",
+                file=self.path.name,
+                encoding=self.encoding,
+            ) from error
+
+    def _decoded(self, line: str) -> str:
+        if not self._codec:
+            data = line.encode("latin-1").removeprefix(codecs.BOM_UTF8)
+            try:
+                line = data.decode("utf-8")
+            except UnicodeDecodeError:
+                line, self.encoding = data.decode("cp1252", "replace"), "Windows-1252"
+        return unicodedata.normalize("NFC", line.translate(_INVISIBLE))
+
+    def _unreadable(self, error: OSError) -> InputError:
+        return InputError(
+            "{file} cannot be read ({cause}). Check that you may open it.",
+            file=str(self.path),
+            cause=error.strerror or str(error),
+        )
+
+
+def _known(encoding: str) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError) as error:
+        raise InputError(
+            "“{encoding}” is not an encoding. Try UTF-8, Windows-1252, cp850 or macroman.",
+            encoding=encoding,
+        ) from error
+    return encoding
+
+
+def _wide_encoding(head: bytes) -> str:
+    """With no mark, Latin text in UTF-16 still has a zero in every other byte."""
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.3 * len(head) and min(even, odd) < 0.02 * len(head):
+        return "UTF-16BE" if even > odd else "UTF-16LE"
+    return ""
