@@ -1,0 +1,112 @@
+"""Times in parameters and in fields, their zone, and the way to UTC and back."""
+
+from __future__ import annotations
+
+from datetime import date, time
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingParameterString
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ...core.arrays import Array
+from ...core.astronomy import TimeZone, parse_time, to_utc
+from ...core.astronomy.civil_time import WrittenTime
+from ...core.astronomy.time_scales import instants
+from ...core.errors import InputError, PointError
+from ...core.messages import Message
+from . import parameters
+from .batch import Batch
+from .run import Run
+from .translation import tr
+
+
+def declare_time_zone() -> Any:
+    return parameters.choice(
+        "TIME_ZONE",
+        tr("Time zone"),
+        tr(
+            "The zone of times that state none. French legal time is that of the mainland and "
+            "Corsica: UTC + 1 h in winter and UTC + 2 h in summer. A time that ends in Z or in an "
+            "offset, such as -04:00, keeps its own zone."
+        ),
+        [tr("UTC"), tr("French legal time")],
+    )
+
+
+def declare_time(name: str, label: str, help_text: str, optional: bool = False) -> Any:
+    """As text: Processing's own date parameter refuses 03/04/2026."""
+    forms = tr("Write 2026-04-03 14:05:33, or day first: 03/04/2026 14:05:33.")
+    parameter = QgsProcessingParameterString(name, label, optional=optional)
+    return parameters.described(parameter, f"{help_text} {forms}")
+
+
+def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime64 | None:
+    """In UTC; None if it is unset. With ``date_alone``, a bare date is its 0 h."""
+    value = run.raw(name)
+    if value is None:
+        return None
+    try:
+        return _in_utc(run, [parse_time(_text(value), date_alone)])[0]
+    except (InputError, PointError) as error:
+        raise InputError("{name}: {cause}", name=name, cause=error.message) from error
+
+
+def field_times(run: Run, batch: Batch, field: str, date_field: str = "") -> Array:
+    """A field's times in UTC. With ``date_field``, ``field`` holds only the time of day."""
+    texts = [_text(value) for value in batch.values(field)]
+    if date_field:
+        texts = [f"{_text(day)} {text}" for day, text in zip(batch.values(date_field), texts)]
+    written: dict[str, WrittenTime] = {}
+    faults: dict[str, Message] = {}
+    for text in set(texts):
+        try:
+            written[text] = parse_time(text)
+        except InputError as error:
+            faults[text] = error.message
+    if faults:
+        raise PointError(
+            "Field “{field}”: {cause}",
+            [text in faults for text in texts],
+            field=field,
+            cause=np.array([faults.get(text) for text in texts], dtype=object),
+        )
+    return _in_utc(run, [written[text] for text in texts])
+
+
+def qt_times(utc: Array) -> list[QDateTime]:
+    """Values for a field of ``QDateTime``: in UTC, to the nearest millisecond."""
+    rounded = (np.ravel(utc) + np.timedelta64(500, "us")).astype("datetime64[ms]")
+    return [QDateTime.fromMSecsSinceEpoch(ms).toUTC() for ms in rounded.astype(np.int64).tolist()]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, (QDateTime, QDate, QTime)):  # Qt writes no zone for its "local time".
+        value = value.toString(Qt.DateFormat.ISODateWithMs) or None
+    elif isinstance(value, (date, time)):
+        value = value.isoformat()
+    return "NULL" if value is None else str(value)
+
+
+def _in_utc(run: Run, written: list[WrittenTime]) -> Array:
+    zone = TimeZone(run.choice("TIME_ZONE"))
+    clock = instants(np.array([item.clock for item in written], dtype="datetime64[us]"))
+    zoned = np.array([item.offset is not None for item in written], dtype=bool)
+    offsets = np.array([item.offset or 0 for item in written], dtype="timedelta64[m]")
+    # A time with its own zone is right even in the hour that the stated zone skips or repeats.
+    harmless = np.where(zoned, clock.astype("datetime64[D]") + np.timedelta64(12, "h"), clock)
+    utc = np.where(zoned, clock - offsets, to_utc(harmless, zone))
+    if any(item.day_first for item in written):
+        run.say(Message("Dates are read day first: 03/04/2026 is 3 April 2026."))
+    if zoned.any():
+        run.say(Message("Times that state their zone are read in it."))
+    if not zoned.all():
+        run.say(
+            Message("Times that state no zone are read as UTC.")
+            if zone == TimeZone.UTC
+            else Message(
+                "Times that state no zone are read as French legal time: UTC + 1 h in winter, UTC "
+                "+ 2 h in summer."
+            )
+        )
+    return utc

@@ -1,0 +1,24 @@
+"""The Earth's rotation: Greenwich sidereal time (*heure sidérale de Greenwich*), in degrees."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..angles import DEGREES_PER_ARC_SECOND, wrap_azimuth
+from ..arrays import Array
+from .time_scales import CENTURY, TimeScale, convert_time, days_since_j2000
+
+
+def mean_sidereal_time(utc: ArrayLike, dut1: ArrayLike = 0.0) -> Array:
+    """The hour angle of the mean equinox at Greenwich (IAU 2006). ``dut1`` is UT1 − UTC in seconds.
+
+    >>> round(float(mean_sidereal_time("2000-01-01T12:00")) / 15, 6)
+    18.697375
+    """
+    days = days_since_j2000(convert_time(utc, TimeScale.UTC, TimeScale.UT1, dut1))
+    # IERS Conventions 2010, eq. 5.15 and 5.32. Taking UT1 for TT costs 0.0001″.
+    turns = np.mod(days, 1.0) + 0.7790572732640 + 0.00273781191135448 * days
+    centuries = days / CENTURY
+    precession = 0.014506 + centuries * (4612.156534 + 1.3915817 * centuries)
+    return wrap_azimuth(360 * turns + precession * DEGREES_PER_ARC_SECOND)

@@ -1,0 +1,72 @@
+"""Times in parameters and fields, in each type that QGIS hands over."""
+
+from datetime import datetime
+
+import numpy as np
+import pytest
+from qgis.core import QgsProcessingContext
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from meridienne.algorithms.bridge import times
+from meridienne.algorithms.bridge.algorithm import Algorithm
+from meridienne.algorithms.bridge.batch import Batch
+from meridienne.algorithms.bridge.run import Run
+from meridienne.core.errors import InputError, PointError
+from support.layers import Log, layer
+
+NOON = np.datetime64("2026-04-03T12:00")
+
+
+class Timed(Algorithm):
+    def declarations(self):
+        yield times.declare_time("START", "Start", "When.")
+        yield times.declare_time_zone()
+
+
+def _run(**parameters):
+    algorithm = Timed()
+    algorithm.initAlgorithm()
+    return Run(algorithm, parameters, QgsProcessingContext(), Log())
+
+
+def _batch(**columns):
+    rows = ["Point(0 0)"] * len(columns["t"])
+    return Batch(list(layer("EPSG:4326", rows, **columns).getFeatures()), [])
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        "03/04/2026 14:00",
+        "2026-04-03T08:00-04:00",
+        datetime(2026, 4, 3, 14),
+        QDateTime(QDate(2026, 4, 3), QTime(14, 0)),
+        QDateTime.fromString("2026-04-03T12:00:00Z", Qt.DateFormat.ISODate),
+    ],
+)
+def test_the_stated_zone_applies_to_times_that_have_none(value):
+    assert times.time_parameter(_run(START=value, TIME_ZONE=1), "START") == NOON
+
+
+def test_a_bad_parameter_is_named():
+    with pytest.raises(InputError, match=r"START: .* no time of day"):
+        times.time_parameter(_run(START="03/04/2026"), "START")
+
+
+def test_a_date_and_a_time_may_be_in_two_fields_and_the_log_says_how_they_are_read():
+    run = _run()
+    assert times.field_times(run, _batch(d=["03/04/2026"], t=["12h"]), "t", "d") == NOON
+    assert "day first" in run.lines[0]
+    assert "as UTC" in run.lines[1]
+
+
+def test_written_times_come_back():
+    batch = _batch(t=times.qt_times(np.array([NOON])))
+    assert times.field_times(_run(TIME_ZONE=1), batch, "t") == NOON
+
+
+@pytest.mark.parametrize("bad", [None, "soon", "25/10/2026 02:30", "1960-01-01 12:00"])
+def test_only_the_bad_time_is_blamed(bad):
+    with pytest.raises(PointError) as caught:
+        times.field_times(_run(TIME_ZONE=1), _batch(t=["25/10/2026 02:30+01:00", bad]), "t")
+    assert caught.value.mask.tolist() == [False, True]
