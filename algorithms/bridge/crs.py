@@ -37,8 +37,11 @@ Json = dict[str, Any]
 
 
 def system_of(crs: QgsCoordinateReferenceSystem) -> CoordinateSystem:
-    """The coordinate system that a valid QGIS CRS amounts to."""
-    return _recognised(definition_of(crs), area_of(crs.bounds()))
+    """The coordinate system that a valid QGIS CRS amounts to, at its coordinate epoch if any."""
+    system = _recognised(definition_of(crs), area_of(crs.bounds()))
+    if crs.coordinateEpoch() > 0 and system.frame.takes_epoch:
+        return replace(system, frame=system.frame.at(crs.coordinateEpoch()))
+    return system
 
 
 def definition_of(crs: QgsCoordinateReferenceSystem) -> str:
@@ -50,7 +53,9 @@ def definition_of(crs: QgsCoordinateReferenceSystem) -> str:
 
 def without_heights(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     """The horizontal part of a CRS that says what its heights are."""
-    return QgsCoordinateReferenceSystem.fromWkt(_wkt(_horizontal(_parsed(definition_of(crs)))))
+    flat = QgsCoordinateReferenceSystem.fromWkt(_wkt(_horizontal(_parsed(definition_of(crs)))))
+    flat.setCoordinateEpoch(crs.coordinateEpoch())
+    return flat
 
 
 @lru_cache(maxsize=128)

@@ -5,14 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from ...core.arrays import Array
-from ...core.datums import ELLIPSOIDAL, Frame, VerticalFrame
+from ...core.datums import ELLIPSOIDAL, WGS84, Frame, VerticalFrame
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
 from ...core.frames.planning import geoid_frame
 from ...core.frames.shifts import Assimilation
 from ...core.heights import MODELS, Geoid, GeoidByLocation, Separation, model_for
 from ...core.heights.catalogue import require_shared_heights
+from ...core.heights.geoid import DatedGeoid
+from ...core.messages import Message
+from ...core.ties import TIED_AREAS
 from . import parameters
+from .planning import epoch_of
 from .run import Run
 from .settings import grid_store
 from .translation import tr
@@ -56,13 +60,23 @@ def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) 
 
     It is looked up in ``geoid_frame(frame)``, and tells the log which models it uses.
     """
-    frame = geoid_frame(frame)
+    frame = geoid_frame(frame.at(epoch_of(run) or frame.epoch))
+    drifting = frame.dynamic or frame.epoch
+    static = WGS84 if drifting else frame
+    geoid = _named_geoid(run, static, vertical)
+    world = isinstance(geoid, Geoid) and geoid.model and geoid.model.frame == WGS84
+    if drifting and not world:
+        return _Logged(run, frame, DatedGeoid(geoid, frame))
+    return _Logged(run, static, geoid)
+
+
+def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Separation:
     index = 0 if run.raw("MODEL") is None else run.choice("MODEL")
     model = MODELS[index - 1] if index else None
     if run.raw("GRID") is not None:
         if model:
             raise InputError("Give either a model (MODEL) or your own grid (GRID), not both.")
-        return _Logged(run, frame, Geoid.from_file(run.read("File", "GRID")))
+        return Geoid.from_file(run.read("File", "GRID"))
     if vertical is not None:
         model = model or model_for(vertical, frame)
         if model.vertical != vertical:
@@ -74,9 +88,9 @@ def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) 
                 other=model.vertical.name,
             )
     if model is None:
-        return _Logged(run, frame, GeoidByLocation(frame, grid_store()))
+        return GeoidByLocation(frame, grid_store())
     require_shared_heights(frame, model.frame)
-    return _Logged(run, frame, Geoid.load(model, grid_store()))
+    return Geoid.load(model, grid_store())
 
 
 def require_kind_of_z(system: CoordinateSystem, altitudes: bool) -> None:
@@ -109,5 +123,16 @@ class _Logged(Separation):
 
     def _tell(self, geoid: Geoid) -> None:
         self._run.say(geoid.describe())
-        if geoid.model and geoid.model.frame != self._frame:
-            self._run.say(*Assimilation.between(self._frame, geoid.model.frame).describe())
+        frame, legal = self._frame, geoid.model.frame if geoid.model else None
+        if frame.epoch and (legal is None or legal in TIED_AREAS):
+            self._run.say(
+                Message(
+                    "Heights in {frame} at epoch {epoch:.3f} are related to those of the grid by "
+                    "IGN's similarity, in the area of {legal}.",
+                    frame=frame.name,
+                    epoch=frame.epoch,
+                    legal=legal.name if legal else tuple(tied.name for tied in TIED_AREAS),
+                )
+            )
+        elif legal and legal != frame:
+            self._run.say(*Assimilation.between(WGS84 if frame.epoch else frame, legal).describe())

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
@@ -15,15 +16,49 @@ from ...core.arrays import Array
 from ...core.datums import ED50, ELLIPSOIDAL, NTF, RGF93, Frame
 from ...core.frames import CoordinateSystem, Method, Step, Transformation, transformation
 from ...core.messages import Message
+from . import parameters
 from .crs import system_of
 from .foreign_frames import link_through_qgis
 from .run import Run
 from .settings import grid_store
+from .translation import tr
 
 #: Gives some x and y of the data. It is called only if the choice of a step depends on the place.
 Sample = Callable[[], tuple[Array, Array]]
 
 _ED50_ABROAD = replace(ED50, name="European Datum 1950")
+
+
+def declare_epoch() -> Any:
+    """An algorithm that declares it has it applied by ``planned`` and ``chosen_geoid``."""
+    return parameters.number(
+        "EPOCH",
+        tr("Epoch, for ITRF or WGS 84 (decimal year)"),
+        tr(
+            "The date of coordinates in ITRF2014 or ITRF2020, such as 2026.5 for 2 July 2026. With "
+            "an epoch, WGS 84 is taken as ITRF2020. By default, the coordinate epoch of the CRS."
+        ),
+        optional=True,
+        decimals=3,
+    )
+
+
+def epoch_of(run: Run) -> float | None:
+    """The run's ``EPOCH``, if it has one."""
+    definition = run.algorithm.parameterDefinition("EPOCH")
+    return run.optional_number("EPOCH") if definition and definition.type() == "number" else None
+
+
+def dated(
+    run: Run, crs: QgsCoordinateReferenceSystem, source: Frame
+) -> QgsCoordinateReferenceSystem:
+    """A target CRS with the epoch of its coordinates, which a GeoPackage or a GeoTIFF keeps."""
+    frame = system_of(crs).frame
+    epoch = epoch_of(run) or frame.epoch or source.epoch
+    crs = QgsCoordinateReferenceSystem(crs)
+    if epoch and frame.takes_epoch:
+        crs.setCoordinateEpoch(epoch)
+    return crs
 
 
 def plan(
@@ -32,6 +67,7 @@ def plan(
     sample: Sample,
     method: Method = Method.BEST_GRID,
     check_area: bool = True,
+    epoch: float | None = None,
 ) -> Transformation:
     """Core's transformation, with QGIS for the frames that core does not know."""
 
@@ -56,7 +92,7 @@ def plan(
                 for system in (source, target)
             )
     return transformation(
-        source, target, method, grids=grid_store(), check_area=check_area, link=link
+        source, target, method, grids=grid_store(), check_area=check_area, link=link, epoch=epoch
     )
 
 
@@ -67,9 +103,12 @@ def planned(
     sample: Sample,
     method: Method = Method.BEST_GRID,
 ) -> Transformation:
-    """``plan``, under the run's ``CHECK_AREA``, and told in its log."""
+    """``plan``, under the run's ``CHECK_AREA`` and ``EPOCH``, and told in its log."""
     check_area = run.raw("CHECK_AREA") is None or run.flag("CHECK_AREA")
-    result = plan(source, target, sample, method, check_area)
+    epoch = epoch_of(run)
+    result = plan(source, target, sample, method, check_area, epoch)
+    if epoch and not (source.frame.takes_epoch or target.frame.takes_epoch):
+        run.warn(Message("The epoch is not used: coordinates in these frames do not drift."))
     run.say(*result.describe())
     run.warn(*result.cautions())
     if math.isnan(result.accuracy):

@@ -11,12 +11,13 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ...core.frames import Method
+from ...core.frames.epochs import DatedShift
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.layer import Layer
-from ..bridge.planning import planned, recognised
+from ..bridge.planning import dated, declare_epoch, planned, recognised
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
@@ -29,7 +30,9 @@ class Reproject(Algorithm):
         return tr("Reproject (NTF, RGF93 and others)")
 
     def keywords(self) -> str:
-        return tr("transform,convert,datum,crs,lambert,ntf,rgf93,ed50,circé,gr3df97a")
+        return tr(
+            "transform,convert,datum,crs,lambert,ntf,rgf93,ed50,circé,gr3df97a,itrf,epoch,ppp"
+        )
 
     def paragraphs(self) -> Iterable[str]:
         yield tr("Reprojects a layer with the result of IGN's Circé, or refuses and says why.")
@@ -38,6 +41,11 @@ class Reproject(Algorithm):
             "grid GR3DF97A gives at its place. WGS 84 is taken as RGF93, to about 1 m. ED50 goes "
             "through IGN's standard shift, to about 2 m. Other frames go through QGIS's best "
             "operation, which the log names."
+        )
+        yield tr(
+            "In ITRF2014 and ITRF2020, France drifts by 2.5 cm a year, and is now about 1 m from "
+            "RGF93: give the epoch of the coordinates. Ellipsoidal heights change too, if the "
+            "source CRS is 3D (EPSG:9989 for ITRF2020)."
         )
         yield tr(
             "A CRS is recognised by its parameters, whatever its name (EPSG, IGNF, Esri, MapInfo). "
@@ -67,6 +75,7 @@ class Reproject(Algorithm):
             ),
             [tr("Best grid (GR3DF97A)"), tr("NTv2 grid"), tr("Standard shift (about 2 m)")],
         )
+        yield declare_epoch()
         yield parameters.check_area()
         yield parameters.sink("OUTPUT", tr("Reprojected"), tr("The layer in the target CRS."))
         yield parameters.rejected()
@@ -79,11 +88,13 @@ class Reproject(Algorithm):
         if not (layer.has_z or source.geocentric):
             source = replace(source, heights=None)
         move = planned(run, source, target, layer.sample, Method(run.choice("METHOD")))
-        if source.frame == target.frame:
+        drifts = [step for step in move.steps if isinstance(step, DatedShift)]
+        if source.frame.at(None) == target.frame.at(None) and not drifts:
             run.say(Message("The frame does not change, so the conversion is exact."))
         with_z = source.geocentric or None not in (source.heights, target.heights)
+        with_z = with_z or any(step.height for step in drifts)
         if layer.has_z and not with_z:
-            report = run.say if target.heights is None else run.warn
+            report = run.warn if target.heights or (drifts and not source.heights) else run.say
             report(
                 Message(
                     "Z is left as it is: it is converted only if both CRSs state their heights."
@@ -99,6 +110,6 @@ class Reproject(Algorithm):
                 z = np.where(vertices.has_z, vertices.z, absent)
                 return Result(geometries=vertices.moved(*move(vertices.x, vertices.y, z)))
 
-        stream(layer, reproject, crs=target_crs)
+        stream(layer, reproject, crs=dated(run, target_crs, source.frame))
         run.results["PIPELINE"] = move.pipeline
         run.results["ACCURACY"] = None if math.isnan(move.accuracy) else move.accuracy

@@ -15,6 +15,7 @@ from ..bridge.crs import without_heights
 from ..bridge.fields import Field
 from ..bridge.geoids import chosen_geoid, declare_direction, declare_geoid, require_kind_of_z
 from ..bridge.layer import Layer
+from ..bridge.planning import declare_epoch
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
@@ -57,6 +58,7 @@ class ConvertHeights(Algorithm):
         )
         yield from declare_geoid()
         yield parameters.advanced(parameters.source_crs())
+        yield parameters.advanced(declare_epoch())
         yield parameters.check_area()
         yield parameters.sink("OUTPUT", tr("Converted"), tr("The layer with its new heights."))
         yield parameters.rejected()

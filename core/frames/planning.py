@@ -6,12 +6,24 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from ..datums import ED50, ELLIPSOIDAL, ETRS89, FRAMES, MAINLAND_FRAMES, NTF, RGF93, WGS84, Frame
+from ..datums import (
+    ED50,
+    ELLIPSOIDAL,
+    ETRS89,
+    FRAMES,
+    MAINLAND_FRAMES,
+    NTF,
+    RGF93,
+    SUCCESSORS,
+    WGS84,
+    Frame,
+)
 from ..errors import CrsError
 from ..grids import GridStore
 from ..heights import Geoid, model_for
 from ..heights.catalogue import require_shared_heights
 from .conversions import Decoding, Encoding
+from .epochs import undated
 from .height_step import GeoidShift
 from .shifts import Assimilation, GeocentricGridShift, Ntv2Shift, StandardShift
 from .steps import Step, Transformation
@@ -37,8 +49,11 @@ def transformation(
     grids: GridStore | None = None,
     check_area: bool = True,
     link: Link | None = None,
+    epoch: float | None = None,
 ) -> Transformation:
     """Plan a transformation. Z is converted if both systems say what their heights are.
+
+    ``epoch``, in decimal years, dates coordinates in the ITRF or in WGS 84.
 
     >>> from meridienne.core.frames import coordinate_system
     >>> zone1, extended = coordinate_system("EPSG:27561"), coordinate_system("EPSG:27572")
@@ -52,17 +67,20 @@ def transformation(
             "Geocentric coordinates need a height. Give the layer Z values and a source CRS "
             "(SOURCE_CRS) that says what they are, such as EPSG:4965 or EPSG:5698."
         )
-    change = planner.frame_change(source.frame, target.frame)
-    heights = planner.height_change(source, target)
-    middle = [*heights, *change] if _heights_first(source, target) else [*change, *heights]
-    return Transformation((Decoding(source, check_area), *middle, Encoding(target, check_area)))
+    before, start, end, after = undated(source, target, epoch)
+    change = planner.frame_change(start.frame, end.frame)
+    heights = planner.height_change(start, end)
+    middle = [*heights, *change] if _heights_first(start, end) else [*change, *heights]
+    return Transformation(
+        (Decoding(source, check_area), *before, *middle, *after, Encoding(target, check_area))
+    )
 
 
 def geoid_frame(frame: Frame) -> Frame:
     """The frame in which a geoid is looked up for positions in ``frame``."""
-    if frame.modern and frame in FRAMES:
+    if frame.takes_epoch or (frame.modern and frame in FRAMES):
         return frame
-    return RGF93 if frame in (NTF, ED50) else WGS84
+    return SUCCESSORS.get(frame, WGS84)
 
 
 def _heights_first(source: CoordinateSystem, target: CoordinateSystem) -> bool:
@@ -79,13 +97,6 @@ class _Planner:
     def frame_change(self, source: Frame, target: Frame) -> list[Step]:
         if source == target:
             return []
-        for frame in (source, target):
-            if frame.dynamic:
-                raise CrsError(
-                    "In {frame}, coordinates drift by centimetres a year, so they cannot change "
-                    "frame without their epoch. Convert them with IGN's Circé first.",
-                    frame=frame.name,
-                )
         if source in MAINLAND_FRAMES and target in MAINLAND_FRAMES:
             return self._within_france(source, target)
         if source in (NTF, RGF93, ED50):

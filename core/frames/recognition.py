@@ -83,13 +83,11 @@ def plain(name: str) -> str:
 
 def _frame(declared: Declaration, twins: list[CoordinateSystem]) -> Frame | None:
     own = declared.frame
-    if own.dynamic:
-        return None
     possible = [frame for frame in FRAMES if _same_ellipsoid(frame.ellipsoid, own.ellipsoid)]
     for frame in possible:
         if re.search(frame.aliases, plain(own.name)):
             return frame
-    if declared.registered:
+    if declared.registered or own.dynamic:
         return None
     for twin in twins:  # Each French Lambert belongs to one frame.
         if isinstance(twin.projection, Lambert) and twin.frame in possible:

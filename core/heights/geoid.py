@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import ties
 from ..arrays import Array, blockwise, require_finite, require_positions
 from ..datums import WGS84, Frame
 from ..errors import OutsideGridError
@@ -79,6 +80,29 @@ class Geoid(Separation):
 
 
 @dataclass(frozen=True)
+class DatedGeoid(Separation):
+    """A geoid of the legal frames, seen from the ITRF or WGS 84 at an epoch.
+
+    N then includes the difference of ellipsoidal heights, wherever IGN ties the two frames.
+    """
+
+    geoid: Separation
+    frame: Frame
+
+    def __post_init__(self) -> None:
+        ties.require_epoch(self.frame)
+
+    def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
+        legal = np.array([lon, lat, np.zeros_like(lon)])
+        for frame, area in ties.TIED_AREAS.items():
+            here = area.contains(lon, lat)
+            if here.any():
+                legal[:, here] = ties.moved(self.frame, frame, *legal[:, here])
+        separation, used = self.geoid.look_up(legal[0], legal[1])
+        return separation - legal[2], used
+
+
+@dataclass(frozen=True)
 class GeoidByLocation(Separation):
     """IGN's current model at each place, for heights in ``frame``. Never a world model.
 
@@ -89,6 +113,8 @@ class GeoidByLocation(Separation):
     grids: GridStore | None = None
 
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
+        if self.frame.dynamic or self.frame.epoch:
+            return DatedGeoid(replace(self, frame=WGS84), self.frame).look_up(lon, lat)
         separation = np.full(lon.shape, np.nan)
         unserved = np.ones(lon.shape, dtype=bool)
         used = []
