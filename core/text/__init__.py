@@ -2,5 +2,6 @@
 
 from .angle_text import AngleFormat, format_angle, parse_angle
 from .decoding import TextFile
+from .typed_point import TypedPoint, parse_point
 
-__all__ = ["AngleFormat", "TextFile", "format_angle", "parse_angle"]
+__all__ = ["AngleFormat", "TextFile", "TypedPoint", "format_angle", "parse_angle", "parse_point"]

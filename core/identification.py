@@ -1,0 +1,131 @@
+"""Which of the catalogue's systems put some coordinates in France, the likeliest first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .area import FRANCE, Area
+from .arrays import Array
+from .datums import ED50, NTF, RGF93
+from .ellipsoid import GRS80
+from .frames import SYSTEMS, CoordinateSystem, Method, transformation
+
+__all__ = ["Candidate", "rank_systems", "rivals"]
+
+_MOST = 0.5
+_NEARLY_ALL = 0.9
+_SURFACE_M = 100_000.0  # Geocentric points further than this from the ground are not taken.
+_BLUR_M = 5.0  # What the standard shifts leave.
+
+
+class Candidate(NamedTuple):
+    """``lon`` and ``lat`` are the RGF93 position of a central point. ``in_zone`` and ``on_land``
+    are shares of the points; ``distance`` is their median distance to the reference, in metres.
+    The last two are NaN if they were not asked for. If ``swapped``, x holds the northing."""
+
+    system: CoordinateSystem
+    swapped: bool
+    lon: float
+    lat: float
+    in_zone: float
+    on_land: float
+    distance: float
+
+
+def rank_systems(
+    x: ArrayLike,
+    y: ArrayLike,
+    z: ArrayLike = math.nan,
+    *,
+    reference: Sequence[Area] = (),
+    land: Callable[[Array, Array], Array] | None = None,
+) -> list[Candidate]:
+    """The systems that put most of the points in France.
+
+    They are ranked by nearness to the ``reference`` boxes, by whether ``land`` says that the points
+    are on French soil, by whether they are in the system's own zone, and then as in the catalogue.
+
+    >>> rank_systems(652760.7, 6862000.1)[0].system.code
+    'EPSG:2154'
+    """
+    flat = [a.reshape(-1) for a in np.broadcast_arrays(*(np.asarray(v, float) for v in (x, y, z)))]
+    known = np.isfinite(flat[0]) & np.isfinite(flat[1])
+    if not known.any():
+        return []
+    found = []
+    for system, swapped, lon, lat, in_zone in _landings(*(array[known] for array in flat)):
+        middle = np.argmin(np.hypot(lon - np.median(lon), lat - np.median(lat)))
+        on_land = float(np.mean(land(lon, lat))) if land else math.nan
+        distance = _median_distance(lon, lat, np.array(reference)) if reference else math.nan
+        centre = float(lon[middle]), float(lat[middle])
+        found.append(Candidate(system, swapped, *centre, in_zone, on_land, distance))
+    return sorted(found, key=lambda candidate: _doubts(candidate, found))
+
+
+def rivals(ranked: Sequence[Candidate]) -> list[Candidate]:
+    """The candidates that are as good as the first, itself included."""
+    return [one for one in ranked if _doubts(one, ranked) == _doubts(ranked[0], ranked)]
+
+
+def _doubts(candidate: Candidate, among: Sequence[Candidate]) -> tuple[float, ...]:
+    near = 2 * min(other.distance for other in among) + _BLUR_M
+    return (
+        candidate.distance if candidate.distance > near else 0.0,
+        candidate.on_land < _MOST,
+        candidate.in_zone < _MOST,
+        candidate.swapped,
+        candidate.on_land < _NEARLY_ALL or candidate.in_zone < _NEARLY_ALL,
+    )
+
+
+def positions(system: CoordinateSystem, x: Array, y: Array, z: Array) -> tuple[Array, Array]:
+    """Longitude and latitude in the system's frame; NaN for what is no place on the Earth."""
+    with np.errstate(all="ignore"):
+        ellipsoid = system.frame.ellipsoid
+        possible = np.isfinite(x + y)
+        if system.geocentric:
+            possible = np.abs(np.hypot(np.hypot(x, y), z) - ellipsoid.a) < _SURFACE_M
+        lon, lat = np.full((2, x.size), np.nan)
+        if system.geocentric:
+            found = ellipsoid.from_geocentric(x[possible], y[possible], z[possible])[:2]
+        else:
+            found = system.decode(x[possible], y[possible])
+        lon[possible], lat[possible] = found
+    return lon, np.where(np.isfinite(lon), lat, np.nan)
+
+
+def _landings(
+    x: Array, y: Array, z: Array
+) -> Iterator[tuple[CoordinateSystem, bool, Array, Array, float]]:
+    for system in SYSTEMS:
+        if system.frame.dynamic:
+            continue
+        for swapped in (False,) if system.geocentric else (False, True):
+            lon, lat = positions(system, *((y, x) if swapped else (x, y)), z)
+            in_zone = system.zone.contains(lon, lat) if system.zone else np.zeros(x.size, bool)
+            inside = FRANCE.contains(lon, lat) | in_zone
+            if inside.mean() >= _MOST:
+                share = float(np.mean(inside if system.geocentric else in_zone))
+                yield system, swapped, *_in_rgf93(system, lon[inside], lat[inside]), share
+
+
+def _in_rgf93(system: CoordinateSystem, lon: Array, lat: Array) -> tuple[Array, Array]:
+    if system.frame not in (NTF, ED50):
+        return lon, lat
+    source, target = map(CoordinateSystem.geographic, (system.frame, RGF93))
+    return transformation(source, target, Method.STANDARD_SHIFT)(lon, lat)[:2]
+
+
+def _median_distance(lon: Array, lat: Array, boxes: Array) -> float:
+    """From each point to the nearest box, on a flat Earth: it only serves to rank."""
+    west, south, east, north = boxes.T
+    nearest = []
+    for x, y in zip(lon.tolist(), lat.tolist()):
+        across = (np.clip(x, west, east) - x) * math.cos(math.radians(y))
+        nearest.append(np.min(across**2 + (np.clip(y, south, north) - y) ** 2))
+    return math.radians(math.sqrt(np.median(nearest))) * GRS80.a

@@ -1,0 +1,92 @@
+"""Lists that read without a fault, yet may not mean what they seem to."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import CrsError
+from ..identification import rank_systems, rivals
+from ..messages import Message
+from .angle_text import AngleFormat
+from .columns import Axes
+from .layout import Options
+from .sample import Row, ambiguous
+
+# Decimals pass for minutes, or for seconds, 6 times in 10: twelve times running, once in 450.
+_BEYOND_CHANCE = 12
+_DECIMAL = re.compile(r"([-+]?\d+)[.,](\d+)")
+
+
+def likely_systems(x: Array, y: Array, z: Array) -> tuple[str, ...]:
+    """The labels of the systems that best put the points in France, as they are ordered."""
+    ranked = [candidate for candidate in rank_systems(x, y, z) if not candidate.swapped]
+    return tuple(candidate.system.label for candidate in rivals(ranked))
+
+
+def check_fit(axes: Axes, row: Row, options: Options) -> None:
+    """Refuse a list of which no point is possible in its CRS."""
+    x, y, z = axes.pair.x, axes.pair.y, axes.following
+    if options.system is None or axes.notation.fits(x, y, z, options.check_area).any():
+        return
+    advice = Message(
+        "Check the CRS, the columns and the decimal mark or, if the points are really that far, "
+        "turn off the check of areas (CHECK_AREA)."
+    )
+    first, second = map(axes.notation.numbers, axes.texts)
+    if axes.notation.fits(y, x, z).any():
+        advice = Message("They would fit with X and Y swapped: give X_COLUMN and Y_COLUMN.")
+    elif likely := likely_systems(first, second, z):
+        advice = Message("They would be in France in: {likely}.", likely=likely)
+    raise CrsError(
+        "The coordinates do not fit {crs}; line {line} is “{text}”. {advice}",
+        crs=options.system.label,
+        line=row.line,
+        text=row.text[:80],
+        advice=advice,
+    )
+
+
+def check_commas(axes: Axes, row: Row, options: Options) -> None:
+    """Refuse 2,35,48,85, in which commas both separate the columns and mark the decimals."""
+    if options.separator or options.decimal_mark == "." or "." in row.text or '"' in row.text:
+        return
+    for start in range(min(len(row.cells) - 3, 3)):
+        cells = row.cells[start : start + 4]
+        if re.fullmatch(r"-?\d+,\d+,-?\d+,\d+", ",".join(cells)):
+            merged = Axes([[".".join(cells[:2]), ".".join(cells[2:])]], axes.notation, 0, 1)
+            # Without a CRS, four whole numbers are a name and three coordinates.
+            if merged.fitting[0] and (options.system or len(row.cells) > 4):
+                cause = Message(
+                    "Its commas may be decimal marks as well as separators. Save the file with "
+                    "semicolons or, if the numbers are whole, give the separator (SEPARATOR)."
+                )
+                raise ambiguous(row, cause)
+
+
+def check_dd_mmss(axes: Axes, row: Row) -> list[Message]:
+    """Bare angles whose decimals are all possible minutes and seconds may be Circé's DD.MMSS."""
+    if axes.notation.bare_format != AngleFormat.DEGREES:
+        return []
+    chances = set()
+    for axis, column in enumerate(axes.texts):
+        for index in np.flatnonzero(axes.read).tolist():
+            if match := _DECIMAL.fullmatch(column[index]):
+                degrees, decimals = match.groups()
+                if decimals[0] > "5" or decimals[2:3] > "5":
+                    return []
+                if len(decimals) > 3:  # Neighbours share their first digits: they count once.
+                    chances |= {(axis, degrees, ""), (axis, degrees, decimals[:2])}
+    if len(chances) >= _BEYOND_CHANCE:
+        cause = Message(
+            "The decimals of every angle are possible minutes and seconds, so they may be "
+            "Circé's DD.MMSS rather than decimal degrees. Give the angle format (ANGLE_FORMAT)."
+        )
+        raise ambiguous(row, cause)
+    doubt = Message(
+        "The angles are read as decimal degrees. If they are Circé's DD.MMSS, give the angle "
+        "format (ANGLE_FORMAT)."
+    )
+    return [doubt] if chances else []

@@ -1,0 +1,133 @@
+"""Finding the columns that hold the coordinates, from their values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..area import FRANCE
+from ..arrays import Array
+from ..identification import positions
+from .notation import Notation, Pair
+
+Rows = Sequence[Sequence[str]]
+
+MAX_SPAN = 4  # Degrees, minutes, seconds and hemisphere, each in its own cell.
+
+_SEARCHED_COLUMNS = 24
+_HIGHEST_M = 9000.0
+_INTEGER = re.compile(r"\d+")
+
+
+def texts(rows: Rows, column: int, span: int = 1) -> list[str]:
+    """One column, or some that follow each other joined by spaces. Short rows give ""."""
+    if span > 1:
+        return [" ".join(row[column : column + span]) for row in rows]
+    return [row[column] if column < len(row) else "" for row in rows]
+
+
+class Axes:
+    """Some rows, read with their coordinates in the ``span`` columns from ``x`` and from ``y``."""
+
+    def __init__(self, rows: Rows, notation: Notation, x: int, y: int, span: int = 1) -> None:
+        self.rows, self.notation = rows, notation
+        self.x, self.y, self.span = x, y, span
+        self.start, self.end = min(x, y), max(x, y) + span
+        self.texts = texts(rows, x, span), texts(rows, y, span)
+        self.pair: Pair = notation.pair(*self.texts)
+        self.read: Array = np.isfinite(self.pair.x) & np.isfinite(self.pair.y)
+
+    @cached_property
+    def following(self) -> Array:
+        """The numbers of the next column."""
+        return self.notation.numbers(texts(self.rows, self.end))
+
+    @cached_property
+    def fitting(self) -> Array:
+        return self.notation.fits(self.pair.x, self.pair.y, self.following)
+
+    @property
+    def lettered(self) -> bool:
+        return self.mostly(self.pair.lettered & self.pair.marked)
+
+    @property
+    def in_france(self) -> bool:
+        system = self.notation.system
+        if system is None or not self.notation.geographic:
+            return False
+        return self.mostly(FRANCE.contains(*positions(system, *self.pair[:2], self.following)))
+
+    def mostly(self, mask: Array) -> bool:
+        return bool(2 * np.sum(mask & self.read) > np.sum(self.read))
+
+    def cells(self, column: int) -> list[str]:
+        """A column's text in the rows that are read."""
+        return [text for text, read in zip(texts(self.rows, column), self.read) if read]
+
+    def whole_numbers(self, column: int) -> bool:
+        return all(map(_INTEGER.fullmatch, self.cells(column)))
+
+
+def neighbours(rows: Rows, notation: Notation) -> Iterator[Axes]:
+    """Every reading of neighbouring columns as two coordinates, in both orders if they differ."""
+    width = min(max(map(len, rows), default=0), _SEARCHED_COLUMNS)
+    used = [i for i in range(width) if any(texts(rows, i))]
+    pairs = [(x, y, 1) for x, y in zip(used, used[1:])]
+    if notation.geographic:
+        spans = range(2, MAX_SPAN + 1)
+        pairs += [(x, x + n, n) for n in spans for x in range(width - 2 * n + 1)]
+    for x, y, span in pairs:
+        axes = Axes(rows, notation, x, y, span)
+        if axes.read.any() and (span == 1 or axes.mostly(axes.pair.marked)):
+            yield axes
+            if notation.system and not (notation.geocentric or axes.mostly(axes.pair.lettered)):
+                yield Axes(rows, notation, y, x, span)
+
+
+def likeliest(found: list[Axes]) -> list[Axes]:
+    """Those that nothing tells apart, from left to right: one, unless the list is ambiguous."""
+    most = max(int(axes.read.sum()) for axes in found)
+    found = [axes for axes in found if 2 * axes.read.sum() > most]
+
+    def prefer(test: Callable[[Axes], bool]) -> None:
+        found[:] = [axes for axes in found if test(axes)] or found
+
+    prefer(lambda axes: axes.mostly(axes.fitting))
+    prefer(lambda axes: axes.lettered)
+    longest = max(axes.span for axes in found)
+    prefer(lambda axes: axes.span == longest)
+    if any(axes.start == 1 for axes in found):
+        prefer(lambda axes: axes.start > 0 or not _starts_with_names(axes))
+    prefer(lambda axes: axes.in_france)
+    prefer(lambda axes: axes.mostly(axes.pair.marked))
+    first = min(found, key=lambda axes: axes.start)
+    if not (first.whole_numbers(first.start) and (first.start == 0 or longest > 1)):
+        prefer(lambda axes: axes.start == first.start)
+    prefer(lambda axes: axes.start <= first.start + 1)
+    if not first.notation.geographic:
+        prefer(lambda axes: axes.x < axes.y)
+    return found
+
+
+def _starts_with_names(axes: Axes) -> bool:
+    """Whether the first column, which reads as a coordinate, rather holds the points' numbers."""
+    if axes.span > 1:
+        return False
+    cells = axes.cells(0)
+    if np.sum(axes.read) < np.sum(np.isfinite(axes.following)) - 2:
+        return True  # Some of them are not numbers.
+    if not axes.whole_numbers(0):
+        return False
+    if any(len(cell) > 1 and cell[0] == "0" for cell in cells):
+        return True
+    numbers = np.array([float(cell) for cell in cells])
+    if len(cells) > 2 and np.all(np.diff(numbers) == 1):
+        return True
+    if len(cells) > 1 and not (axes.whole_numbers(1) or axes.whole_numbers(2)):
+        return True
+    fourth = axes.notation.numbers(texts(axes.rows, 3))
+    too_high = np.abs(axes.following) > _HIGHEST_M
+    return axes.mostly(np.isfinite(fourth)) or (axes.mostly(too_high) and numbers.max() < 1e5)

@@ -1,0 +1,147 @@
+"""How a list writes its numbers and angles, and reading whole columns of them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..angles import DEGREES_PER_GRAD
+from ..arrays import Array
+from ..frames import CoordinateSystem
+from ..identification import positions
+from ..typed_numbers import parse_number
+from .angle_text import AngleFormat, read_angle
+
+#: 1,234 is a little over one in France, and over a thousand elsewhere.
+TWO_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+_OTHER = {".": ",", ",": "."}
+_SPACES = " \u00a0\u202f"
+_MAX_LENGTH = 64
+
+
+class Pair(NamedTuple):
+    """Two coordinates of some lines, in the CRS's unit, NaN where they cannot be read.
+
+    Where hemisphere letters gave their order, they are ``lettered``; they are ``clashing`` if both
+    letters are of one axis. They are ``marked`` where both show that they are angles.
+    """
+
+    x: Array
+    y: Array
+    marked: Array
+    lettered: Array
+    clashing: Array
+
+
+@dataclass(frozen=True)
+class Notation:
+    """With no ``decimal_mark``, either is taken. If it is ``imposed``, the other one can only
+    group thousands. With no ``angle_format``, bare angles are in the unit of ``system``."""
+
+    system: CoordinateSystem | None = None
+    angle_format: AngleFormat | None = None
+    decimal_mark: str = ""
+    imposed: bool = False
+
+    @property
+    def geographic(self) -> bool:
+        system = self.system
+        return system is not None and system.projection is None and not system.geocentric
+
+    @property
+    def geocentric(self) -> bool:
+        return self.system is not None and self.system.geocentric
+
+    @property
+    def bare_format(self) -> AngleFormat:
+        if self.angle_format is not None:
+            return self.angle_format
+        in_grads = self.system is not None and self.system.unit == DEGREES_PER_GRAD
+        return AngleFormat.GRADS if in_grads else AngleFormat.DEGREES
+
+    def numbers(self, texts: Sequence[str]) -> Array:
+        """NaN for what is no number."""
+        plain = _plain_numbers(texts, self.decimal_mark or ".")
+        return np.array([self.number(t) for t in texts], dtype=float) if plain is None else plain
+
+    def number(self, text: str) -> float:
+        text = text.removesuffix("m").rstrip().replace("\u2212", "-")
+        if len(text) > _MAX_LENGTH or text.endswith(","):
+            return math.nan
+        mark = self.decimal_mark
+        if TWO_WAY.fullmatch(text) and not self.imposed:
+            return math.nan if mark and mark not in text else parse_number(text)
+        for decimal in mark or ".,":
+            if _with_groups(decimal).fullmatch(text):
+                return parse_number(re.sub(f"[{_OTHER[decimal]}'’]", "", text))
+        value = math.nan if self.imposed and _OTHER[mark] in text else parse_number(text)
+        return value if math.isfinite(value) else math.nan
+
+    def pair(self, first: Sequence[str], second: Sequence[str]) -> Pair:
+        """``first`` is the easting or the longitude, unless letters say otherwise."""
+        if not self.geographic:
+            never = np.zeros(len(first), dtype=bool)
+            return Pair(self.numbers(first), self.numbers(second), never, never, never)
+        (x, x_marked, x_axis), (y, y_marked, y_axis) = self._angles(first), self._angles(second)
+        lettered = (x_axis != "") | (y_axis != "")
+        swapped = (x_axis == "lat") | (y_axis == "lon")
+        x, y = np.where(swapped, y, x), np.where(swapped, x, y)
+        return Pair(x, y, x_marked & y_marked, lettered, lettered & (x_axis == y_axis))
+
+    def _angles(self, texts: Sequence[str]) -> tuple[Array, Array, Array]:
+        form, unit = self.bare_format, self.system.unit if self.system else 1.0
+        if form in (AngleFormat.DEGREES, AngleFormat.GRADS):
+            plain = _plain_numbers(texts, self.decimal_mark or ".")
+            if plain is not None:
+                size = DEGREES_PER_GRAD if form == AngleFormat.GRADS else 1.0
+                return plain * (size / unit), np.zeros(plain.size, bool), np.full(plain.size, "")
+        degrees, marked, axes = zip(*(read_angle(text, form) for text in texts))
+        return np.array(degrees) / unit, np.array(marked), np.array(axes)
+
+    def fits(self, x: Array, y: Array, z: Array, check_area: bool = True) -> Array:
+        """Whether the coordinates are possible in the system and, if asked, near its area."""
+        system = self.system
+        if system is None or (system.geocentric and not check_area):
+            return np.isfinite(x) & np.isfinite(y)
+        lon, lat = positions(system, x, y, z)
+        return system.area.contains(lon, lat) if check_area and system.area else np.isfinite(lat)
+
+
+@cache
+def _with_groups(decimal: str) -> re.Pattern[str]:
+    return re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{_OTHER[decimal]}'’]\d{{3}})+(?:[{decimal}]\d+)?")
+
+
+@cache
+def _plain_column(mark: str) -> re.Pattern[str]:
+    whole = rf"\d{{1,20}}|\d{{1,3}}(?:[{_SPACES}]\d{{3}}){{1,5}}"
+    return re.compile(rf"(?:[-+]?(?:{whole})(?:[{mark}]\d{{1,30}})?;)+", re.ASCII)
+
+
+def _plain_numbers(texts: Sequence[str], mark: str) -> Array | None:
+    """A whole column at once, if it holds nothing unusual."""
+    joined = ";".join(texts)
+    if joined.count(";") != len(texts) - 1 or not _plain_column(mark).fullmatch(joined + ";"):
+        return None
+    for space in _SPACES:
+        joined = joined.replace(space, "")
+    return np.array(list(map(float, joined.replace(",", ".").split(";"))))
+
+
+def decimal_mark_of(texts: Iterable[str], default: str = "") -> str:
+    """The mark that most numbers show beyond doubt; else ``default``, or the one that is met."""
+    sure, met = {".": 0, ",": 0}, {".": 0, ",": 0}
+    for text in texts:
+        if marks := re.findall("[.,]", text):
+            mark = _OTHER[marks[-1]] if marks.count(marks[-1]) > 1 else marks[-1]
+            (met if TWO_WAY.fullmatch(text) else sure)[mark] += 1
+    if any(sure.values()):
+        return max(sure, key=sure.__getitem__)
+    return default or max(met, key=met.__getitem__)

@@ -1,0 +1,155 @@
+"""Reading a list of points (*listing de points*), block by block."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..messages import Message
+from .cells import records
+from .columns import texts
+from .detection import detect
+from .layout import Options
+from .notation import TWO_WAY
+from .sample import Row, is_comment, is_empty
+
+SAMPLE_LINES = 1000
+BLOCK_LINES = 2000
+
+_NO_HEIGHT = frozenset(("", "-", "?", "na", "n/a", "#n/a", "nan", "null", "nd"))
+
+
+class BadLine(NamedTuple):
+    line: int
+    text: str
+    reason: Message
+
+
+class Block(NamedTuple):
+    """The points of some lines, in the CRS's unit. ``z`` is NaN where there is none, and
+    ``others`` holds the text of the layout's other columns."""
+
+    lines: list[int]
+    names: list[str]
+    x: Array
+    y: Array
+    z: Array
+    others: list[list[str]]
+    bad: list[BadLine]
+
+
+class PointList:
+    """``lines`` is read twice: its start for the ``layout``, then all of it by ``blocks``.
+
+    ``commented`` are the first lines that start with a comment mark, yet hold a good point.
+    """
+
+    def __init__(self, lines: Iterable[str], options: Options) -> None:
+        self._lines, self._options = lines, options
+        numbered = islice(enumerate(lines, 1), options.skip, None)
+        filled = (pair for pair in numbered if not is_empty(pair[1]))
+        self.layout = detect(list(islice(filled, SAMPLE_LINES)), options)
+        self.commented: list[int] = []
+
+    def blocks(self) -> Iterator[Block]:
+        layout, options = self.layout, self._options
+        numbered = islice(enumerate(self._lines, 1), options.skip, None)
+        source = records(numbered, layout.separator)
+        split, header = layout.separator.split, None
+        while chunk := list(islice(source, BLOCK_LINES)):
+            rows, comments = [], []
+            for number, text in chunk:
+                if number == layout.header_line:
+                    header = text
+                elif is_empty(text) or text == header:  # Files pasted together repeat it.
+                    continue
+                elif is_comment(text, options):
+                    comments.append(Row(number, text, split(text)))
+                elif number >= layout.first_line:
+                    rows.append(Row(number, text, split(text)))
+            if comments and len(self.commented) < 10:
+                self.commented = (self.commented + self._read(comments).lines)[:10]
+            yield self._read(rows)
+
+    def _read(self, rows: list[Row]) -> Block:
+        if not rows:
+            return Block([], [], np.empty(0), np.empty(0), np.empty(0), [], [])
+        layout, cells = self.layout, [row.cells for row in rows]
+        faults = self._surplus(cells)
+        x, y, z = self._coordinates(cells, faults)
+        bad = [BadLine(rows[i].line, rows[i].text, faults[i]) for i in sorted(faults)]
+        if faults:
+            kept = [index for index in range(len(rows)) if index not in faults]
+            rows, cells = [rows[i] for i in kept], [cells[i] for i in kept]
+            x, y, z = x[kept], y[kept], z[kept]
+        names = [""] * len(rows) if layout.name is None else texts(cells, layout.name)
+        others = [texts(cells, column) for column in layout.others]
+        return Block([row.line for row in rows], names, x, y, z, others, bad)
+
+    def _surplus(self, cells: list[list[str]]) -> dict[int, Message]:
+        """Too many cells may mean that the columns have slipped, unless free text ends the line."""
+        layout, faults = self.layout, {}
+        width = len(layout.titles)
+        open_ended = layout.separator.is_blank and width - 1 in layout.others
+        for index, row in enumerate(cells):
+            if len(row) > width and any(row[width:]):
+                if open_ended or row[width].startswith(self._options.comment_marks):
+                    row[width - 1 :] = [
+                        " ".join(row[width - 1 :]) if open_ended else row[width - 1]
+                    ]
+                else:
+                    faults[index] = Message(
+                        "It has {count} columns instead of {width}. Put quotes around text that "
+                        "holds the separator.",
+                        count=len(row),
+                        width=width,
+                    )
+        return faults
+
+    def _coordinates(
+        self, cells: list[list[str]], faults: dict[int, Message]
+    ) -> tuple[Array, Array, Array]:
+        layout, notation = self.layout, self.layout.notation
+        columns = [texts(cells, column, layout.span) for column in (layout.x, layout.y)]
+        pair = notation.pair(*columns)
+        x, y, z = pair.x, pair.y, np.full(len(cells), np.nan)
+        for index in np.flatnonzero(np.isnan(x) | np.isnan(y)).tolist():
+            first = columns[0][index]
+            second_is_bad = np.isfinite(notation.pair([first], [first]).x[0])
+            text = columns[int(second_is_bad)][index]
+            faults.setdefault(index, _unreadable(text, notation.geographic))
+        for index in np.flatnonzero(pair.clashing).tolist():
+            faults.setdefault(index, Message("Both hemisphere letters are of the same axis."))
+        if layout.z is not None:
+            heights = texts(cells, layout.z)
+            z = notation.numbers(heights)
+            for index in np.flatnonzero(np.isnan(z)).tolist():
+                if notation.geocentric or heights[index].lower() not in _NO_HEIGHT:
+                    faults.setdefault(index, _unreadable(heights[index], False))
+        if notation.system is not None:
+            misfit = Message(
+                "The coordinates do not fit {crs}. Correct them or, if the point is really that "
+                "far, turn off the check of areas (CHECK_AREA).",
+                crs=notation.system.label,
+            )
+            for index in np.flatnonzero(~notation.fits(x, y, z, self._options.check_area)).tolist():
+                faults.setdefault(index, misfit)
+        return x, y, z
+
+
+def _unreadable(text: str, angle: bool) -> Message:
+    if not text:
+        return Message("A coordinate is missing.")
+    if angle:
+        return Message("“{text}” is not an angle in this format.", text=text[:60])
+    if TWO_WAY.fullmatch(text):
+        return Message(
+            "“{text}” may hold decimals or thousands, since the other numbers have another "
+            "decimal mark. Correct it, or give the decimal mark (DECIMAL_MARK).",
+            text=text,
+        )
+    return Message("“{text}” is not a number.", text=text[:60])
