@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from .algorithms.provider import Provider
+from .ui.expressions import register_functions
 
 
 class Plugin:
@@ -17,18 +18,19 @@ class Plugin:
         self._undo = ExitStack()
 
     def initProcessing(self) -> None:
-        """All that ``qgis_process`` calls. It needs no interface."""
+        """All that ``qgis_process`` calls. It needs no interface. Models may use our functions."""
         if self._provider is None:
             self._provider = Provider()
             registry = QgsApplication.processingRegistry()
             if registry.addProvider(self._provider):
                 self._undo.callback(registry.removeProvider, self._provider.id())
+            register_functions(self._undo)
 
     def initGui(self) -> None:
-        from .ui.menu import add_menu
+        from .ui.desktop import install
 
         self.initProcessing()
-        add_menu(self._iface, self._undo)
+        install(self._iface, self._undo)
 
     def unload(self) -> None:
         self._undo.close()

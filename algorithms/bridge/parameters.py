@@ -23,6 +23,7 @@ from qgis.core import (
 )
 
 from .compat import register_point_type
+from .settings import preferred_angle_unit
 from .translation import tr
 
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
@@ -166,9 +167,11 @@ def check_area() -> Any:
 
 
 def angle_unit() -> Any:
-    return choice(
+    parameter = choice(
         "ANGLE_UNIT",
         tr("Angle unit"),
         tr("The unit of azimuths, bearings and other angles. Coordinates keep their CRS's unit."),
         [tr("Degrees"), tr("Grads")],
     )
+    parameter.setGuiDefaultValueOverride(int(preferred_angle_unit()))
+    return parameter

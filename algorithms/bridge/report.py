@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -35,6 +36,8 @@ def number(value: Any, form: str) -> str:
     """With the decimal mark of the language; a dash for NaN or None."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "–"
+    if isinstance(value, float) and not re.search("[1-9a-z]", format(value, form)):
+        value = 0.0  # Never "-0.000".
     return render(Message(f"{{value:{form}}}", value=value))
 
 

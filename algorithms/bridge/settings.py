@@ -2,17 +2,49 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from qgis.core import QgsApplication, QgsProjUtils, QgsSettings
 
+from ...core.angles import AngleUnit
 from ...core.grids import GridStore
 
-GRID_FOLDER_KEY = "meridienne/grid_folder"
+T = TypeVar("T", str, int, float, bool)
+
+
+@dataclass(frozen=True)
+class Setting(Generic[T]):
+    """One value of the user's profile. Keys and meanings are kept from release to release."""
+
+    key: str
+    default: T
+
+    def get(self) -> T:
+        try:
+            return QgsSettings().value(self.key, self.default, type=type(self.default))
+        except TypeError:  # Edited by hand.
+            return self.default
+
+    def set(self, value: T) -> None:
+        QgsSettings().setValue(self.key, value)
+
+
+GRID_FOLDER = Setting("meridienne/grid_folder", "")
+ANGLE_UNIT = Setting("meridienne/angle_unit", 0)
+WARN_OF_MISPLACED_LAYERS = Setting("meridienne/warn_of_misplaced_layers", True)
+
+GRID_FOLDER_KEY = GRID_FOLDER.key
+
+
+def preferred_angle_unit() -> AngleUnit:
+    """For panels and dialogs. Scripts and models never depend on it."""
+    return AngleUnit.GRADS if ANGLE_UNIT.get() == AngleUnit.GRADS else AngleUnit.DEGREES
 
 
 def chosen_grid_folder() -> Path | None:
-    folder = QgsSettings().value(GRID_FOLDER_KEY, "", type=str)
+    folder = GRID_FOLDER.get()
     return Path(folder) if folder else None
 
 
@@ -21,7 +53,8 @@ def profile_grid_folder() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath(), "proj")
 
 
-def grid_store() -> GridStore:
-    chosen = chosen_grid_folder()
+def grid_store(folder: str | None = None) -> GridStore:
+    """The search path, with ``folder`` in place of the chosen one if it is given."""
+    chosen = GRID_FOLDER.get() if folder is None else folder
     of_proj = [Path(folder) for folder in QgsProjUtils.searchPaths() if folder]
-    return GridStore.default([chosen] if chosen else [], [profile_grid_folder(), *of_proj])
+    return GridStore.default([Path(chosen)] if chosen else [], [profile_grid_folder(), *of_proj])

@@ -27,7 +27,11 @@ def tr(template: str, /, **values: Any) -> str:
 def render(message: Message) -> str:
     """A message in the language of QGIS."""
     catalogue = _catalogue(language())
-    return message.render(lambda text: catalogue.get(text) or text, "," if catalogue else ".")
+    return message.render(lambda text: catalogue.get(text) or text, decimal_mark())
+
+
+def decimal_mark() -> str:
+    return "," if language() == "fr" else "."
 
 
 @cache

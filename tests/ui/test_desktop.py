@@ -1,4 +1,4 @@
-"""The real QGIS desktop, under Xvfb. Pictures of the dialogs are left in pytest's folder."""
+"""The real QGIS desktop, under Xvfb. Pictures of the interface are left in pytest's folder."""
 
 import json
 from pathlib import Path
@@ -9,17 +9,23 @@ from headless import ROOT
 from meridienne.algorithms.provider import algorithm_classes
 from support.desktop import Profile
 
+GRIDS = ROOT.parent / "shared" / "data" / "grids"  # Only to fill the pictures, if it is there.
+
 
 @pytest.mark.parametrize(
-    ("language", "title"), [("en", "Draw a geodesic"), ("fr", "Tracer une géodésique")]
+    ("language", "title", "easting"),
+    [("en", "Draw a geodesic", "649398.872"), ("fr", "Tracer une géodésique", "649398,872")],
 )
-def test_every_dialog_opens_from_the_menu_and_the_plugin_reloads(language, title, tmp_path):
+def test_the_whole_interface_works_unloads_and_reloads(language, title, easting, tmp_path):
     profile = Profile(tmp_path)
+    profile.environment["MERIDIENNE_GRIDS"] = str(GRIDS)
     (profile.plugins / "meridienne").symlink_to(ROOT)
-    printed = profile.desktop(Path(__file__).with_name("open_dialogs.py"), language)
+    printed = profile.desktop(Path(__file__).with_name("desktop_visit.py"), language)
     seen = json.loads(printed.splitlines()[-1])
     ids = {algorithm.ID for algorithm in algorithm_classes()}
     assert set(seen["titles"]) == ids
     assert title in seen["titles"]["drawgeodesic"]
-    assert seen["loaded"] == seen["reloaded"] == {"menus": 1, "algorithms": len(ids)}
-    assert seen["unloaded"] == {"menus": 0, "algorithms": 0}
+    assert (seen["options"], seen["copied"], seen["measured"]) == (True, easting, 6)
+    assert set(seen["unloaded"].values()) == {0}, seen["unloaded"]
+    assert seen["loaded"] == seen["reloaded"]
+    assert (seen["loaded"]["menus"], seen["loaded"]["algorithms"]) == (1, len(ids))

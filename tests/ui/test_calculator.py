@@ -1,0 +1,143 @@
+"""Expected values are those of Circé's test set for the origin of Lambert II."""
+
+import pytest
+from qgis.core import QgsCoordinateReferenceSystem
+from qgis.gui import QgsMapToolPan
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
+
+from meridienne.algorithms.bridge.settings import ANGLE_UNIT
+from meridienne.ui.calculator.panel import Calculator
+from support.reference import G, P
+from support.widgets import cells, click_map, press, values
+
+CONTROL = Qt.KeyboardModifier.ControlModifier
+
+
+@pytest.fixture
+def panel(canvas):
+    widget = Calculator(canvas)
+    widget.show()
+    widget.activateWindow()
+    QTest.qWaitForWindowActive(widget)
+    widget.opened()
+    yield widget
+    widget.dispose()
+    widget.close()
+
+
+def _paste(panel, text, crs=None):
+    if crs:
+        panel.crs.setCrs(QgsCoordinateReferenceSystem(crs))
+    QApplication.clipboard().setText(text)
+    QTest.keyClick(panel.entry, Qt.Key.Key_A, CONTROL)
+    QTest.keyClick(panel.entry, Qt.Key.Key_V, CONTROL)
+
+
+def test_a_typed_point_shows_in_every_system_with_its_method(panel, ign_grids):
+    panel.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:27572"))
+    QTest.keyClicks(panel.entry, "600000 2200000 47,315")
+    for label, expected in {
+        "Lambert-93": G,
+        "CC47": (1649355.436, 6177976.454),
+        "Lambert II étendu": P,
+        "Lambert II": (600000, 200000),
+        "X, Y (m)": (4370322.314, 178320.954),
+        "Z (m)": (4626603.367,),
+    }.items():
+        assert values(panel.table, label) == pytest.approx(expected, abs=1.01e-3), label
+    rows = cells(panel.table)
+    assert ["NTF Paris (gr)", "0.000000000", "52.000000000"] in rows
+    assert ["RGF93 (DMS)", "2°20'11.49528\"E", "46°47'59.80307\"N"] in rows
+    assert ["Lambert II étendu", "0.999877420", "0.000000"] in rows
+    assert all(word in panel.method.toPlainText() for word in ("GR3DF97A", "5 cm", "RAF20"))
+    assert not panel.message.isVisible()
+    assert (panel.marker.center().x(), panel.marker.center().y()) == pytest.approx(G, abs=1e-3)
+
+
+def test_heights_go_both_ways(panel, ign_grids):
+    _paste(panel, "46°30'N ; 3°E ; 100")
+    assert values(panel.table, "NGF-IGN69") == [100, 51.847]  # PROJ, on RAF20.
+    QTest.keyClick(panel.z_kind, Qt.Key.Key_Down)
+    assert values(panel.table, "NGF-IGN69") == [148.153, 100]
+
+
+@pytest.mark.parametrize(
+    ("crs", "text"),
+    [
+        ("EPSG:2154", "borne 7;649 398,872;6 633 524,191"),
+        ("EPSG:2154", "46°47′59,80307″N 2°20′11,49528″E"),
+        ("EPSG:4807", "0\t52"),
+        ("EPSG:4964", "4370322.314, 178320.954, 4626603.367"),
+    ],
+)
+def test_a_pasted_point_is_read_as_it_comes(crs, text, panel):
+    _paste(panel, text, crs)
+    assert values(panel.table, "Lambert-93") == pytest.approx(G, abs=0.004)
+
+
+@pytest.mark.parametrize(
+    ("crs", "text", "cause"),
+    [
+        ("EPSG:2154", "<b>hello</b>", "is not a point"),
+        ("EPSG:2154", "600000 2200000", "Lambert II étendu"),
+        ("EPSG:27572", "0 gr 52 gr", "Paris or from Greenwich"),
+    ],
+)
+def test_bad_input_gets_a_message_in_place_and_no_stale_value(crs, text, cause, panel):
+    _paste(panel, "700000 6600000")
+    _paste(panel, text, crs)
+    assert cause in panel.message.text()
+    assert (cells(panel.table), panel.marker.isVisible()) == ([], False)
+    assert QApplication.activeModalWidget() is None
+
+
+def test_a_missing_geoid_costs_only_the_altitude(panel):
+    _paste(panel, "700000 6600000 100")
+    assert "Install grids" in panel.message.text()
+    assert values(panel.table, "RGF93 (°)") == [3, 46.5]
+
+
+def test_overseas_the_local_utm_zone_is_shown(panel):
+    _paste(panel, "57 0", "EPSG:4326")
+    assert values(panel.table, "UTM 40N") == [500000, 0]
+
+
+def test_values_are_copied_from_the_keyboard(panel):
+    _paste(panel, "700000 6600000")
+    for _ in range(8):
+        if not panel.table.hasFocus():
+            QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+    assert panel.table.hasFocus()
+    panel.table.setCurrentCell(1, 1)
+    QTest.keyClick(panel.table, Qt.Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
+    QTest.keyClick(panel.table, Qt.Key.Key_C, CONTROL)
+    assert QApplication.clipboard().text() == "700000.000\t6600000.000"
+
+
+def test_a_click_gives_the_point_in_the_chosen_crs_and_escape_gives_the_map_back(panel, canvas):
+    canvas.setMapTool(pan := QgsMapToolPan(canvas))
+    panel.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:27572"))
+    press(panel.pick)
+    click_map(canvas, *G)
+    pixel = canvas.mapUnitsPerPixel()
+    assert list(map(float, panel.entry.text().split())) == pytest.approx(P, abs=pixel)
+    QTest.keyClick(canvas, Qt.Key.Key_Escape)
+    assert (canvas.mapTool(), panel.pick.isChecked()) == (pan, False)
+
+
+def test_enter_centres_the_map(panel, canvas):
+    _paste(panel, "900000 6400000")
+    QTest.keyClick(panel.entry, Qt.Key.Key_Return)
+    assert (canvas.center().x(), canvas.center().y()) == pytest.approx((900000, 6400000))
+
+
+def test_settings_are_remembered(panel, canvas):
+    ANGLE_UNIT.set(1)
+    panel.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:4171"))
+    QTest.keyClick(panel.bare_angles, Qt.Key.Key_End)
+    later = Calculator(canvas)
+    _paste(later, "7.45 48.3448")  # 7.75°, 48.58°, where PROJ gives γ = 3.446637°.
+    assert ["Lambert-93", "0.999703898", "3.829597"] in cells(later.table)
+    later.dispose()

@@ -1,0 +1,1 @@
+"""The docked calculator: one point, in every French system at once."""

@@ -1,0 +1,83 @@
+"""The kinds of argument. Each reader gives None for "no value", or refuses with the cause."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
+
+from ...algorithms.bridge.crs import system_of
+from ...algorithms.bridge.wkb import Vertices
+from ...core.errors import CrsError, InputError
+from ...core.frames import CoordinateSystem
+from ...core.typed_numbers import parse_number
+
+T = TypeVar("T")
+
+
+def geometry(value: Any, _context: Any) -> Vertices | None:
+    if not isinstance(value, QgsGeometry):
+        raise InputError("“{value}” is not a geometry.", value=str(value))
+    vertices = Vertices([value.asWkb().data()])
+    return vertices if vertices.counts[0] else None
+
+
+def point(value: Any, context: Any) -> tuple[float, float, float] | None:
+    """x, y, and z or NaN."""
+    vertices = geometry(value, context)
+    if vertices is None:
+        return None
+    if vertices.counts[0] > 1:
+        raise InputError("A single point is needed. Use centroid(), start_point() or end_point().")
+    return float(vertices.x[0]), float(vertices.y[0]), float(vertices.z[0])
+
+
+def number(value: Any, _context: Any) -> float:
+    found = parse_number(str(value))
+    if not math.isfinite(found):
+        raise InputError("“{value}” is not a number.", value=str(value))
+    return found
+
+
+def height(value: Any, context: Any) -> float:
+    """NaN stands for the point's own Z."""
+    return math.nan if str(value).lower() == "z" else number(value, context)
+
+
+def text(value: Any, _context: Any) -> str | None:
+    return str(value).strip() or None
+
+
+def one_of(options: Mapping[str, T], value: Any, _context: Any) -> T:
+    if str(value).lower() not in options:
+        raise InputError(
+            "“{value}” is none of: {options}.", value=str(value), options=tuple(options)
+        )
+    return options[str(value).lower()]
+
+
+def crs(value: Any, context: Any) -> CoordinateSystem:
+    """A code, WKT or a CRS; or ``'layer'`` for the layer that is being evaluated."""
+    if isinstance(value, str) and value == "layer":
+        value = context.variable("_layer_crs") if context is not None else None
+        if not isinstance(value, QgsCoordinateReferenceSystem) or not value.isValid():
+            raise CrsError("There is no layer with a CRS here. Give the CRS, such as 'EPSG:2154'.")
+    if isinstance(value, QgsCoordinateReferenceSystem) and value.isValid():
+        return system_of(value)
+    return _named_system(str(value))
+
+
+def projection(value: Any, context: Any) -> CoordinateSystem | str:
+    """``'same'`` stands for the points' own CRS."""
+    return value if isinstance(value, str) and value == "same" else crs(value, context)
+
+
+@lru_cache(maxsize=64)
+def _named_system(name: str) -> CoordinateSystem:
+    found = QgsCoordinateReferenceSystem(name)
+    if not found.isValid():
+        raise CrsError("QGIS knows no CRS “{value}”.", value=name)
+    return system_of(found)

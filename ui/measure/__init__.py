@@ -1,0 +1,1 @@
+"""The two-click map tool that measures a geodesic."""
