@@ -37,6 +37,7 @@ need_packages qgis python3-qgis python3-gdal python3-numpy python3-pyproj python
     fonts-dejavu-core ca-certificates
 
 VENV=$ROOT/.venv-$("$SYSTEM_PYTHON" -c 'import sys; print(*sys.version_info[:2], sep=".")')
+VENV=${MERIDIENNE_VENV:-$VENV}
 PYTHON=$VENV/bin/python
 [ -x "$VENV/bin/pip" ] || "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV"
 

@@ -14,6 +14,7 @@ from support.reference import P
 def _run(name, **inputs):
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(ROOT / "examples" / f"{name}.model3"))
+    assert model.validate() == (True, [])
     outputs = {d.description(): d.name() for d in model.destinationParameterDefinitions()}
     results = processing.run(model, inputs | dict.fromkeys(outputs.values(), "memory:"))
     return {label: results[key] for label, key in outputs.items()}
