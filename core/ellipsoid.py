@@ -77,6 +77,12 @@ class Ellipsoid:
         return self.f / (2 - self.f)
 
     @property
+    def authalic_radius(self) -> float:
+        """Radius of the sphere of the same area, in metres."""
+        stretch = math.atanh(self.e) / self.e if self.f else 1.0
+        return math.sqrt((self.a**2 + self.b**2 * stretch) / 2)
+
+    @property
     def proj(self) -> str:
         """The ellipsoid as PROJ parameters."""
         return f"+a={self.a!r} +rf={1 / self.f!r}" if self.f else f"+R={self.a!r}"
@@ -92,6 +98,15 @@ class Ellipsoid:
     def gaussian_radius(self, lat: ArrayLike) -> Array:
         """√(Nρ), the radius of the sphere of the same total curvature, in metres."""
         return self.b / self._w2(lat)
+
+    def mean_radius(self, lat: ArrayLike) -> Array:
+        """2Nρ/(N + ρ), the radius of the sphere of the same mean curvature, in metres."""
+        return self.euler_radius(lat, 45.0)
+
+    def euler_radius(self, lat: ArrayLike, azimuth: ArrayLike) -> Array:
+        """R of the normal section in an azimuth, in metres: 1/R = cos²Az/ρ + sin²Az/N."""
+        north = np.cos(to_radians(lat)) * np.cos(to_radians(azimuth))
+        return self.prime_vertical_radius(lat) / (1 + self.ep2 * north * north)
 
     def parallel_radius(self, lat: ArrayLike) -> Array:
         """N cos φ, in metres."""

@@ -1,4 +1,4 @@
-"""Functions of latitude alone: the isometric latitude and the meridian arc, both ways."""
+"""Functions of latitude alone: auxiliary latitudes and the meridian arc, both ways."""
 
 from __future__ import annotations
 
@@ -7,12 +7,47 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .angles import to_degrees, to_radians
-from .arrays import Array
+from .angles import sin_cos, to_degrees, to_radians
+from .arrays import Array, require_positions
 from .ellipsoid import Ellipsoid
 from .fourier import fit_sines, sine_sum
 
-__all__ = ["isometric_latitude", "latitude_from_arc", "latitude_from_isometric", "meridian_arc"]
+__all__ = [
+    "geocentric_latitude",
+    "isometric_latitude",
+    "latitude_from_arc",
+    "latitude_from_geocentric",
+    "latitude_from_isometric",
+    "latitude_from_parametric",
+    "meridian_arc",
+    "parametric_latitude",
+]
+
+
+def geocentric_latitude(ellipsoid: Ellipsoid, lat: ArrayLike) -> Array:
+    """The angle at the centre, for a point of the surface: its tangent is (1 − e²) tan φ."""
+    return _with_tangent_times(1 - ellipsoid.e2, lat)
+
+
+def latitude_from_geocentric(ellipsoid: Ellipsoid, geocentric: ArrayLike) -> Array:
+    """The way back."""
+    return _with_tangent_times(1 / (1 - ellipsoid.e2), geocentric)
+
+
+def parametric_latitude(ellipsoid: Ellipsoid, lat: ArrayLike) -> Array:
+    """β (*latitude paramétrique* or *réduite*): tan β = (1 − f) tan φ."""
+    return _with_tangent_times(1 - ellipsoid.f, lat)
+
+
+def latitude_from_parametric(ellipsoid: Ellipsoid, parametric: ArrayLike) -> Array:
+    """The way back."""
+    return _with_tangent_times(1 / (1 - ellipsoid.f), parametric)
+
+
+def _with_tangent_times(factor: float, lat: ArrayLike) -> Array:
+    require_positions(np.zeros(()), np.asarray(lat, dtype=float))
+    sin, cos = sin_cos(lat)
+    return to_degrees(np.arctan2(factor * sin, cos))
 
 
 def isometric_latitude(ellipsoid: Ellipsoid, lat: ArrayLike) -> Array:

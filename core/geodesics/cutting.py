@@ -35,8 +35,7 @@ def cut_at_antimeridian(
     if len(rows) < 2:
         raise InputError("A line needs at least two vertices.")
     require_positions(rows[:, 0], rows[:, 1])
-    rows[1:, 0] -= 360 * np.cumsum(np.rint(np.diff(rows[:, 0]) / 360))
-    line = Paths(rows, np.array([len(rows)]), np.array([0]))
+    line = Paths(rows, np.array([len(rows)]), np.array([0])).unrolled()
     return tuple(cut_paths(line, central_meridian).split())
 
 

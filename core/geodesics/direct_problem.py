@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,41 +46,60 @@ def unrolled_direct(
     return Destination(*blockwise(partial(_solve, ellipsoid), lon, lat, azimuth, distance))
 
 
+class Departure(NamedTuple):
+    """A geodesic on the auxiliary sphere: its azimuth α0 at the equator, and σ at its start."""
+
+    sin_alpha0: Array
+    cos_alpha0: Array
+    sin1: Array
+    cos1: Array
+
+
+def departure(ellipsoid: Ellipsoid, lat: Array, azimuth: Array) -> Departure:
+    sin_beta, cos_beta = parametric(ellipsoid, lat)
+    sin_alpha, cos_alpha = sin_cos(azimuth)
+    on_equator = (np.abs(sin_beta) < TINY) & (cos_alpha == 0)
+    return Departure(
+        sin_alpha * cos_beta,  # Clairaut's relation.
+        np.hypot(cos_alpha, sin_alpha * sin_beta),
+        *unit(sin_beta, np.where(on_equator, 1.0, cos_alpha * cos_beta)),
+    )
+
+
+def travel(ellipsoid: Ellipsoid, start: Departure, distance: Array) -> tuple[Array, Arc]:
+    """The lag ω12 − λ12 in radians, and the arc, that a distance makes on the sphere."""
+    k2 = ellipsoid.ep2 * start.cos_alpha0 * start.cos_alpha0
+    powers, tables = epsilon_powers(ellipsoid, k2), integrands(ellipsoid)
+    stretch = coefficients(tables.distance, powers)
+    wanted = distance / ellipsoid.b
+    arc = arc_from(start, wanted / (1 + stretch[0]))
+    # The first error is under ε, and Newton's method takes it to ε³, then ε⁷.
+    for _ in range(2 if ellipsoid.n < 0.002 else 3):
+        excess = (arc.length - wanted) + integrate(stretch, arc)
+        arc = arc_from(start, arc.length - excess / np.sqrt(1 + k2 * arc.sin2 * arc.sin2))
+    longitude = integrate(coefficients(tables.longitude, powers), arc)
+    return ellipsoid.f * start.sin_alpha0 * longitude, arc
+
+
+def arc_from(start: Departure, length: Array) -> Arc:
+    sin, cos, sin1, cos1 = np.sin(length), np.cos(length), start.sin1, start.cos1
+    return Arc(length, sin1, cos1, sin1 * cos + cos1 * sin, cos1 * cos - sin1 * sin)
+
+
 def _solve(
     ellipsoid: Ellipsoid, lon: Array, lat: Array, azimuth: Array, distance: Array
 ) -> tuple[Array, ...]:
     require_positions(lon, lat)
     require_finite(azimuth, distance)
-    sin_beta, cos_beta = parametric(ellipsoid, lat)
-    sin_alpha, cos_alpha = sin_cos(azimuth)
-    sin_alpha0 = sin_alpha * cos_beta  # Clairaut's relation.
-    cos_alpha0 = np.hypot(cos_alpha, sin_alpha * sin_beta)
-    on_equator = (np.abs(sin_beta) < TINY) & (cos_alpha == 0)
-    sin1, cos1 = unit(sin_beta, np.where(on_equator, 1.0, cos_alpha * cos_beta))
-
-    k2 = ellipsoid.ep2 * cos_alpha0 * cos_alpha0
-    powers, tables = epsilon_powers(ellipsoid, k2), integrands(ellipsoid)
-    stretch = coefficients(tables.distance, powers)
-    wanted = distance / ellipsoid.b
-    arc = _arc(wanted / (1 + stretch[0]), sin1, cos1)
-    # The first error is under ε, and Newton's method takes it to ε³, then ε⁷.
-    for _ in range(2 if ellipsoid.n < 0.002 else 3):
-        excess = (arc.length - wanted) + integrate(stretch, arc)
-        arc = _arc(arc.length - excess / np.sqrt(1 + k2 * arc.sin2 * arc.sin2), sin1, cos1)
-
-    lag = ellipsoid.f * sin_alpha0 * integrate(coefficients(tables.longitude, powers), arc)
-    north = cos_alpha0 * arc.cos2
-    lat2 = np.arctan2(cos_alpha0 * arc.sin2, (1 - ellipsoid.f) * np.hypot(sin_alpha0, north))
+    start = departure(ellipsoid, lat, azimuth)
+    lag, arc = travel(ellipsoid, start, distance)
+    east, north = start.sin_alpha0, start.cos_alpha0 * arc.cos2
+    lat2 = np.arctan2(start.cos_alpha0 * arc.sin2, (1 - ellipsoid.f) * np.hypot(east, north))
     return (
-        lon + to_degrees(_spherical_longitude(sin_alpha0, arc) - lag),
+        lon + to_degrees(_spherical_longitude(east, arc) - lag),
         to_degrees(lat2),
-        azimuth_of(sin_alpha0, north),
+        azimuth_of(east, north),
     )
-
-
-def _arc(length: Array, sin1: Array, cos1: Array) -> Arc:
-    sin, cos = np.sin(length), np.cos(length)
-    return Arc(length, sin1, cos1, sin1 * cos + cos1 * sin, cos1 * cos - sin1 * sin)
 
 
 def _spherical_longitude(sin_alpha0: Array, arc: Arc) -> Array:

@@ -32,6 +32,19 @@ class Paths(NamedTuple):
         """The rows of each path."""
         return np.split(self.rows, self.first[1:]) if self.sizes.size else []
 
+    def unrolled(self) -> Paths:
+        """With longitudes that go on counting past ±180°, each segment taking the short way."""
+        rows = self.rows.copy()
+        turns = np.cumsum(np.rint(np.diff(rows[:, 0], prepend=0) / 360))
+        rows[:, 0] -= 360 * (turns - np.repeat(turns[self.first], self.sizes))
+        return self._replace(rows=rows)
+
+    def carrying(self, *of_vertices: Array) -> Paths:
+        """With more columns, interpolated by the third, which counts along the given vertices."""
+        place, index = self.rows[:, 2], np.arange(len(of_vertices[0]))
+        columns = [np.interp(place, index, values) for values in of_vertices]
+        return self._replace(rows=np.column_stack([self.rows, *columns]))
+
     def inserted(self, after: Array, rows: Array) -> Paths:
         """With more rows, each in the path of the row whose index is in ``after``."""
         gained = np.bincount(np.searchsorted(self.last, after), minlength=self.sizes.size)
