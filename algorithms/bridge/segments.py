@@ -18,15 +18,19 @@ def segment_type(layer: Layer) -> Any:
     return QgsWkbTypes.zmType(QgsWkbTypes.Type.LineString, layer.has_z, layer.has_m)
 
 
+def refuse_arcs(batch: Batch) -> None:
+    on_arc = batch.vertices.spread(batch.vertices.runs.code % 1000 == wkb.CIRCULAR_STRING)
+    if on_arc.any():
+        with batch.blaming():
+            raise PointError("It has circular arcs. Run “Segmentize” on it first.", on_arc)
+
+
 class Segments:
     """``start`` and ``end`` index the batch's vertices; ``rank`` counts from 1 in each feature."""
 
     def __init__(self, batch: Batch) -> None:
         self._vertices = vertices = batch.vertices
-        on_arc = vertices.spread(vertices.runs.code % 1000 == wkb.CIRCULAR_STRING)
-        if on_arc.any():
-            with batch.blaming():
-                raise PointError("It has circular arcs. Run “Segmentize” on it first.", on_arc)
+        refuse_arcs(batch)
         self.start = vertices.segment_starts()
         self.end = self.start + 1
         self.owner = vertices.owner[self.start]

@@ -22,6 +22,7 @@ _Z, _M = 1000, 2000
 _OLD_Z = 0x80000000  # The flag of the "25D" types.
 _PADDING = 16  # Bytes that may be read, and ignored, past an empty geometry.
 _HEADER = struct.Struct("<xII")
+_PART = struct.Struct("<BII")
 _COUNT = struct.Struct("<I")
 
 
@@ -173,16 +174,15 @@ def type_code(kind: int, has_z: bool = False, has_m: bool = False) -> int:
     return kind + _Z * has_z + _M * has_m
 
 
-def encode_points(*axes: Array) -> list[bytes]:
-    """A point for each x and y, or each x, y and z."""
-    return _encode_rows(
-        struct.pack("<BI", 1, type_code(POINT, len(axes) == 3)), np.column_stack(axes)
-    )
+def encode_points(*axes: Array, has_m: bool = False) -> list[bytes]:
+    """A point for each x and y, or each x, y and z. If it ``has_m``, one more axis comes last."""
+    code = type_code(POINT, len(axes) - has_m == 3, has_m)
+    return _encode_rows(struct.pack("<BI", 1, code), np.column_stack(axes))
 
 
 def encode_segments(start: Array, end: Array, code: int) -> list[bytes]:
     """A two-vertex line for each row of coordinates."""
-    return _encode_rows(struct.pack("<BII", 1, code, 2), np.hstack([start, end]))
+    return _encode_rows(_PART.pack(1, code, 2), np.hstack([start, end]))
 
 
 def _encode_rows(header: bytes, coordinates: Array) -> list[bytes]:
@@ -199,13 +199,46 @@ def encode_line(rows: Array) -> bytes:
 def encode_lines(parts: Sequence[Array]) -> bytes:
     """One multi-line, of at least one part."""
     code = type_code(MULTI_LINE_STRING, parts[0].shape[1] == 3)
-    return struct.pack("<BII", 1, code, len(parts)) + b"".join(map(encode_line, parts))
+    return _PART.pack(1, code, len(parts)) + b"".join(map(encode_line, parts))
 
 
 def encode_polygon(rings: Sequence[Array]) -> bytes:
     """One polygon from closed rings, the exterior first."""
     code = type_code(POLYGON, rings[0].shape[1] == 3)
-    return struct.pack("<BII", 1, code, len(rings)) + b"".join(map(_counted, rings))
+    return _PART.pack(1, code, len(rings)) + b"".join(map(_counted, rings))
+
+
+def encode_multiparts(
+    rows: Array, sizes: Array, owner: Array, codes: Array, is_hole: Array
+) -> list[bytes]:
+    """A multi-line or a multi-polygon for each of ``codes``, the type of its parts.
+
+    ``rows`` are (x, y, z, m), of which each type takes what it needs. They are the lines or rings
+    of ``sizes``, end to end, which belong to the geometries ``owner``, in rising order.
+    """
+    blobs = {}
+    for dimensions in np.unique(codes // 1000).tolist():
+        axes = [0, 1, *[2] * (dimensions % 2), *[3] * (dimensions // 2)]
+        blobs[dimensions] = memoryview(np.ascontiguousarray(rows[:, axes], "<f8").tobytes())
+    parts = np.flatnonzero(~is_hole)
+    rings = np.zeros_like(sizes)
+    rings[parts] = np.diff(parts, append=sizes.size)
+    counts = np.bincount(owner[parts], minlength=codes.size).tolist()
+    kinds = codes.tolist()
+    chunks: list[list[Any]] = [
+        [_PART.pack(1, code + MULTI_POINT - POINT, count)] for code, count in zip(kinds, counts)
+    ]
+    for index, size, end, count in zip(
+        *(a.tolist() for a in (owner, sizes, sizes.cumsum(), rings))
+    ):
+        code, chunk = kinds[index], chunks[index]
+        if code % 1000 == LINE_STRING:
+            chunk.append(_PART.pack(1, code, size))
+        else:
+            chunk += (_PART.pack(1, code, count) if count else b"", _COUNT.pack(size))
+        stride = _stride(code)
+        chunk.append(blobs[code // 1000][(end - size) * stride : end * stride])
+    return [b"".join(chunk) for chunk in chunks]
 
 
 def _counted(rows: Array) -> bytes:

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.datums import ELLIPSOIDAL
-from ...core.frames.planning import geoid_frame
 from ...core.messages import Message
 from ...core.projections import combined_factor
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
+from ..bridge.ellipsoidal_heights import declare_height_kind, ellipsoidal_heights
 from ..bridge.fields import Field, angle_field
-from ..bridge.geoids import chosen_geoid
 from ..bridge.layer import Layer
 from ..bridge.projection import chosen_projection, declare_projection
 from ..bridge.run import Run
@@ -62,15 +59,7 @@ class ScaleFactor(Algorithm):
             tr("Heights in metres, for the combined factor."),
             optional=True,
         )
-        yield parameters.choice(
-            "HEIGHT_KIND",
-            tr("The heights are"),
-            tr(
-                "Altitudes are first converted with IGN's model: taking them as they are would "
-                "cost 8 mm/km in France. For Z, a CRS that states its heights prevails."
-            ),
-            [tr("Ellipsoidal heights"), tr("Altitudes")],
-        )
+        yield declare_height_kind()
         yield parameters.angle_unit()
         yield parameters.advanced(parameters.source_crs())
         yield parameters.check_area()
@@ -81,7 +70,9 @@ class ScaleFactor(Algorithm):
         layer, unit = Layer(run), run.angle_unit()
         projection, locate = chosen_projection(layer)
         run.say(Message("Scale and convergence in closed form, exact to rounding."))
-        heights = _ellipsoidal_heights(layer)
+        heights = ellipsoidal_heights(layer)
+        if heights is None:
+            run.say(Message("There is no height, so the combined factor is left empty."))
 
         def add_factors(batch: Batch) -> Result:
             lon, lat, _ = locate(*batch.points)
@@ -99,24 +90,3 @@ class ScaleFactor(Algorithm):
             Field("combined", tr("Combined factor, ground to grid")),
         ]
         stream(layer, add_factors, fields)
-
-
-def _ellipsoidal_heights(layer: Layer) -> Callable[[Batch], Array] | None:
-    run, system, field = layer.run, layer.system, layer.field("HEIGHT_FIELD")
-    if not (field or layer.has_z):
-        run.say(Message("There is no height, so the combined factor is left empty."))
-        return None
-
-    def given(batch: Batch) -> Array:
-        return batch.numbers(field) if field else batch.points[2]
-
-    stated = None if field else system.heights
-    if stated == ELLIPSOIDAL or (stated is None and run.choice("HEIGHT_KIND") == 0):
-        run.say(Message("{source} is taken as an ellipsoidal height.", source=field or "Z"))
-        return given
-    run.say(Message("{source} is taken as an altitude.", source=field or "Z"))
-    locate, geoid = (
-        layer.locator(geoid_frame(system.frame)),
-        chosen_geoid(run, system.frame, stated),
-    )
-    return lambda batch: geoid.ellipsoidal_height(*locate(*batch.points)[:2], given(batch))

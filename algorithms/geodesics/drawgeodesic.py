@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...core.errors import CrsError, InputError
-from ...core.frames import CoordinateSystem, transformation
+from ...core.errors import InputError
+from ...core.frames import CoordinateSystem
 from ...core.geodesics import Curve, Trace, trace_between, trace_from
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.clicked_points import ClickedPoint, clicked_point
-from ..bridge.fields import Field, angle_field
+from ..bridge.drawing.canvas import Canvas
+from ..bridge.drawing.declarations import course_fields, declare_curve
 from ..bridge.planning import recognised
 from ..bridge.run import Run
 from ..bridge.sink import Sink
@@ -67,12 +68,7 @@ class DrawGeodesic(Algorithm):
             decimals=4,
         )
         yield parameters.angle_unit()
-        yield parameters.choice(
-            "CURVE",
-            tr("Curve"),
-            tr("A geodesic is the shortest line. A rhumb line keeps its azimuth."),
-            [tr("Geodesic"), tr("Rhumb line")],
-        )
+        yield declare_curve()
         yield parameters.crs(
             "CRS",
             tr("CRS"),
@@ -103,8 +99,7 @@ class DrawGeodesic(Algorithm):
             (c for c in candidates if c is not None), QgsCoordinateReferenceSystem("EPSG:4326")
         )
         system = recognised(run, Message("CRS"), crs)
-        if system.geocentric:
-            raise CrsError("A line cannot be drawn in a geocentric CRS. Choose another CRS.")
+        canvas = Canvas(crs, system)
         trace = _trace(run, system, start, end)
         run.say(
             Message(
@@ -113,15 +108,9 @@ class DrawGeodesic(Algorithm):
                 length=trace.length,
             )
         )
-        draw = transformation(CoordinateSystem.geographic(system.frame), system, check_area=False)
-        line = encode_lines([np.column_stack(draw(*part.T)[:2]) for part in trace.parts])
-        fields = [
-            Field("length", tr("Length on the ellipsoid (m)")),
-            angle_field("azimuth1", tr("Azimuth at the start"), unit),
-            angle_field("azimuth2", tr("Azimuth at the end"), unit),
-        ]
+        line = encode_lines([np.column_stack(canvas.project(*part.T)) for part in trace.parts])
         columns = [[trace.length], *unit.from_degrees([[trace.azimuth1], [trace.azimuth2]])]
-        Sink(run, "OUTPUT", QgsWkbTypes.Type.MultiLineString, crs, fields).write(
+        Sink(run, "OUTPUT", QgsWkbTypes.Type.MultiLineString, crs, course_fields(unit)).write(
             None, columns, [line]
         )
 

@@ -1,0 +1,1 @@
+"""Lines and polygons between QGIS and the ellipsoid: reading, drawing and writing them."""
