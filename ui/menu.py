@@ -37,6 +37,6 @@ def add_menu(
 
 
 def _open_dialog(algorithm_id: str, _checked: bool = False) -> None:
-    import processing
+    from qgis import processing
 
     processing.execAlgorithmDialog(algorithm_id)
