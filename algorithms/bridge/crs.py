@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import json
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ...core.angles import PARIS_MERIDIAN
 from ...core.area import Area
-from ...core.datums import ELLIPSOIDAL, Frame, VerticalFrame
+from ...core.datums import ELLIPSOIDAL, NTF, Frame, VerticalFrame
 from ...core.ellipsoid import GRS80, Ellipsoid
 from ...core.errors import CrsError
 from ...core.frames import CoordinateSystem
 from ...core.frames.recognition import Declaration, plain, recognise
-from ...core.heights import MODELS
+from ...core.heights import ALTITUDE_FRAMES, MODELS
 from ...core.projections import Lambert, Mercator, Projection, TransverseMercator
 from .qgis_operation import QgisProjection, area_of
 
@@ -32,6 +34,9 @@ _CLOSED_FORMS = {
     "mercatorvariantb",
     "transversemercator",
 }
+
+# EPSG withdrew these: named after IGN69, they were defined with NGF-Lallemand by mistake.
+_MISLABELLED = {"EPSG:7412": "EPSG:7421", "EPSG:7413": "EPSG:7422"}
 
 Json = dict[str, Any]
 
@@ -58,9 +63,31 @@ def without_heights(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReference
     return flat
 
 
+def geotiff_wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    """WKT that survives in a GeoTIFF. Under any but EPSG's codes, GDAL garbles Paris in grads."""
+    with suppress(CrsError):
+        system = system_of(crs)
+        if system.frame == NTF and not system.heights and not crs.authid().startswith("EPSG:"):
+            if system.code.startswith("EPSG:"):
+                return _wkt(_parsed(system.code))
+            if isinstance(system.projection, Lambert) and system.unit == 1:
+                shift = ",".join(map(str, NTF.shift))
+                return _wkt(_parsed(f"{system.projection.proj[0]} +towgs84={shift}"))
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
+
+
+def is_northing_first(crs: QgsCoordinateReferenceSystem) -> bool:
+    """Whether GDAL swaps x and y to follow the authority's order of axes."""
+    from osgeo import osr
+
+    reference = _parsed(definition_of(crs))
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return bool(reference.GetDataAxisToSRSAxisMapping()[0] == 2)
+
+
 @lru_cache(maxsize=128)
 def _recognised(definition: str, area: Area | None) -> CoordinateSystem:
-    whole = _parsed(definition)
+    whole = _parsed(_MISLABELLED.get(definition, definition))
     parts = [_unbound(part) for part in _components(whole)]
     plane = parts[0]
     base = plane.get("base_crs", plane)
@@ -73,7 +100,7 @@ def _recognised(definition: str, area: Area | None) -> CoordinateSystem:
     geocentric = plane["type"] == "GeodeticCRS"
     reference = whole if geocentric else _horizontal(whole)
     frame = _frame(reference, datum)
-    meridian = _degrees(datum.get("prime_meridian", {}).get("longitude", 0))
+    meridian = _meridian(datum.get("prime_meridian", {}))
     declared = Declaration(
         name=whole.GetName() or "",
         frame=frame,
@@ -139,6 +166,13 @@ def _unbound(node: Json) -> Json:
     return node.get("source_crs", node)
 
 
+def _meridian(node: Json) -> float:
+    """GDAL reads 0.03° for Paris in a GeoTIFF that it wrote in grads: 176 km off."""
+    longitude = _degrees(node.get("longitude", 0))
+    garbled = plain(node.get("name", "")) == "paris" and 0 < longitude < 1
+    return PARIS_MERIDIAN if garbled else longitude
+
+
 def _degrees(angle: Any) -> float:
     if not isinstance(angle, dict):
         return float(angle)
@@ -173,10 +207,10 @@ def _heights(parts: list[Json]) -> VerticalFrame | None:
     identifier = vertical.get("id", {})
     code = f"{identifier.get('authority')}:{identifier.get('code')}"
     if axis.get("direction") == "up" and axis.get("unit") == "metre":
-        names = plain(vertical["name"]).replace("ign19", "ign").removesuffix("height")
-        for model in MODELS:
-            if code in model.vertical.codes or names == plain(model.vertical.name):
-                return model.vertical
+        name = plain(vertical["name"]).replace("ign19", "ign").removesuffix("height")
+        for known in (*(model.vertical for model in MODELS), *ALTITUDE_FRAMES):
+            if code in known.codes or name == plain(known.name):
+                return known
     return VerticalFrame(vertical["name"], (code,))
 
 

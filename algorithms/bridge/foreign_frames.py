@@ -23,6 +23,9 @@ from .qgis_operation import QgisOperation, area_of, crs_from
 # EPSG's boxes hug coasts and borders, which layers overflow a little.
 _AREA_MARGIN = 0.2
 
+# EPSG's box for Martinique's operation takes in Guadeloupe, which has its own. This is Circé's.
+_NORTHERN_LIMITS = {"RRAF 1991 to RGAF09 (1)": 15.5}
+
 
 @dataclass(frozen=True)
 class QgisShift(Step):
@@ -119,4 +122,7 @@ def link_through_qgis(lon: Array, lat: Array, source: Frame, target: Frame) -> l
 
 def _area(details: Any) -> Area | None:
     area = area_of(details.bounds)
-    return area.widened(_AREA_MARGIN) if area else None
+    if area is None:
+        return None
+    limits = [north for name, north in _NORTHERN_LIMITS.items() if name in details.name]
+    return area._replace(north=min([area.north, *limits])).widened(_AREA_MARGIN)

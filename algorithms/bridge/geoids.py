@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from ...core.arrays import Array
@@ -10,6 +11,7 @@ from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
 from ...core.frames.planning import geoid_frame
 from ...core.frames.shifts import Assimilation
+from ...core.grids import GridStore
 from ...core.heights import MODELS, Geoid, GeoidByLocation, Separation, model_for
 from ...core.heights.catalogue import require_shared_heights
 from ...core.heights.geoid import DatedGeoid
@@ -47,8 +49,8 @@ def declare_geoid() -> list[Any]:
             "GRID",
             tr("Your own geoid grid, instead of a model"),
             tr(
-                "A GeoTIFF or GTX file of geoid heights in metres, on longitude and latitude in "
-                "degrees, in the layer's modern frame."
+                "Geoid heights in metres, on longitude and latitude in degrees, in the layer's "
+                "modern frame: a GeoTIFF, a GTX, or one of IGN's text grids (.tac, .mnt, .txt)."
             ),
             optional=True,
         ),
@@ -93,6 +95,24 @@ def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Sepa
     return Geoid.load(model, grid_store())
 
 
+def chosen_conversion(
+    run: Run, system: CoordinateSystem, of_z: bool
+) -> tuple[Separation, Callable[[Array, Array, Array], Array]]:
+    """The run's geoid, and its ``DIRECTION`` as a function of positions and heights.
+
+    The CRS has a say only ``of_z``, when the heights are those that it describes.
+    """
+    from_altitude = run.choice("DIRECTION") == 1
+    if of_z:
+        require_kind_of_z(system, from_altitude)
+    geoid = chosen_geoid(run, system.frame, system.heights if from_altitude and of_z else None)
+    if from_altitude:
+        run.say(Message("Altitudes to ellipsoidal heights: h = H + N."))
+        return geoid, geoid.ellipsoidal_height
+    run.say(Message("Ellipsoidal heights to altitudes: H = h − N."))
+    return geoid, geoid.altitude
+
+
 def require_kind_of_z(system: CoordinateSystem, altitudes: bool) -> None:
     """Refuse to take Z for one kind of height when its CRS says that it is the other."""
     if system.heights is None or (system.heights != ELLIPSOIDAL) == altitudes:
@@ -120,6 +140,9 @@ class _Logged(Separation):
                 self._told.add(geoid.grid.path)
                 self._tell(geoid)
         return separation, used
+
+    def classes(self, lon: Array, lat: Array, grids: GridStore) -> Array:
+        return self._geoid.classes(lon, lat, grids)
 
     def _tell(self, geoid: Geoid) -> None:
         self._run.say(geoid.describe())

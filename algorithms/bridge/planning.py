@@ -9,15 +9,22 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
 
 from ...core.area import FRANCE
 from ...core.arrays import Array
-from ...core.datums import ED50, ELLIPSOIDAL, NTF, RGF93, Frame
+from ...core.datums import ED50, NTF, RGF93, Frame
+from ...core.errors import GridFileError
 from ...core.frames import CoordinateSystem, Method, Step, Transformation, transformation
+from ...core.frames.height_step import kind_of_height
+from ...core.frames.steps import pipeline_of
 from ...core.messages import Message
 from . import parameters
-from .crs import system_of
+from .crs import is_northing_first, system_of
 from .foreign_frames import link_through_qgis
 from .run import Run
 from .settings import grid_store
@@ -27,6 +34,27 @@ from .translation import tr
 Sample = Callable[[], tuple[Array, Array]]
 
 _ED50_ABROAD = replace(ED50, name="European Datum 1950")
+
+
+def declare_method() -> Any:
+    return parameters.choice(
+        "METHOD",
+        tr("Method for NTF"),
+        tr(
+            "The best grid is GR3DF97A or, if it is not installed, its NTv2 form, within 4 mm "
+            "of it. The standard shift is metres off: use it only to reproduce older work."
+        ),
+        [tr("Best grid (GR3DF97A)"), tr("NTv2 grid"), tr("Standard shift (about 2 m)")],
+    )
+
+
+def declare_operation() -> list[Any]:
+    """The outputs that ``publish`` fills."""
+    return [
+        QgsProcessingOutputString("PIPELINE", tr("The operation as a PROJ pipeline")),
+        QgsProcessingOutputString("GDAL_PIPELINE", tr("The same for ogr2ogr and gdalwarp")),
+        QgsProcessingOutputNumber("ACCURACY", tr("Horizontal accuracy (m)")),
+    ]
 
 
 def declare_epoch() -> Any:
@@ -118,21 +146,42 @@ def planned(
     return result
 
 
+def gdal_pipeline(
+    move: Transformation, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> str:
+    """The pipeline as GDAL wants it: from and to the authority's order of axes."""
+    swap = ("+proj=axisswap +order=2,1",)
+    return pipeline_of(
+        swap * is_northing_first(source) + move.proj() + swap * is_northing_first(target)
+    )
+
+
+def publish(
+    run: Run,
+    move: Transformation,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+) -> None:
+    """Give the run's transformation as its outputs."""
+    run.results["ACCURACY"] = None if math.isnan(move.accuracy) else move.accuracy
+    try:
+        pipelines = move.pipeline, gdal_pipeline(move, source, target)
+    except GridFileError as error:  # The layer itself is sound.
+        pipelines = "", ""
+        run.warn(Message("There is no pipeline. {cause}", cause=error.message))
+    run.results["PIPELINE"], run.results["GDAL_PIPELINE"] = pipelines
+
+
 def recognised(run: Run, role: Message, crs: QgsCoordinateReferenceSystem) -> CoordinateSystem:
     """Recognise a CRS, and say as what."""
     system = system_of(crs)
-    heights = Message("no stated heights")
-    if system.heights == ELLIPSOIDAL:
-        heights = Message("ellipsoidal heights")
-    elif system.heights is not None:
-        heights = Message("altitudes in {vertical}", vertical=system.heights.name)
     run.say(
         Message(
             "{role}: recognised as {system}, frame {frame}, with {heights}.",
             role=role,
             system=system.label,
             frame=system.frame.name,
-            heights=heights,
+            heights=kind_of_height(system.heights),
         )
     )
     return system

@@ -11,8 +11,12 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.arrays import Array
-from ...core.errors import InputError
+from ...core.errors import CrsError, InputError, PointError
+from ...core.frames import CoordinateSystem
+from ...core.messages import Message
+from .crs import geotiff_wkt
 from .files import output_file, unwritable
+from .planning import recognised
 from .run import Run
 
 TILE = 256
@@ -26,6 +30,20 @@ class Window(NamedTuple):
     width: int
     height: int
 
+    @contextmanager
+    def naming(self, chosen: Array) -> Iterator[None]:
+        """Stop at a ``PointError`` over the ``chosen`` pixels of the window, and name its pixel."""
+        try:
+            yield
+        except PointError as error:
+            row, column = np.argwhere(chosen)[np.argmax(error.mask)].tolist()
+            raise InputError(
+                "Pixel at column {column}, row {row}: {cause} Nothing was written.",
+                column=self.column + column,
+                row=self.row + row,
+                cause=error.message,
+            ) from error
+
 
 class Lattice(NamedTuple):
     """A raster's size, and GDAL's six numbers from (column, row) to (x, y)."""
@@ -38,11 +56,12 @@ class Lattice(NamedTuple):
     def whole(self) -> Window:
         return Window(0, 0, self.width, self.height)
 
-    def windows(self, run: Run) -> Iterator[Window]:
+    def windows(self, run: Run, show_progress: bool = True) -> Iterator[Window]:
         """Whole tiles in reading order, with progress and cancelling."""
         for row in range(0, self.height, TILE):
             for column in range(0, self.width, 4 * TILE):
-                run.progress((row + TILE * column / self.width) / (self.height + TILE))
+                done = (row + TILE * column / self.width) / (self.height + TILE)
+                run.progress(done * show_progress)
                 yield Window(
                     column, row, min(4 * TILE, self.width - column), min(TILE, self.height - row)
                 )
@@ -51,6 +70,16 @@ class Lattice(NamedTuple):
         """x and y of each pixel's centre."""
         columns = window.column + 0.5 + np.arange(window.width)
         rows = window.row + 0.5 + np.arange(window.height)[:, None]
+        return self.positions(columns, rows)
+
+    def sample(self) -> tuple[Array, Array]:
+        """Points that show where the raster lies."""
+        steps = np.linspace(0, 1, 5)
+        x, y = self.positions(steps * self.width, steps[:, None] * self.height)
+        return x.ravel(), y.ravel()
+
+    def positions(self, columns: Array, rows: Array) -> tuple[Array, Array]:
+        """x and y from columns and rows that are whole at pixel corners."""
         x0, x_column, x_row, y0, y_column, y_row = self.transform
         return x0 + x_column * columns + x_row * rows, y0 + y_column * columns + y_row * rows
 
@@ -67,7 +96,7 @@ class Raster:
     def __init__(self, run: Run, name: str = "INPUT") -> None:
         from osgeo import gdal
 
-        self._name = name
+        self._run, self._name = run, name
         layer = run.read("RasterLayer", name)
         if layer is None or layer.providerType() != "gdal":
             raise self._unreadable()
@@ -82,6 +111,43 @@ class Raster:
                 "The raster {name} is not georeferenced. Georeference it first.", name=name
             )
         self.lattice = Lattice(self.dataset.RasterXSize, self.dataset.RasterYSize, transform)
+        provider = layer.dataProvider()
+        self._user_no_data = {
+            band: [(span.min(), span.max()) for span in provider.userNoDataValues(band)]
+            for band in range(1, self.dataset.RasterCount + 1)
+        }
+
+    def georeference(self) -> tuple[QgsCoordinateReferenceSystem, CoordinateSystem]:
+        """``SOURCE_CRS`` or else the layer's CRS, and what it is recognised as."""
+        crs = self._run.crs("SOURCE_CRS")
+        crs = self.crs if crs is None else crs
+        if not crs.isValid():
+            raise CrsError(
+                "The layer has no CRS, or one that QGIS does not know. Say which it is in with "
+                "the source CRS ({name}).",
+                name="SOURCE_CRS",
+            )
+        return crs, require_flat(recognised(self._run, Message("Source CRS"), crs))
+
+    def no_data(self, band: int = 1) -> float | None:
+        """The file's no-data value, or else one that is set in the layer's properties."""
+        own = self.dataset.GetRasterBand(band).GetNoDataValue()
+        added = (low for low, high in self._user_no_data[band] if low == high)
+        return next(added, None) if own is None else own
+
+    def has_data(self, window: Window) -> Array:
+        """Whether each pixel has a value in any band but the alpha band."""
+        from osgeo import gdal
+
+        present = np.zeros((window.height, window.width), dtype=bool)
+        for band in self._user_no_data:
+            if self.dataset.GetRasterBand(band).GetColorInterpretation() != gdal.GCI_AlphaBand:
+                present |= ~np.isnan(self.read(window, band))
+        return present
+
+    def release(self) -> None:
+        """Free the blocks that were read. GDAL would keep up to 5% of the memory."""
+        _flush(self.dataset)
 
     def read(self, window: Window, band: int = 1) -> Array:
         """True values, with the band's scale and offset applied."""
@@ -94,6 +160,8 @@ class Raster:
         if data is None or mask is None:
             raise self._unreadable()
         values = np.frombuffer(data, float) * (source.GetScale() or 1) + (source.GetOffset() or 0)
+        for low, high in self._user_no_data[band]:  # QGIS applies them to the true values.
+            values[~((values < low) | (values > high))] = np.nan
         values[np.frombuffer(mask, np.uint8) == 0] = np.nan
         return values.reshape(window.height, window.width)
 
@@ -129,6 +197,34 @@ class Raster:
         )
 
 
+def require_flat(system: CoordinateSystem) -> CoordinateSystem:
+    if system.geocentric:
+        raise CrsError("A raster cannot be geocentric. Choose a projected or geographic CRS.")
+    return system
+
+
+def set_crs(dataset: Any, crs: QgsCoordinateReferenceSystem) -> None:
+    """Give a GeoTIFF its CRS, with its coordinate epoch if it has one."""
+    from osgeo import osr
+
+    wkt, epoch = geotiff_wkt(crs) if crs.isValid() else "", crs.coordinateEpoch()
+    if not epoch > 0:
+        dataset.SetProjection(wkt)
+        return
+    reference = osr.SpatialReference(wkt)
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    if hasattr(reference, "SetCoordinateEpoch"):  # From GDAL 3.4.
+        reference.SetCoordinateEpoch(epoch)
+    dataset.SetSpatialRef(reference)
+
+
+def _flush(dataset: Any) -> bool:
+    """Whether it failed. Band by band: flushing a whole JPEG makes GDAL decode it anew."""
+    bands = [dataset.GetRasterBand(index + 1) for index in range(dataset.RasterCount)]
+    failures = [band.FlushCache() for band in (*bands, *(band.GetMaskBand() for band in bands))]
+    return any(failures)
+
+
 class RasterWriter:
     def __init__(self, dataset: Any, name: str, no_data: float) -> None:
         self.dataset, self._name, self._no_data = dataset, name, no_data
@@ -136,8 +232,27 @@ class RasterWriter:
     def write(self, window: Window, values: Array, band: int = 1) -> None:
         from osgeo import gdal
 
+        # GDAL would take a value this near to the no-data value for it.
+        near = abs(self._no_data) * 1e-6 + 1e-30
+        values = np.where(np.abs(values - self._no_data) < near, self._no_data + 2 * near, values)
         data = np.where(np.isnan(values), self._no_data, values).astype(float).tobytes()
         if self.dataset.GetRasterBand(band).WriteRaster(*window, data, buf_type=gdal.GDT_Float64):
+            raise unwritable(self._name, gdal.GetLastErrorMsg())
+
+    def describe(self, scale: float, offset: float, unit: str, area_or_point: str | None) -> None:
+        """Say how to read the first band. What is written to it is not scaled."""
+        band = self.dataset.GetRasterBand(1)
+        band.SetScale(scale)
+        band.SetOffset(offset)
+        band.SetUnitType(unit)
+        if area_or_point:
+            self.dataset.SetMetadataItem("AREA_OR_POINT", area_or_point)
+
+    def release(self) -> None:
+        """Move the tiles that are written from memory to the file."""
+        from osgeo import gdal
+
+        if _flush(self.dataset):
             raise unwritable(self._name, gdal.GetLastErrorMsg())
 
 
@@ -177,9 +292,7 @@ def output_raster(
             raise unwritable(name, gdal.GetLastErrorMsg())
         try:
             writer.dataset.SetGeoTransform(lattice.transform)
-            writer.dataset.SetProjection(
-                crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
-            )
+            set_crs(writer.dataset, crs)
             for index, description in enumerate(bands, 1):
                 writer.dataset.GetRasterBand(index).SetDescription(description)
                 writer.dataset.GetRasterBand(index).SetNoDataValue(no_data)

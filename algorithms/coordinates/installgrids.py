@@ -14,8 +14,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.grids import GridSet, install_grids, published_grids
-from ...core.grids.catalogue import DOWNLOAD_URL
+from ...core.grids import GridSet, install_grids, published_grids, text_grids
+from ...core.grids.catalogue import DOWNLOAD_URL, absent_grids
 from ...core.grids.install import Fetch, local_source
 from ...core.messages import Message
 from ..bridge import parameters
@@ -43,6 +43,11 @@ class InstallGrids(Algorithm):
             "you have chosen one, and otherwise to the folder “proj” of your QGIS profile."
         )
         yield tr(
+            "IGN's text grids (.tac, .mnt, .txt) are taken from a folder or a zip, such as Circé's "
+            "data folder, and checked by their numbers. They alone hold the precision classes, "
+            "NGF-Lallemand and EVRF2019."
+        )
+        yield tr(
             "Example: on a computer with no network, give the folder into which you have copied "
             "fr_ign_gr3df97a.tif and fr_ign_RAF20.tif."
         )
@@ -66,11 +71,11 @@ class InstallGrids(Algorithm):
 
     def compute(self, run: Run) -> None:
         source = run.text("SOURCE").strip().strip('"') or DOWNLOAD_URL
-        asked = published_grids(*map(GridSet, run.read("Enums", "SETS")))
-        files = list(asked)
+        sets = [GridSet(value) for value in run.read("Enums", "SETS")]
+        files = list(published_grids(*sets))
         fetch: Fetch = partial(download, run, source)
         if not is_url(source):
-            files, fetch = local_source(Path(source).expanduser(), asked)
+            files, fetch = local_source(Path(source).expanduser(), [*files, *text_grids(*sets)])
         folder = chosen_grid_folder() or profile_grid_folder()
         done = install_grids(files, fetch, folder, run.progress)
         run.say(
@@ -81,6 +86,15 @@ class InstallGrids(Algorithm):
                 kept=len(done.kept),
             )
         )
-        if absent := tuple(file.name for file in asked if file not in files):
-            run.warn(Message("Not in this source: {files}.", files=absent))
+        published, text_only = absent_grids({file.name for file in files}, *sets)
+        if published:
+            run.warn(Message("Not in this source: {files}.", files=published))
+        if text_only:
+            run.say(
+                Message(
+                    "Not in this source: {files}. Only “Convert altitudes” needs them. They are in "
+                    "the data folder of IGN's Circé.",
+                    files=text_only,
+                )
+            )
         run.results.update(FOLDER=str(folder), INSTALLED=len(done.written))

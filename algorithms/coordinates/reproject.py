@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ...core.frames import Method
 from ...core.frames.epochs import DatedShift
@@ -17,8 +16,18 @@ from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.layer import Layer
-from ..bridge.planning import dated, declare_epoch, planned, recognised
+from ..bridge.planning import (
+    dated,
+    declare_epoch,
+    declare_method,
+    declare_operation,
+    planned,
+    publish,
+    recognised,
+)
+from ..bridge.precision import declare_precision, precision_columns, precision_fields
 from ..bridge.run import Run
+from ..bridge.settings import grid_store
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
 
@@ -66,21 +75,13 @@ class Reproject(Algorithm):
             "TARGET_CRS", tr("Target CRS"), tr("The CRS of the output."), default="EPSG:2154"
         )
         yield parameters.source_crs()
-        yield parameters.choice(
-            "METHOD",
-            tr("Method for NTF"),
-            tr(
-                "The best grid is GR3DF97A or, if it is not installed, its NTv2 form, within 4 mm "
-                "of it. The standard shift is metres off: use it only to reproduce older work."
-            ),
-            [tr("Best grid (GR3DF97A)"), tr("NTv2 grid"), tr("Standard shift (about 2 m)")],
-        )
+        yield declare_method()
         yield declare_epoch()
+        yield declare_precision()
         yield parameters.check_area()
         yield parameters.sink("OUTPUT", tr("Reprojected"), tr("The layer in the target CRS."))
         yield parameters.rejected()
-        yield QgsProcessingOutputString("PIPELINE", tr("The operation as a PROJ pipeline"))
-        yield QgsProcessingOutputNumber("ACCURACY", tr("Horizontal accuracy (m)"))
+        yield from declare_operation()
 
     def compute(self, run: Run) -> None:
         layer, target_crs = Layer(run), run.required_crs("TARGET_CRS")
@@ -101,15 +102,21 @@ class Reproject(Algorithm):
                 )
             )
 
-        def reproject(batch: Batch) -> Result:
-            vertices = batch.vertices
-            with batch.blaming():
-                if not with_z:
-                    return Result(geometries=vertices.moved(*move(vertices.x, vertices.y)[:2]))
-                absent = math.nan if source.geocentric or target.geocentric else 0.0
-                z = np.where(vertices.has_z, vertices.z, absent)
-                return Result(geometries=vertices.moved(*move(vertices.x, vertices.y, z)))
+        rated, grids = run.flag("PRECISION"), grid_store()
+        kinds = [False, True][: 1 + any(step.vertical for step in move.steps)] if rated else []
 
-        stream(layer, reproject, crs=dated(run, target_crs, source.frame))
-        run.results["PIPELINE"] = move.pipeline
-        run.results["ACCURACY"] = None if math.isnan(move.accuracy) else move.accuracy
+        def reproject(batch: Batch) -> Result:
+            vertices, columns = batch.vertices, []
+            absent = math.nan if source.geocentric or target.geocentric else 0.0
+            z = np.where(vertices.has_z, vertices.z, absent) if with_z else 0.0
+            with batch.blaming():
+                moved = move(vertices.x, vertices.y, z)
+            if rated:
+                heights = np.broadcast_to(z, vertices.x.shape)
+                for classes in move.classes(vertices.x, vertices.y, heights, grids)[: len(kinds)]:
+                    columns += precision_columns(run, classes, vertices.owner, len(batch))
+            return Result(columns, vertices.moved(*moved[: 3 if with_z else 2]))
+
+        fields = [field for vertical in kinds for field in precision_fields(vertical)]
+        stream(layer, reproject, fields, crs=dated(run, target_crs, source.frame))
+        publish(run, move, layer.crs, target_crs)

@@ -5,19 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ...core.errors import InputError
 from ...core.frames.planning import geoid_frame
-from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.batch import Batch
-from ..bridge.crs import without_heights
 from ..bridge.fields import Field
-from ..bridge.geoids import chosen_geoid, declare_direction, declare_geoid, require_kind_of_z
+from ..bridge.geoids import chosen_conversion, declare_direction, declare_geoid
+from ..bridge.height_streaming import declare_heights, height_field, stream_heights
 from ..bridge.layer import Layer
 from ..bridge.planning import declare_epoch
+from ..bridge.precision import declare_precision
 from ..bridge.run import Run
-from ..bridge.streaming import Result, stream
+from ..bridge.settings import grid_store
 from ..bridge.translation import tr
 
 
@@ -46,17 +44,10 @@ class ConvertHeights(Algorithm):
         yield tr("Example: h = 100 m at 3° E, 46.5° N gives H = 51.847 m (RAF20, NGF-IGN69).")
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.layer(
-            "INPUT", tr("Input layer"), tr("A layer in any CRS, with Z or with a field of heights.")
-        )
-        yield declare_direction()
-        yield parameters.field(
-            "HEIGHT_FIELD",
-            tr("Height field, if not Z"),
-            tr("The field to convert, in metres. Leave it empty to convert Z."),
-            optional=True,
-        )
+        layer, field = declare_heights()
+        yield from (layer, declare_direction(), field)
         yield from declare_geoid()
+        yield declare_precision()
         yield parameters.advanced(parameters.source_crs())
         yield parameters.advanced(declare_epoch())
         yield parameters.check_area()
@@ -64,39 +55,11 @@ class ConvertHeights(Algorithm):
         yield parameters.rejected()
 
     def compute(self, run: Run) -> None:
-        layer, from_altitude = Layer(run), run.choice("DIRECTION") == 1
-        field = layer.field("HEIGHT_FIELD")
-        if not (field or layer.has_z):
-            raise InputError(
-                "The layer has no Z. Name the field that holds its heights (HEIGHT_FIELD)."
-            )
-        system = layer.system
-        locate = layer.locator(geoid_frame(system.frame))
-        if not field:
-            require_kind_of_z(system, from_altitude)
-        geoid = chosen_geoid(
-            run, system.frame, system.heights if from_altitude and not field else None
-        )
-        convert = geoid.ellipsoidal_height if from_altitude else geoid.altitude
-        if from_altitude:
+        layer, grids = Layer(run), grid_store()
+        of_z = not height_field(layer)
+        locate = layer.locator(geoid_frame(layer.system.frame))
+        geoid, convert = chosen_conversion(run, layer.system, of_z)
+        added = Field("altitude", tr("Altitude (m)"))
+        if run.choice("DIRECTION") == 1:
             added = Field("h_ellips", tr("Ellipsoidal height (m)"))
-            run.say(Message("Altitudes to ellipsoidal heights: h = H + N."))
-        else:
-            added = Field("altitude", tr("Altitude (m)"))
-            run.say(Message("Ellipsoidal heights to altitudes: H = h − N."))
-
-        def on_field(batch: Batch) -> Result:
-            lon, lat, _ = locate(*batch.points)
-            return Result([convert(lon, lat, batch.numbers(field))])
-
-        def on_z(batch: Batch) -> Result:
-            vertices = batch.vertices
-            with batch.blaming():
-                lon, lat, _ = locate(vertices.x, vertices.y)
-                z = convert(lon, lat, vertices.z)
-            return Result(geometries=vertices.moved(vertices.x, vertices.y, z))
-
-        if field:
-            stream(layer, on_field, [added])
-        else:  # A CRS that states its heights would now state the wrong ones.
-            stream(layer, on_z, crs=without_heights(layer.crs) if system.heights else None)
+        stream_heights(layer, locate, convert, lambda x, y: [geoid.classes(x, y, grids)], added)

@@ -11,7 +11,7 @@ from .. import ties
 from ..arrays import Array
 from ..datums import ELLIPSOIDAL, ETRS89, RGF93, SUCCESSORS, WGS84, Frame
 from ..errors import OutsideAreaError
-from ..heights import model_for
+from ..heights.altitudes import models_for
 from ..messages import Message
 from .steps import Step, Triple, keeping_z
 from .system import CoordinateSystem
@@ -141,6 +141,6 @@ def _pivot(source: CoordinateSystem, target: CoordinateSystem) -> Frame:
         return legal if legal in ties.TIED_AREAS else WGS84
     if _changes_heights(source, target):
         vertical = target.heights if source.heights == ELLIPSOIDAL else source.heights
-        frame = model_for(vertical or ELLIPSOIDAL, WGS84).frame
+        frame = models_for(vertical or ELLIPSOIDAL, WGS84)[0].frame
         return frame if frame in ties.TIED_AREAS else WGS84.at(end.epoch)
     return end if start.epoch == end.epoch else RGF93  # Between epochs, the ground moves as France.

@@ -1,42 +1,92 @@
-"""The step between ellipsoidal heights and altitudes."""
+"""The steps between two kinds of height: through NGF's normal altitudes, then the ellipsoid."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
 from ..arrays import Array, require_finite
-from ..heights import Geoid
+from ..datums import ELLIPSOIDAL, Frame, VerticalFrame
+from ..grids import GridStore
+from ..heights import Geoid, HeightModel
+from ..heights.altitudes import GridOffset, Offset, from_normal, models_for, normal_frame
+from ..heights.catalogue import require_shared_heights
 from ..messages import Message
-from .shifts import proj_grids
 from .steps import Step, Transformation, Triple
 
 
 @dataclass(frozen=True)
-class GeoidShift(Step):
-    """H = h − N, or back. ``locate`` takes positions to the geoid's frame, to look N up."""
+class HeightShift(Step):
+    """Adds signed offsets to Z. ``locate`` takes positions to the frame of their grids."""
 
-    geoid: Geoid
-    to_altitude: bool
+    source: VerticalFrame
+    target: VerticalFrame
+    terms: tuple[tuple[Offset, int], ...]
     locate: Transformation
+
+    vertical = True
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
         require_finite(z)
         lon, lat, _ = self.locate.apply(x, y, z)
-        separation, _ = self.geoid.look_up(lon, lat)
-        return x, y, z - separation if self.to_altitude else z + separation
+        for offset, sign in self.terms:
+            z = z + sign * offset.at(lon, lat)
+        return x, y, z
 
     def reversed(self) -> Step:
-        return replace(self, to_altitude=not self.to_altitude)
+        terms = tuple((offset, -sign) for offset, sign in self.terms[::-1])
+        return replace(self, source=self.target, target=self.source, terms=terms)
 
     def proj(self) -> tuple[str, ...]:
-        sign = -1 if self.to_altitude else 1
-        shift = f"+proj=vgridshift {proj_grids(self.geoid.grid)} +multiplier={sign}"
+        shifts = tuple(offset.proj(sign) for offset, sign in self.terms)
         detour = self.locate.proj()
         return (
-            ("+proj=push +v_1 +v_2", *detour, shift, "+proj=pop +v_1 +v_2") if detour else (shift,)
+            ("+proj=push +v_1 +v_2", *detour, *shifts, "+proj=pop +v_1 +v_2") if detour else shifts
         )
 
     def describe(self) -> tuple[Message, ...]:
-        if self.to_altitude:
-            return (Message("Z: ellipsoidal heights to altitudes."), self.geoid.describe())
-        return (Message("Z: altitudes to ellipsoidal heights."), self.geoid.describe())
+        way = Message(
+            "Z: from {source} to {target}.",
+            source=kind_of_height(self.source),
+            target=kind_of_height(self.target),
+        )
+        return (way, *(note for offset, _ in self.terms for note in offset.notes))
+
+    def classes(self, x: Array, y: Array, grids: GridStore) -> list[Array]:
+        lon, lat, _ = self.locate.apply(x, y, x)
+        return [offset.classes(lon, lat, grids) for offset, _ in self.terms]
+
+
+def kind_of_height(vertical: VerticalFrame | None) -> Message:
+    if vertical is None:
+        return Message("no stated heights")
+    if vertical == ELLIPSOIDAL:
+        return Message("ellipsoidal heights")
+    return Message("altitudes in {vertical}", vertical=vertical.name)
+
+
+def height_terms(
+    source: VerticalFrame, target: VerticalFrame, carrier: Frame, final: Frame, grids: GridStore
+) -> tuple[tuple[Offset, int], ...]:
+    """Ellipsoidal heights are over ``carrier`` at the start, and over ``final`` at the end."""
+    start, end = normal_frame(source, target), normal_frame(target, source)
+    terms = [(offset, -sign) for offset, sign in from_normal(source, start, grids)]
+    if start not in (end, ELLIPSOIDAL):
+        models = models_for(start, final)
+        terms.append((_geoid(models, grids), 1))
+        carrier = models[0].frame
+    if end == ELLIPSOIDAL:
+        require_shared_heights(carrier, final)
+    elif end != start:
+        models = models_for(end, carrier)
+        require_shared_heights(carrier, models[0].frame)
+        terms.append((_geoid(models, grids), -1))
+    return (*terms, *from_normal(target, end, grids))
+
+
+def _geoid(models: tuple[HeightModel, ...], grids: GridStore) -> Offset:
+    geoids = [Geoid.load(model, grids) for model in models]
+    return GridOffset(
+        tuple(model.grid for model in models),
+        tuple(geoid.grid for geoid in geoids),
+        tuple(geoid.describe() for geoid in geoids),
+    )

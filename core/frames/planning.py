@@ -20,11 +20,9 @@ from ..datums import (
 )
 from ..errors import CrsError
 from ..grids import GridStore
-from ..heights import Geoid, model_for
-from ..heights.catalogue import require_shared_heights
 from .conversions import Decoding, Encoding
 from .epochs import undated
-from .height_step import GeoidShift
+from .height_step import HeightShift, height_terms
 from .shifts import Assimilation, GeocentricGridShift, Ntv2Shift, StandardShift
 from .steps import Step, Transformation
 from .system import CoordinateSystem
@@ -148,23 +146,10 @@ class _Planner:
                     "use a CRS with no heights.",
                     frame=system.frame.name,
                 )
-        steps: list[Step] = []
-        carrier = geoid_frame(source.frame)  # The frame of the ellipsoidal heights on the way.
-        if source.heights != ELLIPSOIDAL:
-            model = model_for(source.heights, geoid_frame(target.frame))
-            steps.append(self._geoid_shift(Geoid.load(model, self.grids), frame, False))
-            carrier = model.frame
-        if target.heights == ELLIPSOIDAL:
-            require_shared_heights(carrier, geoid_frame(target.frame))
-        else:
-            model = model_for(target.heights, carrier)
-            require_shared_heights(carrier, model.frame)
-            steps.append(self._geoid_shift(Geoid.load(model, self.grids), frame, True))
-        return steps
-
-    def _geoid_shift(self, geoid: Geoid, frame: Frame, to_altitude: bool) -> Step:
+        frames = geoid_frame(source.frame), geoid_frame(target.frame)
+        terms = height_terms(source.heights, target.heights, *frames, self.grids)
         locate = Transformation(tuple(self.frame_change(frame, geoid_frame(frame))))
-        return GeoidShift(geoid, to_altitude, locate)
+        return [HeightShift(source.heights, target.heights, terms, locate)] if terms else []
 
 
 def _reversed(steps: list[Step]) -> list[Step]:

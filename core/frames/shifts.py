@@ -17,7 +17,8 @@ from ..arrays import Array
 from ..datums import ETRS89, NTF, RGF93, WGS84, Frame
 from ..ellipsoid import Ellipsoid
 from ..errors import OutsideAreaError
-from ..grids import Grid
+from ..grids import Grid, GridStore
+from ..grids.for_proj import proj_grids
 from ..messages import Message
 from .steps import Step, Triple, keeping_z
 
@@ -56,30 +57,36 @@ def _in_2d(source: Ellipsoid, middle: str, target: Ellipsoid) -> tuple[str, ...]
     return keeping_z((f"+proj=cart {source.proj}", middle, f"+inv +proj=cart {target.proj}"))
 
 
-def proj_grids(*grids: Grid) -> str:
-    """PROJ's ``+grids`` parameter, with full paths: PROJ does not search where we do."""
-    paths = ",".join(grid.path for grid in grids)
-    plain = paths and not any(mark in paths for mark in ' \t"')
-    return f"+grids={paths}" if plain else '+grids="{}"'.format(paths.replace('"', '""'))
-
-
 @dataclass(frozen=True)
-class GeocentricGridShift(Step):
-    """NTF to RGF93 by GR3DF97A, which is indexed by RGF93 position (IGN, notice NT/G 88)."""
+class _GridShift(Step):
+    """Either form of IGN's model of NTF."""
 
     grid: Grid
     to_ntf: bool = False
+
+    def reversed(self) -> Step:
+        return replace(self, to_ntf=not self.to_ntf)
+
+    def classes(self, x: Array, y: Array, grids: GridStore) -> list[Array]:
+        lon, lat = (x, y) if self.to_ntf else self.apply(x, y, x)[:2]
+        return [grids.classes("gr3df97a", lon, lat)]
+
+    @property
+    def accuracy(self) -> float:
+        return _GRID_ACCURACY_M
+
+
+class GeocentricGridShift(_GridShift):
+    """NTF to RGF93 by GR3DF97A, which is indexed by RGF93 position (IGN, notice NT/G 88)."""
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
         if self.to_ntf:
             tx, ty, tz = self.grid.require(x, y)
             return (*_Surface(RGF93.ellipsoid, x, y).moved(NTF.ellipsoid, -tx, -ty, -tz), z)
-        east, north = _offsets_at_nodes(self.grid).nearest(x, y)
+        node = self.grid.nearest(x, y)
+        east, north = (offsets.take(node) for offsets in _offsets_at_nodes(self.grid))
         translation = self.grid.require(x + east, y + north)
         return (*_Surface(NTF.ellipsoid, x, y).moved(RGF93.ellipsoid, *translation), z)
-
-    def reversed(self) -> Step:
-        return replace(self, to_ntf=not self.to_ntf)
 
     def proj(self) -> tuple[str, ...]:
         shift = f"+proj=xyzgridshift {proj_grids(self.grid)} +grid_ref=output_crs +ellps=GRS80"
@@ -97,13 +104,9 @@ class GeocentricGridShift(Step):
             _GRID_LIMITS,
         )
 
-    @property
-    def accuracy(self) -> float:
-        return _GRID_ACCURACY_M
-
 
 @lru_cache(maxsize=4)
-def _offsets_at_nodes(grid: Grid) -> Grid:
+def _offsets_at_nodes(grid: Grid) -> Array:
     """How far each node moves, in degrees, to find the RGF93 position at which to interpolate.
 
     The nearest node places it to a metre, which leaves 0.02 mm of error at worst. The standard
@@ -111,18 +114,16 @@ def _offsets_at_nodes(grid: Grid) -> Grid:
     """
     lon, lat = grid.nodes()
     moved = _Surface(NTF.ellipsoid, lon, lat).moved(RGF93.ellipsoid, *grid.values)
-    return replace(grid, values=np.subtract(moved, (lon, lat)))
+    return np.subtract(moved, (lon, lat))
 
 
 @dataclass(frozen=True)
-class Ntv2Shift(Step):
+class Ntv2Shift(_GridShift):
     """NTF to RGF93 by offsets of latitude and longitude in arc seconds, indexed by NTF position.
 
     It is a ``stand_in`` when GR3DF97A was asked for and not found.
     """
 
-    grid: Grid
-    to_ntf: bool = False
     stand_in: bool = False
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
@@ -140,9 +141,6 @@ class Ntv2Shift(Step):
         # NTv2 files count longitudes westwards, PROJ's GeoTIFF form eastwards.
         sign = -1 if self.grid.path.endswith(".gsb") else 1
         return east * (sign * DEGREES_PER_ARC_SECOND), north * DEGREES_PER_ARC_SECOND
-
-    def reversed(self) -> Step:
-        return replace(self, to_ntf=not self.to_ntf)
 
     def proj(self) -> tuple[str, ...]:
         return (f"{'+inv ' if self.to_ntf else ''}+proj=hgridshift {proj_grids(self.grid)}",)
@@ -163,10 +161,6 @@ class Ntv2Shift(Step):
             "Run the algorithm “Install grids” to get Circé's result to the millimetre."
         )
         return (caution,) if self.stand_in else ()
-
-    @property
-    def accuracy(self) -> float:
-        return _GRID_ACCURACY_M
 
 
 def _way(to_ntf: bool) -> str:

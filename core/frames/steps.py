@@ -10,6 +10,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from ..arrays import Array, blockwise, require_finite
+from ..grids import GridStore
 from ..messages import Message
 
 Triple = tuple[Array, Array, Array]
@@ -21,8 +22,18 @@ class Coordinates(NamedTuple):
     z: Array
 
 
+class Classes(NamedTuple):
+    """IGN's precision classes at some points: one array for each grid on the way."""
+
+    horizontal: list[Array]
+    vertical: list[Array]
+
+
 class Step(ABC):
     """Between steps, points are flat arrays of degrees from Greenwich, and a height."""
+
+    #: Whether it changes Z alone.
+    vertical = False
 
     @abstractmethod
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
@@ -43,6 +54,10 @@ class Step(ABC):
     def cautions(self) -> tuple[Message, ...]:
         """What the user must be warned of."""
         return ()
+
+    def classes(self, x: Array, y: Array, grids: GridStore) -> list[Array]:
+        """IGN's precision classes at points that it accepts, for each of its grids."""
+        return []
 
     @property
     def accuracy(self) -> float:
@@ -69,6 +84,16 @@ class Transformation:
             x, y, z = step.apply(x, y, z)
         return x, y, z
 
+    def classes(self, x: Array, y: Array, z: Array, grids: GridStore) -> Classes:
+        """At flat arrays of points that it accepts. ``grids`` must hold IGN's text grids."""
+        found = Classes([], [])
+        for step in self.steps:
+            (found.vertical if step.vertical else found.horizontal).extend(
+                step.classes(x, y, grids)
+            )
+            x, y, z = step.apply(x, y, z)
+        return found
+
     def reversed(self) -> Transformation:
         return Transformation(tuple(step.reversed() for step in self.steps[::-1]))
 
@@ -89,7 +114,11 @@ class Transformation:
     @property
     def pipeline(self) -> str:
         """A PROJ pipeline on (easting, northing) or (longitude, latitude), in the CRSs' units."""
-        return " +step ".join(["+proj=pipeline", *(self.proj() or ["+proj=noop"])])
+        return pipeline_of(self.proj())
+
+
+def pipeline_of(lines: tuple[str, ...]) -> str:
+    return " +step ".join(["+proj=pipeline", *(lines or ["+proj=noop"])])
 
 
 def inverted(lines: tuple[str, ...]) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Grids: finding, checking, reading, interpolating and installing them."""
 
-from .catalogue import GridFile, GridSet, published_grids
+from .catalogue import GridFile, GridSet, published_grids, text_grids
 from .grid import Grid
 from .install import install_grids
 from .loader import read_geoid
@@ -14,4 +14,5 @@ __all__ = [
     "install_grids",
     "published_grids",
     "read_geoid",
+    "text_grids",
 ]

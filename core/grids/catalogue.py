@@ -2,10 +2,14 @@
 
 IGN's grids are under the Licence Ouverte; NGA's EGM96 is in the public domain. The checksums are
 those of the files in OSGeo's PROJ-data.
+
+IGN's text form has no published checksum, and its spacing and line endings vary. It is checked by
+``Grid.fingerprint``: that of the published GeoTIFF or, where there is none, of Circé 5.5's file.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -19,7 +23,10 @@ class GridSet(IntEnum):
 
 
 class GridFile(NamedTuple):
-    """A published file. ``legacy_name`` is the same grid as older PROJ packages ship it."""
+    """A published file. ``legacy_name`` is the same grid as older PROJ packages ship it.
+
+    For a text grid, ``sha256`` is the fingerprint of its numbers.
+    """
 
     name: str
     sha256: str
@@ -39,6 +46,7 @@ _MAINLAND = {
 }
 
 _OVERSEAS = {
+    "RGM04versRGM23": "0ad51d816048e8ef0e2d419e45f0f71777e8396f3511a6907130373d7da8a7a8",
     "RAGTBT2016": "5984c1565e9a65b88d5608c7bd3cdbf39f7f13c84b453e1984feab56384d1baa",
     "RALD2016": "60bc9eca05bd39f5b2f38dfbd0c7e86f4d9a858bb49455343b482caa2c512f6e",
     "RALDW842016": "52e0cd958d2b89df0c0ea3cc012242082d9492c366b0c4b3e8c1711b51ee4cb8",
@@ -85,6 +93,64 @@ _WORLD = {
     "egm96_15": "db493027562c9b004d7220fa881f5603adada4e1c5029b933fa7de4547b0e78d",
 }
 
+_FINGERPRINTS = {
+    "RAC09": "d9cefbb7e1dc262923c9320e107e4520",
+    "RAC23": "750686f59edc2adca5a0e3358826d410",
+    "RAF09": "1aec6c3226e432a46df4eb950e4f841b",
+    "RAF18": "041579b3f35b88da2eb2adf752bad361",
+    "RAF18b": "4c0d50ac87c2a1150ac3bea9be74bc75",
+    "RAF20": "1839121c401e63f58db0a82f9b2bb8a3",
+    "gr3df97a": "ab0565071d423d02c8a31e022bba6968",
+    "RGM04versRGM23": "8e1bc65bbf7c0022417d8e0626349603",
+    "RAGTBT2016": "87c8e7b650bda696b58c48d16f88e1e8",
+    "RALD2016": "6b171bbc886601f5ba7e8b060020809c",
+    "RALDW842016": "23bbb2c3f1d4763681510e057d52440f",
+    "RALS2016": "707c6eb979a73793b1ffa36da7a652cd",
+    "RAMART2016": "19c2b6099a041ed58dd440f04f8adc29",
+    "RAMG2016": "74a9dd22d8cfe5d4ffbbf8e3a0a0136f",
+    "RASPM2018": "ce11692dae894538da2fa54fa02d61c5",
+    "gg10_sbv2": "ccc4a3ea7d69849b6ed050e996d4caa7",
+    "gg10_smv2": "caa93a03e77749c35f3f27158f801421",
+    "ggg00_lsv2": "bc88548fa1b3d2d84b2d01748114b182",
+    "ggg00_mgv2": "b351c9bcb81f2a744383a72724ace18e",
+    "ggg00_sbv2": "ac26b942b307b21201fba6b071f90bf7",
+    "ggg00_smv2": "99201392f7765b3f4bc786efe0303a88",
+    "ggg00v2": "8ee25b3bd3e564b7bb71fd6db7e301cb",
+    "ggguy15": "c970a46f49a1c88a48dd88ee45a3b036",
+    "ggker08v2": "df654af578dbb51fceeefb674043fdf7",
+    "ggm00v2": "9ce33a4c9bdff3880970870e4a63bfd8",
+    "ggm04v1": "c9a4c7563f3d03435effa238437b0dfe",
+    "ggm23v2": "92dfc809f88eff3b89d1357fe4a9e4c9",
+    "ggpf02-Bora": "c51a5f66f012cbd1ebeabf03473e3704",
+    "ggpf02-Huahine": "8039698ac86b881df2e1c637232dda47",
+    "ggpf02-Maiao": "4e6b046a69cf6ac50a975ffc1718e53d",
+    "ggpf02-Maupiti": "fd67cdece2a00e5978deecf4833127de",
+    "ggpf02-Raiatea": "9d7d1260078902b9132f02a51873834b",
+    "ggpf02-Tahaa": "bf14a942ec19df07be20a31a602c379a",
+    "ggpf02-Tupai": "565dee96a1a66d5fe79734aa8b854e10",
+    "ggpf05-HivaOa": "de1c4645c9448f68f9dcc524e004c98e",
+    "ggpf05-Nuku": "d3c44282bbc22fe147f996032a4f8780",
+    "ggpf08-Fakarava": "6da20062bb6fb4e32df7d9c3af371dac",
+    "ggpf08-Gambier": "498c2b8221181f969a0cc2b95c0b91ff",
+    "ggpf08-Hao": "7966f9c40e62ab21eff016a452bed845",
+    "ggpf08-Mataiva": "f240c9c276bd080a04be682b5db4bba4",
+    "ggpf08-Raivavae": "e9aa7123fc51e9222889166cb186b67a",
+    "ggpf08-Reao": "fc3fd7d6f1ebabc497770d151524097b",
+    "ggpf08-Rurutu": "9699f1ae5150492755b2bc5aff4c39e1",
+    "ggpf08-Tikehau": "39fa6e055313abc33d4fdd4a0d30c163",
+    "ggpf08-Tubuai": "2f69f99e9e921d90b429fda635bcd245",
+    "ggpf10-Moorea": "060e7db01e03a9591480a8ce6fbb54b3",
+    "ggpf10-Tahiti": "290f576b1f453385aa9610205c49c19f",
+}
+
+#: Between frames of altitudes. They exist only as text.
+ALTITUDE_GRIDS = {
+    "corrON_v1-0_IGN69": "1922c5d71dab3a0170ba9b3f64f95ab4",
+    "corrON_v1-0_IGN78": "ac0d58c01f51ecb64a035940ad7c68bd",
+    "fr_2019m": "ab9eb89ee03a321e94d43c1bd0f2693b",
+    "fr_2019z": "bb0afecec9fb0a79dde721fab87ec1d9",
+}
+
 _LEGACY_NAMES = {"ntf_r93": "ntf_r93.gsb", "egm96_15": "egm96_15.gtx"}
 
 #: By key: the file's name without its agency and extension.
@@ -98,9 +164,32 @@ FILES = {
     for key, sha256 in checksums.items()
 }
 
+#: By key. A file may also end in .mnt or .txt.
+TEXT_FILES = {
+    key: GridFile(f"{key}.tac", digest, FILES[key].grid_set if key in FILES else GridSet.MAINLAND)
+    for key, digest in {**_FINGERPRINTS, **ALTITUDE_GRIDS}.items()
+}
+
 DOWNLOAD_URL = "https://cdn.proj.org/"
 
 
 def published_grids(*sets: GridSet) -> tuple[GridFile, ...]:
-    """The files of some sets, or of all."""
+    """The files that PROJ's CDN serves, of some sets, or of all."""
     return tuple(file for file in FILES.values() if not sets or file.grid_set in sets)
+
+
+def text_grids(*sets: GridSet) -> tuple[GridFile, ...]:
+    """The files that Circé comes with, of some sets, or of all."""
+    return tuple(file for file in TEXT_FILES.values() if not sets or file.grid_set in sets)
+
+
+def absent_grids(names: Iterable[str], *sets: GridSet) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The grids that some file names hold in no form: those of the CDN, then the others."""
+    stems = {name.rpartition(".")[0] for name in names}
+    published = (
+        file.name
+        for key, file in FILES.items()
+        if file in published_grids(*sets) and not stems & {key, file.name.rpartition(".")[0]}
+    )
+    wanted = [key for key in ALTITUDE_GRIDS if TEXT_FILES[key] in text_grids(*sets)]
+    return tuple(published), tuple(TEXT_FILES[key].name for key in wanted if key not in stems)

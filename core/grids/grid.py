@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..angles import wrap_longitude
 from ..area import Area
 from ..arrays import Array, blockwise, require_positions
 from ..errors import GridFileError, OutsideGridError
@@ -17,7 +19,11 @@ _EDGE = 1e-7  # Of a cell: what rounding may put beyond the last node.
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """``values[band, row, column]`` from the south-west node, in degrees; NaN is no data."""
+    """``values[band, row, column]`` from the south-west node, in degrees; NaN is no data.
+
+    ``classes[row, column]`` are IGN's precision classes, if the file has them. ``proj_copy`` is
+    where to write the grid for PROJ, if PROJ cannot read ``path``.
+    """
 
     name: str
     west: float
@@ -26,6 +32,8 @@ class Grid:
     lat_step: float
     values: Array = field(repr=False)
     path: str = ""
+    classes: Array | None = field(default=None, repr=False)
+    proj_copy: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         values = np.array(self.values, dtype=float, order="C", ndmin=3)
@@ -40,18 +48,32 @@ class Grid:
         east = self.west + (columns - 1) * self.lon_step
         return Area(self.west, self.south, east, self.south + (rows - 1) * self.lat_step)
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the bounds and the values, which is the same in every format of file."""
+        layout = np.rint(np.multiply([*self.area, *self.values.shape], 1e6)).astype("<i8")
+        single = np.nan_to_num(self.values, nan=1e9).astype("<f4") + np.float32(0)  # No −0.
+        return hashlib.sha256(layout.tobytes() + single.astype("<f4").tobytes()).hexdigest()[:32]
+
     def nodes(self) -> tuple[Array, Array]:
         """Longitude and latitude of every node, each in the shape of a band."""
         rows, columns = np.indices(self.values.shape[1:])
         return self.west + columns * self.lon_step, self.south + rows * self.lat_step
 
-    def nearest(self, lon: Array, lat: Array) -> list[Array]:
-        """Each band at the node nearest to flat arrays of positions, however far they are."""
+    def nearest(self, lon: Array, lat: Array) -> Array:
+        """The flat index of the node nearest to each position, however far it is."""
         _, rows, columns = self.values.shape
+        middle = (self.west + self.area.east) / 2
+        lon = middle + wrap_longitude(lon - middle)
         column = np.clip((lon - self.west) / self.lon_step + 0.5, 0, columns - 1).astype(np.intp)
         row = np.clip((lat - self.south) / self.lat_step + 0.5, 0, rows - 1).astype(np.intp)
-        node = row * columns + column
-        return [band.reshape(-1).take(node) for band in self.values]
+        return row * columns + column
+
+    def classes_at(self, lon: Array, lat: Array) -> Array:
+        """The precision class of the nearest node, as in Circé; NaN if the grid has none."""
+        if self.classes is None:
+            return np.full(lon.shape, np.nan)
+        return self.classes.take(self.nearest(lon, lat))
 
     def interpolate(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Array, ...]:
         """One array a band. Points outside the grid or beside a node with no data are refused."""
@@ -66,15 +88,19 @@ class Grid:
         bands = self.sample(lon, lat)
         missing = np.isnan(sum(bands[1:], bands[0]))
         if missing.any():
-            raise OutsideGridError(
-                "The point at {lon:.6f}°, {lat:.6f}° is outside the grid {name}, or where it has "
-                "no data. Check the layer's CRS, or leave this point out.",
-                missing,
-                lon=lon,
-                lat=lat,
-                name=self.name,
-            )
+            raise self.outside(missing, lon, lat, self.name)
         return bands
+
+    @staticmethod
+    def outside(mask: Array, lon: Array, lat: Array, name: str) -> OutsideGridError:
+        return OutsideGridError(
+            "The point at {lon:.6f}°, {lat:.6f}° is outside the grid {name}, or where it has no "
+            "data. Check the layer's CRS, or leave this point out.",
+            mask,
+            lon=lon,
+            lat=lat,
+            name=name,
+        )
 
     def sample(self, lon: Array, lat: Array) -> list[Array]:
         """The same without refusing: NaN where there is no value."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import tempfile
 import zipfile
@@ -15,6 +14,7 @@ from typing import NamedTuple
 from ..errors import GridFileError, InputError
 from .catalogue import GridFile
 from .store import is_published
+from .text_format import SUFFIXES
 
 #: No grid of the catalogue comes near it.
 MAX_FILE_BYTES = 20_000_000
@@ -43,7 +43,9 @@ def install_grids(
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".meridienne-", dir=folder) as staging:
             for done, file in enumerate(wanted, 1):
-                Path(staging, file.name).write_bytes(_checked(file, fetch(file.name)))
+                Path(staging, file.name).write_bytes(fetch(file.name))
+                if not is_published(Path(staging, file.name), file):
+                    raise _unsound(file)
                 progress(done / len(wanted))
             for file in wanted:
                 os.replace(Path(staging, file.name), folder / file.name)
@@ -59,14 +61,25 @@ def install_grids(
     )
 
 
-def _checked(file: GridFile, content: bytes) -> bytes:
-    if hashlib.sha256(content).hexdigest() != file.sha256:
-        raise GridFileError(
-            "{file} has the wrong checksum (SHA-256): it is incomplete or was altered. "
-            "No grid was installed. Try again, or from another source.",
+def _unsound(file: GridFile) -> GridFileError:
+    if file.name.endswith(SUFFIXES):
+        return GridFileError(
+            "{file} does not hold the published numbers: it is incomplete, altered or of another "
+            "edition. No grid was installed. Remove it from the source, or get a new copy.",
             file=file.name,
         )
-    return content
+    return GridFileError(
+        "{file} has the wrong checksum (SHA-256): it is incomplete or was altered. "
+        "No grid was installed. Try again, or from another source.",
+        file=file.name,
+    )
+
+
+def _forms(file: GridFile) -> list[GridFile]:
+    """A text grid goes by several extensions."""
+    if not file.name.endswith(SUFFIXES):
+        return [file]
+    return [file._replace(name=Path(file.name).stem + suffix) for suffix in SUFFIXES]
 
 
 def local_source(source: Path, files: Sequence[GridFile]) -> tuple[list[GridFile], Fetch]:
@@ -77,7 +90,8 @@ def local_source(source: Path, files: Sequence[GridFile]) -> tuple[list[GridFile
         readers = _in_folder(source) if source.is_dir() else _in_zip(source)
     except (OSError, zipfile.BadZipFile) as error:
         raise _unreadable(source, error) from error
-    present = [file for file in files if file.name.lower() in readers]
+    held = ([form for form in _forms(file) if form.name.lower() in readers] for file in files)
+    present = [forms[0] for forms in held if forms]
     if not present:
         raise InputError(
             "{source} holds none of the grids asked for, such as {example}.",

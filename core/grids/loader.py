@@ -1,4 +1,4 @@
-"""Grid files to ``Grid`` values. This is the only part of core that needs GDAL."""
+"""Grid files to ``Grid`` values, and back. This is the only part of core that needs GDAL."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import GridFileError
+from .catalogue import ALTITUDE_GRIDS
 from .grid import Grid
+from .text_format import is_text_grid, read_text_grid
 
 MAX_NODES = 60_000_000
 
@@ -22,6 +24,11 @@ _GTX_NO_DATA = np.float32(-88.8888)
 _HEADER_BYTES = {"GTX": 40, "NTv2": 352}
 # Formats that hold their own values. Others, such as VRT, may name remote files.
 _DRIVERS = ["GTiff", "GTX", "NTv2", "AAIGrid", "GSAG", "GSBG", "GS7BG", "ISG", "BYN", "NGSGEOID"]
+_PROJ_NO_DATA = -32768.0
+_PROJ_TAGS = {
+    1: ("VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL", ["geoid_undulation"]),
+    3: ("GEOCENTRIC_TRANSLATION", ["x_translation", "y_translation", "z_translation"]),
+}
 
 
 def read_geoid(path: str | Path, name: str = "") -> Grid:
@@ -34,6 +41,12 @@ def read_geoid(path: str | Path, name: str = "") -> Grid:
             "ellipsoid, and declare its no-data value.",
             path=str(path),
         )
+    if grid.classes is not None and grid.fingerprint in ALTITUDE_GRIDS.values():
+        raise GridFileError(
+            "{path} is not a geoid grid: it links two frames of altitudes. Use “Convert "
+            "altitudes”.",
+            path=str(path),
+        )
     return grid
 
 
@@ -42,14 +55,45 @@ def read_grid(path: str | Path, name: str = "") -> Grid:
     path = Path(path)
     if not path.is_file():
         raise GridFileError("The grid file {path} does not exist.", path=str(path))
+    grid = read_text_grid(path, name or path.name) if is_text_grid(path) else _by_gdal(path, name)
+    if math.isclose(grid.values.shape[2] * grid.lon_step, 360):  # Close a world grid on itself.
+        closed = np.concatenate([grid.values, grid.values[:, :, :1]], axis=2)
+        classes = None if grid.classes is None else np.hstack([grid.classes, grid.classes[:, :1]])
+        return replace(grid, values=closed, classes=classes)
+    return grid
+
+
+def write_geotiff(grid: Grid, path: Path) -> None:
+    """Write heights or geocentric translations in PROJ's GeoTIFF form."""
+    from osgeo import gdal, osr
+
+    bands, rows, columns = grid.values.shape
+    kind, names = _PROJ_TAGS[bands]
+    dataset = gdal.GetDriverByName("GTiff").Create(
+        str(path), columns, rows, bands, gdal.GDT_Float64
+    )
+    if dataset is None:
+        raise OSError(gdal.GetLastErrorMsg())
+    corner = (grid.west - grid.lon_step / 2, grid.area.north + grid.lat_step / 2)
+    dataset.SetMetadata({"TYPE": kind, "AREA_OR_POINT": "Point"})
+    dataset.SetGeoTransform((corner[0], grid.lon_step, 0, corner[1], 0, -grid.lat_step))
+    dataset.SetProjection(osr.SRS_WKT_WGS84_LAT_LONG)  # PROJ only needs to know that it is degrees.
+    for index, (name, values) in enumerate(zip(names, grid.values), 1):
+        band = dataset.GetRasterBand(index)
+        band.SetDescription(name)
+        band.SetUnitType("metre")
+        band.SetNoDataValue(_PROJ_NO_DATA)
+        data = np.nan_to_num(values[::-1], nan=_PROJ_NO_DATA).tobytes()
+        if band.WriteRaster(0, 0, columns, rows, data) or band.FlushCache():
+            raise OSError(gdal.GetLastErrorMsg())
+
+
+def _by_gdal(path: Path, name: str) -> Grid:
     with _open(path) as dataset:
         west, south, lon_step, lat_step = _lattice(dataset, path)
         bands = [_read_band(dataset, index, path) for index in range(dataset.RasterCount)]
     values = np.array(bands)[:, :: 1 if lat_step > 0 else -1]
-    grid = Grid(name or path.name, west, south, lon_step, abs(lat_step), values, str(path))
-    if math.isclose(values.shape[2] * lon_step, 360):  # Close a world grid on itself.
-        return replace(grid, values=np.concatenate([values, values[:, :, :1]], axis=2))
-    return grid
+    return Grid(name or path.name, west, south, lon_step, abs(lat_step), values, str(path))
 
 
 @contextmanager
@@ -72,7 +116,7 @@ def _open(path: Path) -> Iterator[Any]:
 def _unreadable(path: Path) -> GridFileError:
     return GridFileError(
         "{path} cannot be read as a grid: it is damaged, incomplete or in an unknown format. "
-        "Get a new copy of it, as GeoTIFF or GTX.",
+        "Get a new copy of it, as GeoTIFF, GTX or one of IGN's text grids.",
         path=str(path),
     )
 

@@ -192,7 +192,8 @@ def model_for(vertical: VerticalFrame, frame: Frame) -> HeightModel:
     if not models:
         raise CrsError(
             "No geoid model is known for heights in {vertical}. To leave Z as it is, use a CRS "
-            "with no heights; to convert it, give “Convert heights” your own grid.",
+            "with no heights; to convert it, give “Convert heights” your own grid. From "
+            "NGF-Lallemand or EVRF, run “Convert altitudes” first.",
             vertical=vertical.name,
         )
     return next((model for model in models if model.frame == frame), models[0])

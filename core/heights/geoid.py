@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,6 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import ties
+from ..angles import wrap_longitude
+from ..area import Area
 from ..arrays import Array, blockwise, require_finite, require_positions
 from ..datums import WGS84, Frame
 from ..errors import OutsideGridError
@@ -25,6 +28,10 @@ class Separation(ABC):
     @abstractmethod
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
         """N at flat arrays of checked positions, and the geoids that gave it."""
+
+    def classes(self, lon: Array, lat: Array, grids: GridStore) -> Array:
+        """IGN's precision classes at flat arrays of positions that have an N; NaN for none."""
+        return np.full(lon.shape, np.nan)
 
     def separation(self, lon: ArrayLike, lat: ArrayLike) -> Array:
         """N (*ondulation*)."""
@@ -61,6 +68,11 @@ class Geoid(Separation):
 
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
         return self.grid.require(lon, lat)[0], [self]
+
+    def classes(self, lon: Array, lat: Array, grids: GridStore) -> Array:
+        if self.model is None:
+            return self.grid.classes_at(lon, lat)
+        return grids.classes(self.model.grid, lon, lat)
 
     def describe(self) -> Message:
         if self.model is None:
@@ -101,6 +113,9 @@ class DatedGeoid(Separation):
         separation, used = self.geoid.look_up(legal[0], legal[1])
         return separation - legal[2], used
 
+    def classes(self, lon: Array, lat: Array, grids: GridStore) -> Array:
+        return self.geoid.classes(lon, lat, grids)
+
 
 @dataclass(frozen=True)
 class GeoidByLocation(Separation):
@@ -111,25 +126,15 @@ class GeoidByLocation(Separation):
 
     frame: Frame = WGS84
     grids: GridStore | None = None
+    _loaded: dict[str, Geoid] = field(default_factory=dict, compare=False, repr=False)
 
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
         if self.frame.dynamic or self.frame.epoch:
             return DatedGeoid(replace(self, frame=WGS84), self.frame).look_up(lon, lat)
-        separation = np.full(lon.shape, np.nan)
-        unserved = np.ones(lon.shape, dtype=bool)
-        used = []
-        for model in _by_priority(self.frame):
-            here = unserved & (model.area or TERRITORIES[model.frame]).contains(lon, lat)
-            if not here.any():
-                continue
-            geoid = Geoid.load(model, self.grids)
-            here &= geoid.grid.area.widened(1e-9).contains(lon, lat)
-            if here.any():
-                separation[here] = geoid.grid.sample(lon[here], lat[here])[0]
-                unserved &= ~here
-                used.append(geoid)
-            if not unserved.any():
-                break
+        separation, used = np.full(lon.shape, np.nan), []
+        for geoid, here in self._shares(lon, lat):
+            separation[here] = geoid.grid.sample(lon[here], lat[here])[0]
+            used.append(geoid)
         missing = np.isnan(separation)
         if missing.any():
             raise OutsideGridError(
@@ -142,9 +147,54 @@ class GeoidByLocation(Separation):
             )
         return separation, used
 
+    def classes(self, lon: Array, lat: Array, grids: GridStore) -> Array:
+        classes = np.full(lon.shape, np.nan)
+        for geoid, here in self._shares(lon, lat):
+            classes[here] = geoid.classes(lon[here], lat[here], grids)
+        return classes
+
+    def _shares(self, lon: Array, lat: Array) -> Iterator[tuple[Geoid, Array | slice]]:
+        """Each geoid that serves, and the points that it serves."""
+        if not lon.size:
+            return
+        box = Area(lon.min(), lat.min(), lon.max(), lat.max())
+        if max(-box.west, box.east) > 180:
+            lon, box = wrap_longitude(lon), box._replace(west=-180, east=180)
+        unserved = None  # All of them.
+        for model, area in _by_priority(WGS84 if self.frame.takes_epoch else self.frame):
+            if not _overlap(area, box):
+                continue
+            whole = unserved is None and _within(box, area)
+            if whole and _within(box, self._geoid(model).grid.area):
+                yield self._geoid(model), slice(None)
+                return
+            here = (
+                area.contains(lon, lat) if unserved is None else unserved & area.contains(lon, lat)
+            )
+            if here.any():
+                here &= self._geoid(model).grid.area.widened(1e-9).contains(lon, lat)
+            if here.any():
+                yield self._geoid(model), here
+                unserved = ~here if unserved is None else unserved & ~here
+
+    def _geoid(self, model: HeightModel) -> Geoid:
+        if model.grid not in self._loaded:
+            self._loaded[model.grid] = Geoid.load(model, self.grids)
+        return self._loaded[model.grid]
+
+
+def _overlap(one: Area, other: Area) -> bool:
+    across = one.west <= other.east and other.west <= one.east
+    return across and one.south <= other.north and other.south <= one.north
+
+
+def _within(inner: Area, outer: Area) -> bool:
+    across = outer.west <= inner.west and inner.east <= outer.east
+    return across and outer.south <= inner.south and inner.north <= outer.north
+
 
 @lru_cache(maxsize=16)
-def _by_priority(frame: Frame) -> list[HeightModel]:
+def _by_priority(frame: Frame) -> list[tuple[HeightModel, Area]]:
     """Those with an area of their own come before the wider grids that overlap them."""
     frames = [
         other
@@ -152,4 +202,5 @@ def _by_priority(frame: Frame) -> list[HeightModel]:
         if other == frame or (shares_heights(frame, other) and other not in SUPERSEDED)
     ]
     models = [model for model in MODELS if model.current and model.frame in frames]
-    return sorted(models, key=lambda model: (frames.index(model.frame), model.area is None))
+    models.sort(key=lambda model: (frames.index(model.frame), model.area is None))
+    return [(model, model.area or TERRITORIES[model.frame]) for model in models]

@@ -18,6 +18,8 @@ The files fr_ign_* are grids of the Institut national de l'information géograph
 (IGN), under Etalab's Licence Ouverte. us_nga_egm96_15.tif is the EGM96 geoid of the US National
 Geospatial-Intelligence Agency, in the public domain. The GeoTIFF files are as OSGeo's PROJ-data
 publishes them; each gives its source and date in its tags.
+Files that end in .tac, .mnt or .txt, this one aside, are grids as IGN distributes them, notably
+with its software Circé, which gives the EVRF2019 grids (fr_2019*) as coming from www.crs-geo.eu.
 The plugin's licence does not cover them.
 """
 
@@ -26,21 +28,22 @@ _CONTACTS = ("email", "repository", "tracker", "homepage")
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/package", description=__doc__)
-    source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument(
-        "--grids", action="append", help="folder, zip or URL of grids; may be repeated"
+    parser.add_argument(
+        "--grids", action="append", default=[], help="folder, zip or URL of grids; may be repeated"
     )
-    source.add_argument("--download", action="store_true", help="get the grids from PROJ's CDN")
-    source.add_argument("--no-grids", action="store_true", help="leave users to install them")
+    parser.add_argument("--download", action="store_true", help="get the grids from PROJ's CDN")
+    parser.add_argument("--no-grids", action="store_true", help="leave users to install them")
     for name in _CONTACTS:
         parser.add_argument(f"--{name}", help="for metadata.txt")
     parser.add_argument("--output", type=Path, default=ROOT / "dist", help="folder for the zip")
     options = parser.parse_args()
+    if options.no_grids == bool(options.grids or options.download):
+        parser.error("give --grids, --download or both, or else --no-grids")
 
     with tempfile.TemporaryDirectory() as temporary:
         copy = Path(temporary, "source")
         _copy_plugin(copy)
-        _add_grids(copy / "grids", [""] if options.download else options.grids or [])
+        _add_grids(copy / "grids", [""] * options.download + options.grids)
         version = _complete_metadata(copy / "metadata.txt", vars(options))
         staging = Path(temporary, "staging")
         command = ["pb_tool", "zip", "--quick", "--no-docs", "--plugin_path", str(staging)]
@@ -76,7 +79,7 @@ def _add_grids(folder: Path, sources: list[str]) -> None:
     from qgis.core import QgsProcessingException, QgsSettings
 
     from meridienne.algorithms.bridge.settings import GRID_FOLDER_KEY
-    from meridienne.core.grids import published_grids
+    from meridienne.core.grids.catalogue import absent_grids
 
     QgsSettings().setValue(GRID_FOLDER_KEY, str(folder))
     for source in sources:
@@ -84,7 +87,8 @@ def _add_grids(folder: Path, sources: list[str]) -> None:
             processing.run("meridienne:installgrids", {"SOURCE": source} if source else {})
         except QgsProcessingException as error:
             raise SystemExit(str(error)) from error
-    if absent := [file.name for file in published_grids() if not (folder / file.name).exists()]:
+    published, text_only = absent_grids(path.name for path in folder.iterdir())
+    if absent := published + text_only:
         print(f"Not in the zip: {', '.join(absent)}", file=sys.stderr)
     (folder / "CREDITS.txt").write_text(_CREDITS, encoding="utf-8")
 

@@ -1,0 +1,120 @@
+"""Reproject a raster by the same operation as a vector layer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from ...core.frames import Method
+from ...core.frames.height_step import kind_of_height
+from ...core.messages import Message
+from ..bridge import parameters
+from ..bridge.algorithm import Algorithm
+from ..bridge.crs import without_heights
+from ..bridge.planning import (
+    dated,
+    declare_epoch,
+    declare_method,
+    declare_operation,
+    planned,
+    publish,
+    recognised,
+)
+from ..bridge.raster import Raster, require_flat
+from ..bridge.run import Run
+from ..bridge.translation import tr
+from ..bridge.warping import RESAMPLINGS, Warp, fitting_resampling, target_lattice, warp
+
+
+class ReprojectRaster(Algorithm):
+    ID = "reprojectraster"
+
+    def displayName(self) -> str:
+        return tr("Reproject a raster (NTF, RGF93 and others)")
+
+    def keywords(self) -> str:
+        return tr("warp,raster,scan,plan,orthophoto,dem,crs,lambert,ntf,rgf93,gr3df97a")
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr("Reprojects a scanned plan, an orthophoto or a DEM by IGN's own method.")
+        yield tr(
+            "The operation is that of “Reproject”, forced through GDAL's warper, so the raster "
+            "lies within 0.1 pixel of the vectors. A pixel with data that cannot be moved stops "
+            "the run."
+        )
+        yield tr(
+            "The output is a GeoTIFF with the input's bands, type, palette, no-data value, scale "
+            "and offset. If there is no no-data value, the empty corners get one, or an alpha "
+            "band. Values are not converted: for heights, see “Convert the heights of a DEM”."
+        )
+        yield tr(
+            "Example: a mark at (600000, 2200000) on a plan in Lambert II étendu is drawn at "
+            "(649398.872, 6633524.191) in Lambert-93."
+        )
+
+    def declarations(self) -> Iterable[Any]:
+        yield parameters.raster("INPUT", tr("Input raster"), tr("Any georeferenced raster file."))
+        yield parameters.crs(
+            "TARGET_CRS", tr("Target CRS"), tr("The CRS of the output."), default="EPSG:2154"
+        )
+        yield parameters.source_crs()
+        yield parameters.choice(
+            "RESAMPLING",
+            tr("Resampling"),
+            tr(
+                "Automatic is bilinear for colour images and floating-point values. Otherwise it "
+                "is the nearest neighbour, which keeps classes, and moves them by up to half a "
+                "pixel."
+            ),
+            [
+                *(tr("Automatic"), tr("Nearest neighbour"), tr("Bilinear"), tr("Cubic")),
+                *("Lanczos", tr("Average"), tr("Mode (most frequent value)")),
+            ],
+        )
+        yield parameters.number(
+            "RESOLUTION",
+            tr("Pixel size, if not the input's"),
+            tr("In the target CRS's unit. The output's edges are multiples of it."),
+            optional=True,
+            decimals=9,
+        )
+        yield parameters.advanced(declare_method())
+        yield parameters.advanced(declare_epoch())
+        yield parameters.check_area()
+        yield parameters.raster_output(
+            "OUTPUT", tr("Reprojected"), tr("The raster in the target CRS.")
+        )
+        yield from declare_operation()
+
+    def compute(self, run: Run) -> None:
+        raster, target_crs = Raster(run), run.required_crs("TARGET_CRS")
+        source_crs, source = raster.georeference()
+        target = require_flat(recognised(run, Message("Target CRS"), target_crs))
+        start, end = replace(source, heights=None), replace(target, heights=None)
+        move = planned(run, start, end, raster.lattice.sample, Method(run.choice("METHOD")))
+        if target.heights:
+            run.warn(
+                Message(
+                    "Values are not converted, so the output's CRS does not say that they are "
+                    "{heights}.",
+                    heights=kind_of_height(target.heights),
+                )
+            )
+        source_crs = without_heights(source_crs) if source.heights else source_crs
+        target_crs = without_heights(target_crs) if target.heights else target_crs
+        lattice = target_lattice(run, raster, move, run.optional_number("RESOLUTION"))
+        resampling = (fitting_resampling(raster), *RESAMPLINGS)[run.choice("RESAMPLING")]
+        run.say(
+            Message(
+                "Output: {width} by {height} pixels of {size:.6g}, with GDAL's resampling "
+                "“{method}”.",
+                width=lattice.width,
+                height=lattice.height,
+                size=lattice.transform[1],
+                method=resampling,
+            )
+        )
+        target_crs = dated(run, target_crs, source.frame)
+        warp(run, raster, Warp(source_crs, target_crs, move, lattice, resampling))
+        publish(run, move, source_crs, target_crs)
