@@ -1,0 +1,152 @@
+"""RINEX 2 and 3 navigation files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...errors import InputError
+from ..constants import SYSTEMS, WEEK
+from ..gps_time import from_calendar
+from ..orbits.broadcast import RECORD, TERMS, BroadcastOrbits, Klobuchar
+from .rinex import header_lines, label_of, read_kind
+from .source import Source, number, satellite_name
+
+_WIDTH = 19
+_LINES = 8
+# The numbers of a record, in order, up to its last line but one.
+_LAYOUT = (
+    *("af0", "af1", "af2", "", "crs", "delta_n", "m0", "cuc", "e", "cus", "sqrt_a"),
+    *("toe", "cic", "omega0", "cis", "i0", "crc", "omega", "omega_dot"),
+    *("i_dot", "sources", "", "", "", "health", "first_delay", "second_delay"),
+)
+_NEVER_BLANK = ("af0", "m0", "e", "sqrt_a", "toe", "omega0", "i0", "omega", "omega_dot")
+# Several times what the navigation message can carry: past it, a number is damaged.
+_LARGEST = {
+    **dict.fromkeys(("m0", "omega", "omega0", "i0"), 7.0),
+    **dict.fromkeys(("cuc", "cus", "cic", "cis"), 1e-3),
+    **dict.fromkeys(("delta_n", "omega_dot", "i_dot", "af1", "af2", "delay"), 1e-5),
+    "crc": 1e4,
+    "crs": 1e4,
+    "af0": 1.0,
+}
+_CLOCK_FOR_E5A = 0x102  # Galileo's data sources: F/NAV, or a clock for E1 and E5a.
+
+
+def parse_navigation(source: Source) -> BroadcastOrbits:
+    kind = read_kind(source)
+    if kind.letter not in ("N", "E", "L"):
+        raise InputError(
+            "{file} is not a navigation file of GPS or Galileo. Choose one, with a name that ends "
+            "like .24n or _MN.rnx.",
+            file=source.name,
+        )
+    if not 2 <= kind.version < 4:
+        raise InputError(
+            "{file} is a navigation file in RINEX {version}. Versions 2 and 3 are read: export or "
+            "convert it to one of them.",
+            file=source.name,
+            version=f"{kind.version:.2f}",
+        )
+    ionosphere = _ionosphere(source)
+    # RINEX 2 gives the constellation once, and so is one column narrower.
+    prefix = "" if kind.version >= 3 else "G" if kind.letter == "N" and kind.system != "E" else "E"
+    records, starts = [], []
+    for lines in _records(source, 3 - len(prefix)):
+        at, line = lines[0]
+        try:
+            satellite = satellite_name(prefix + line)
+            if satellite[0] not in SYSTEMS:
+                source.pass_over(satellite)
+                continue
+            toc, values = from_calendar((prefix + line)[3:23]), []
+            for index, (at, line) in enumerate(lines[: _LINES - 1]):  # noqa: B007
+                values += _numbers(" " * len(prefix) + line)[index == 0 :]
+            at = lines[0][0]
+            if len(lines) != _LINES:
+                raise ValueError(len(lines))
+            records.append(_record(satellite, toc, values))
+            starts.append(at)
+        except ValueError:
+            source.damaged(at)
+    if not records:
+        raise source.nothing_usable()
+    table = np.array(records, RECORD)
+    astray = BroadcastOrbits(table).contradicted()
+    for index in np.flatnonzero(astray):
+        source.damaged(starts[index])
+    return BroadcastOrbits(table[~astray], ionosphere, False, source.damage, source.skipped)
+
+
+def _ionosphere(source: Source) -> Klobuchar | None:
+    found = {}
+    for line in header_lines(source):
+        label = label_of(line)
+        if label in ("ION ALPHA", "ION BETA"):
+            name, start = label[4], 2
+        elif label == "IONOSPHERIC CORR" and line[:4] in ("GPSA", "GPSB"):
+            name, start = line[3], 5
+        else:
+            continue
+        try:
+            values = tuple(number(line[start + 12 * i :][:12]) for i in range(4))
+            if max(map(abs, values)) > (1e-4 if name == "A" else 1e8):
+                raise ValueError(line)
+            found[name] = values
+        except ValueError:
+            source.damaged()
+    # Receivers write zeros until they have heard the coefficients.
+    return Klobuchar(found["A"], found["B"]) if len(found) == 2 and any(found["B"]) else None
+
+
+def _records(source: Source, margin: int) -> Iterator[list[tuple[int, str]]]:
+    """The numbered lines of each record. Only its first has something in the margin."""
+    lines: list[tuple[int, str]] = []
+    for line in source:
+        if lines and line[:margin].strip():
+            yield lines
+            lines = []
+        if line.strip() and len(lines) <= _LINES:
+            lines.append((source.number, line))
+    if lines:
+        yield lines
+
+
+def _numbers(line: str) -> list[str]:
+    """The four fields of a line, checked unless one is the date."""
+    fields = [line[4 + _WIDTH * index :][:_WIDTH] for index in range(4)]
+    for field in fields[bool(line[:3].strip()) :]:
+        if field.strip():
+            number(field)
+            if len(field.rstrip()) < _WIDTH:
+                raise ValueError(field)
+    return fields
+
+
+def _record(satellite: str, toc: float, fields: list[str]) -> tuple[object, ...]:
+    texts = dict(zip(_LAYOUT, fields))
+    terms = {
+        name: number(text) if text.strip() or name in _NEVER_BLANK else 0.0
+        for name, text in texts.items()
+    }
+    # Writers disagree on the week's number, and some count it modulo 1024. The date is sure.
+    toe = toc + (terms["toe"] - toc + WEEK / 2) % WEEK - WEEK / 2
+    first, second = terms["first_delay"], terms["second_delay"]
+    if satellite[0] == "G":
+        delays = first, first, np.nan
+    elif int(terms["sources"]) & _CLOCK_FOR_E5A:
+        delays = first, np.nan, first
+    else:
+        delays = second, second, first
+    terms.update(zip(("delay", "delay1", "delay2"), delays), toc=toc, toe=toe)
+    return checked_record(satellite, terms)
+
+
+def checked_record(satellite: str, terms: dict[str, float]) -> tuple[object, ...]:
+    """A row of ``RECORD``, with 0 for the terms not given. No navigation satellite flies lower
+    than 10000 km or much higher than a geostationary one."""
+    sound = 4000 < terms["sqrt_a"] < 7000 and 0 <= terms["e"] < 0.5
+    if not sound or any(abs(terms.get(name, 0)) > limit for name, limit in _LARGEST.items()):
+        raise ValueError(satellite)
+    return (satellite, *(terms.get(name, 0.0) for name in TERMS))

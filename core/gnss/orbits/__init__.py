@@ -1,0 +1,1 @@
+"""Where satellites are: from elements, from broadcast messages and from precise tables."""

@@ -1,0 +1,89 @@
+"""What a computation is given, and the checks that its files belong together."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from ..constants import SYSTEMS
+from ..gps_time import calendar_text
+from ..observations import Observations
+from ..orbits.broadcast import BroadcastOrbits
+
+
+class Base(NamedTuple):
+    """A reference station (*pivot*), and the geocentric coordinates of its marker."""
+
+    observations: Observations
+    position: tuple[float, ...]
+
+
+def require_base(base: Base) -> None:
+    if not (len(base.position) == 3 and 6.3e6 < math.hypot(*base.position) < 6.4e6):
+        raise InputError(
+            "The position of the base is not on the Earth. Give its geocentric X, Y and Z, in "
+            "metres."
+        )
+    require_static(base.observations)
+
+
+def require_static(observations: Observations) -> None:
+    if observations.moves:
+        raise InputError(
+            "{file} says that its antenna moves, or changes site. Cut out one static occupation.",
+            file=observations.name,
+        )
+
+
+def usable_satellites(
+    observations: Observations, orbits: BroadcastOrbits, systems: str
+) -> tuple[str, ...]:
+    """Those that are observed and have a healthy orbit at some time of the session."""
+    names = tuple(sorted(name for name in observations.satellites if name[0] in systems))
+    known = tuple(name for name in names if name in orbits.satellites)
+    _, first = np.unique(observations.times // 300, return_index=True)
+    valid = (orbits.select(observations.times[first], known) >= 0).any(axis=0)
+    usable = tuple(known[index] for index in np.flatnonzero(valid))
+    if len(usable) >= 4:
+        return usable
+    start, end = observations.times[[0, -1]]
+    if end < orbits.span[0] or start > orbits.span[1]:
+        raise InputError(
+            "The navigation file runs from {first} to {last}, but {file} from {start} to {end} "
+            "(GPS time). Choose the navigation file of that day.",
+            first=calendar_text(orbits.span[0]),
+            last=calendar_text(orbits.span[1]),
+            file=observations.name,
+            start=calendar_text(start),
+            end=calendar_text(end),
+        )
+    raise InputError(
+        "A position needs four satellites. {file} has {observed} of {systems}, and the navigation "
+        "file has a healthy orbit for {usable} of them. Check the constellations and the time of "
+        "both files.",
+        file=observations.name,
+        observed=len(names),
+        systems=tuple(SYSTEMS[letter] for letter in systems),
+        usable=len(usable),
+    )
+
+
+def matching_epochs(rover: Observations, base: Observations, tolerance: float) -> Array:
+    """The base's epoch for each of the rover's, or −1."""
+    matches = base.nearest(rover.times, tolerance)
+    if (matches < 0).all():
+        raise InputError(
+            "The two files have no epoch in common: {rover} runs from {start} to {end}, and {base} "
+            "from {first} to {last} (GPS time). Choose files recorded at the same time.",
+            rover=rover.name,
+            start=calendar_text(rover.times[0]),
+            end=calendar_text(rover.times[-1]),
+            base=base.name,
+            first=calendar_text(base.times[0]),
+            last=calendar_text(base.times[-1]),
+        )
+    return matches

@@ -1,0 +1,59 @@
+"""Satellites as a site sees them, and the strength of their geometry."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array
+from ..ellipsoid import GRS80
+from ..topocentric import from_sight, local_rotation, to_sight
+
+
+class Dop(NamedTuple):
+    """Dilutions of precision: geometric, of position, horizontal, vertical and of time."""
+
+    gdop: Array
+    pdop: Array
+    hdop: Array
+    vdop: Array
+    tdop: Array
+
+
+def look_angles(lon: ArrayLike, lat: ArrayLike, sights: Array) -> tuple[Array, Array]:
+    """Azimuth and elevation of geocentric vectors that go by time and satellite, from one site or
+    from one at each time. NaN stays NaN."""
+    local = sights @ np.swapaxes(local_rotation(lon, lat), -1, -2)
+    azimuth, zenith, _ = to_sight(*np.moveaxis(local, -1, 0))
+    return azimuth, 90 - zenith
+
+
+def dilution(azimuth: ArrayLike, elevation: ArrayLike, used: ArrayLike = True) -> Dop:
+    """From (AᵀA)⁻¹, for one receiver clock, with satellites along the last axis. NaN where they
+    give no position.
+
+    >>> round(float(dilution([0, 0, 120, 240], [90, 0, 0, 0]).gdop) ** 2, 9)
+    3.0
+    """
+    east, north, up = from_sight(np.where(used, azimuth, 0), 90 - np.where(used, elevation, 0))
+    design = np.stack([east, north, up, np.ones_like(up)], -1)
+    design = np.where(np.asarray(used)[..., None], design, 0.0)
+    cofactors = inverses(np.swapaxes(design, -1, -2) @ design)
+    e, n, u, t = np.moveaxis(np.diagonal(cofactors, axis1=-2, axis2=-1), -1, 0)
+    return Dop(*np.sqrt([e + n + u + t, e + n + u, e + n, u, t]))
+
+
+def inverses(normal: Array) -> Array:
+    """Of a stack of normal matrices; NaN for those that are singular."""
+    values = np.linalg.eigvalsh(normal)
+    regular = (values[..., 0] > 1e-11 * values[..., -1])[..., None, None]
+    safe = np.where(regular, normal, np.eye(normal.shape[-1]))
+    return np.where(regular, np.linalg.inv(safe), np.nan)
+
+
+def local_deviations(xyz: Array, covariance: Array) -> Array:
+    """Standard deviations east, north and up, of geocentric covariances at those places."""
+    rotation = local_rotation(*GRS80.from_geocentric(*xyz.T)[:2])
+    return np.sqrt(np.maximum(np.sum(rotation @ covariance * rotation, axis=-1), 0))
