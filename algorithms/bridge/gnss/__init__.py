@@ -1,0 +1,1 @@
+"""What the GNSS algorithms share: their inputs, fields, terrain and charts."""

@@ -1,0 +1,228 @@
+"""Compute a position at each epoch of a RINEX file, from the code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingOutputNumber
+
+from ...core import gnss
+from ...core.ellipsoid import GRS80
+from ...core.gnss.constants import SYSTEMS
+from ...core.gnss.gps_time import decimal_year
+from ...core.gnss.positioning.point_position import Positions
+from ...core.gnss.progress import share
+from ...core.gnss.sky import local_deviations
+from ...core.messages import Message
+from ..bridge import parameters, styles
+from ..bridge.algorithm import Algorithm
+from ..bridge.fields import Field
+from ..bridge.gnss import inputs, outputs, stations
+from ..bridge.loading import when_loaded
+from ..bridge.run import Run
+from ..bridge.translation import tr
+
+
+class PointPosition(Algorithm):
+    ID = "pointposition"
+
+    def displayName(self) -> str:
+        return tr("Positions from a RINEX file")
+
+    def keywords(self) -> str:
+        return tr("gnss,gps,galileo,rinex,code,pseudorange,single point,dgps,differential,hatanaka")
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr(
+            "Computes a position at each epoch from GPS and Galileo codes: to a few metres alone, "
+            "and to about a metre with a base."
+        )
+        yield tr(
+            "Each code is P = ρ + c (dt − dT) + I + T: the distance, the clocks of the receiver "
+            "and the satellite, the ionosphere and the troposphere. A code that fails Baarda's "
+            "test is rejected. Residuals are computed minus observed, in metres."
+        )
+        yield tr(
+            "Points are those of the marker, under the header's antenna height, with their "
+            "ellipsoidal height as Z. They are in ITRF2020 at the date of the file, or else in the "
+            "base's frame. The CRS says which, so the layer can go straight to reprojection or to "
+            "the conversion of heights."
+        )
+        yield tr(
+            "Example: an hour at the permanent station NYA1 gives 120 points, whose mean is 1.6 m "
+            "from its published position."
+        )
+
+    def declarations(self) -> Iterable[Any]:
+        yield inputs.declare_observations("OBSERVATIONS", tr("Observation file"))
+        yield from inputs.declare_navigation()
+        yield inputs.declare_observations(
+            "BASE", tr("Base's observation file, for differential positions"), optional=True
+        )
+        yield from stations.declare_base_position()
+        yield inputs.declare_systems()
+        yield inputs.declare_mask(10.0)
+        yield from map(parameters.advanced, _declare_models())
+        yield parameters.sink(
+            "OUTPUT", tr("Positions"), tr("One 3D point an epoch."), parameters.POINTS
+        )
+        yield parameters.sink(
+            "MEAN",
+            tr("Mean position"),
+            tr("One 3D point, for a receiver that stood still, with the scatter of the epochs."),
+            parameters.POINTS,
+            optional=True,
+        )
+        yield parameters.sink(
+            "RESIDUALS",
+            tr("Residuals of the codes"),
+            tr("One row for each satellite at each epoch, rejected ones included."),
+            parameters.TABLE,
+            optional=True,
+        )
+        yield QgsProcessingOutputNumber("EPOCH", tr("Date of the observations (decimal year)"))
+
+    def compute(self, run: Run) -> None:
+        rover = inputs.observations(run, "OBSERVATIONS", share(run.progress, 0, 0.25))
+        orbits = inputs.navigation(run, share(run.progress, 0.25, 0.3))
+        epoch = run.results["EPOCH"] = round(decimal_year(rover.times[[0, -1]].mean()), 4)
+        base = None
+        if run.wants("BASE"):
+            observed = inputs.observations(run, "BASE", share(run.progress, 0.3, 0.45))
+            base, crs = stations.base_station(run, observed), stations.base_crs(run, epoch)
+        else:
+            crs = stations.broadcast_crs(run, epoch)
+            if run.wants("BASE_XYZ") or run.crs("BASE_CRS") is not None:
+                run.warn(Message("With no base file (BASE), its position and frame are not used."))
+        settings = gnss.CodeSettings(
+            run.number("MASK"),
+            inputs.systems(run),
+            gnss.Ionosphere(run.choice("IONOSPHERE")),
+            gnss.Troposphere(run.choice("TROPOSPHERE")),
+            run.number("CODE_SIGMA"),
+        )
+        found = gnss.point_positions(rover, orbits, settings, base, share(run.progress, 0.45, 0.9))
+        _describe(run, found, base is not None)
+        _write_positions(run, found, crs)
+        _write_mean(run, found, crs, rover.marker)
+        _write_residuals(run, found)
+
+
+def _ionospheres() -> list[str]:
+    return [tr("Automatic"), tr("Klobuchar's model"), tr("Two frequencies"), tr("No correction")]
+
+
+def _tropospheres() -> list[str]:
+    return [tr("Saastamoinen"), tr("Goad and Goodman"), tr("No correction")]
+
+
+def _declare_models() -> Iterable[Any]:
+    yield parameters.choice(
+        "IONOSPHERE",
+        tr("Ionosphere"),
+        tr(
+            "Automatic is Klobuchar's model if the navigation file has its coefficients, or else "
+            "two frequencies. These remove the whole delay, but triple the noise."
+        ),
+        _ionospheres(),
+    )
+    yield parameters.choice(
+        "TROPOSPHERE", tr("Troposphere"), tr("In a standard atmosphere."), _tropospheres()
+    )
+    yield parameters.number(
+        "CODE_SIGMA",
+        tr("Noise of the code (m)"),
+        tr("It sets the test for outliers: 0.3 for a survey receiver, 3 or more for a phone."),
+        0.3,
+        minimum=0,
+        decimals=2,
+    )
+
+
+def _describe(run: Run, found: Positions, differential: bool) -> None:
+    settings = found.settings
+    letters = {found.satellites[index][0] for index in np.flatnonzero(found.used.any(axis=0))}
+    run.say(
+        Message("Differential code positions, usually good to about a metre.")
+        if differential
+        else Message("Stand-alone code positions, usually good to a few metres."),
+        Message(
+            "{systems}, above {mask:g}°. Ionosphere: {ionosphere}. Troposphere: {troposphere}.",
+            systems=tuple(name for letter, name in SYSTEMS.items() if letter in letters),
+            mask=settings.mask,
+            ionosphere=_ionospheres()[settings.ionosphere],
+            troposphere=_tropospheres()[settings.troposphere],
+        ),
+        Message(
+            "Epochs with a position: {count}. Codes rejected: {rejected}. Mean: X = {x:.2f} m, Y = "
+            "{y:.2f} m, Z = {z:.2f} m.",
+            count=found.times.size,
+            rejected=int(found.rejected.sum()),
+            **dict(zip("xyz", found.mean.tolist())),
+        ),
+    )
+    if found.gaps:
+        run.warn(Message("Epochs with no position: {causes}.", causes=found.gaps))
+    if settings.ionosphere == gnss.Ionosphere.NONE and not differential:
+        run.warn(
+            Message(
+                "The ionosphere is not corrected, so heights may be 3 to 30 m too high. It takes a "
+                "GPS navigation file with Klobuchar's coefficients, or a second frequency."
+            )
+        )
+    if unchecked := int((found.freedom == 0).sum()):
+        run.warn(
+            Message(
+                "Epochs with no spare satellite, where a wrong code would go unseen: {count}.",
+                count=unchecked,
+            )
+        )
+
+
+def _deviation_fields() -> list[Field]:
+    return [
+        Field("sd_east", tr("Standard deviation, east (m)")),
+        Field("sd_north", tr("Standard deviation, north (m)")),
+        Field("sd_up", tr("Standard deviation, up (m)")),
+    ]
+
+
+def _write_positions(run: Run, found: Positions, crs: Any) -> None:
+    fields = [
+        outputs.time_field(),
+        *outputs.dop_fields(),
+        *_deviation_fields(),
+        Field("rms", tr("RMS of the residuals (m)")),
+        Field("rejected", tr("Rejected satellites"), str),
+    ]
+    names = np.array(found.satellites)
+    rejected = [" ".join(names[row].tolist()) for row in found.rejected]
+    deviations = local_deviations(found.xyz, found.covariance).T
+    columns = [found.times, found.used.sum(axis=1), *found.dop, *deviations, found.rms, rejected]
+    sink = outputs.point_sink(run, "OUTPUT", crs, fields)
+    outputs.write_rows(run, sink, columns, GRS80.from_geocentric(*found.xyz.T))
+    rules = (
+        styles.Rule(tr("PDOP up to 6"), styles.BLUE, "pdop <= 6", 1.6),
+        styles.Rule(tr("PDOP over 6"), styles.ORANGE, "pdop > 6", 1.6),
+    )
+    when_loaded(run, "OUTPUT", styles.by_rules(*rules))
+
+
+def _write_mean(run: Run, found: Positions, crs: Any, marker: str) -> None:
+    fields = [Field("name", tr("Marker"), str), Field("epochs", tr("Number of epochs"), int)]
+    sink = outputs.point_sink(run, "MEAN", crs, fields + _deviation_fields())
+    scatter = local_deviations(found.mean, np.cov(found.xyz.T, bias=True))
+    columns = [[marker], [found.times.size], *scatter[:, None]]
+    outputs.write_rows(run, sink, columns, GRS80.from_geocentric(*found.mean[:, None]))
+
+
+def _write_residuals(run: Run, found: Positions) -> None:
+    fields = [outputs.time_field(), outputs.satellite_field(), *outputs.direction_fields()]
+    fields += [Field("residual", tr("Residual (m)")), Field("used", tr("Used"), bool)]
+    if sink := outputs.table_sink(run, "RESIDUALS", fields):
+        at = (found.used | found.rejected).nonzero()
+        tables = (found.azimuth, found.elevation, found.residuals, found.used)
+        keys = [found.times[at[0]], np.array(found.satellites)[at[1]]]
+        outputs.write_rows(run, sink, [*keys, *(table[at] for table in tables)])
