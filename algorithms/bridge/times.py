@@ -18,6 +18,7 @@ from ...core.messages import Message
 from . import parameters
 from .batch import Batch
 from .run import Run
+from .stored_zones import with_stored_zones
 from .translation import tr
 
 
@@ -52,9 +53,12 @@ def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime
         raise InputError("{name}: {cause}", name=name, cause=error.message) from error
 
 
-def field_times(run: Run, batch: Batch, field: str, date_field: str = "") -> Array:
-    """A field's times in UTC. With ``date_field``, ``field`` holds only the time of day."""
-    texts = [_text(value) for value in batch.values(field)]
+def field_times(
+    run: Run, batch: Batch, field: str, date_field: str = "", source: str = "INPUT"
+) -> Array:
+    """A field's times in UTC. With ``date_field``, ``field`` holds only the time of day.
+    ``source`` is the parameter that the batch comes from."""
+    texts = [_text(value) for value in with_stored_zones(run, source, batch, field)]
     if date_field:
         texts = [f"{_text(day)} {text}" for day, text in zip(batch.values(date_field), texts)]
     written: dict[str, WrittenTime] = {}
@@ -81,6 +85,8 @@ def qt_times(utc: Array) -> list[QDateTime]:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, QDateTime) and not value.isValid() and value.date().isValid():
+        return f"{_text(value.date())}T{_text(value.time())}"  # An hour that this computer skips.
     if isinstance(value, (QDateTime, QDate, QTime)):  # Qt writes no zone for its "local time".
         value = value.toString(Qt.DateFormat.ISODateWithMs) or None
     elif isinstance(value, (date, time)):

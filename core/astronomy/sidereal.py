@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..angles import DEGREES_PER_ARC_SECOND, wrap_azimuth
-from ..arrays import Array
+from ..angles import DEGREES_PER_ARC_SECOND, to_degrees, wrap_azimuth
+from ..arrays import Array, blockwise
+from .orientation import centuries, nutation
 from .time_scales import CENTURY, TimeScale, convert_time, days_since_j2000
 
 
@@ -22,3 +23,9 @@ def mean_sidereal_time(utc: ArrayLike, dut1: ArrayLike = 0.0) -> Array:
     centuries = days / CENTURY
     precession = 0.014506 + centuries * (4612.156534 + 1.3915817 * centuries)
     return wrap_azimuth(360 * turns + precession * DEGREES_PER_ARC_SECOND)
+
+
+def true_sidereal_time(utc: ArrayLike, dut1: ArrayLike = 0.0) -> Array:
+    """The hour angle of the true equinox at Greenwich, from 1972 to 2060."""
+    (equation,) = blockwise(lambda t: [nutation(t).equation_of_equinoxes], centuries(utc))
+    return wrap_azimuth(mean_sidereal_time(utc, dut1) + to_degrees(equation))

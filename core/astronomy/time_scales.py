@@ -16,6 +16,7 @@ from ..errors import InputError, PointError
 
 FIRST_YEAR = 1972  # Before it, UTC did not run at the rate of TAI.
 LAST_YEAR = 2200
+_FIRST_JULIAN_YEAR = 1900
 
 DAY = 86400
 WEEK = 7 * DAY
@@ -131,7 +132,7 @@ def from_gps_week(week: ArrayLike, seconds: ArrayLike) -> Array:
 
 def days_since_j2000(time: ArrayLike) -> Array:
     """From 1 January 2000 at 12 h, on the time's own scale."""
-    return (instants(time) - J2000) / (DAY * SECOND)
+    return (instants(time, _FIRST_JULIAN_YEAR) - J2000) / (DAY * SECOND)
 
 
 def julian_date(time: ArrayLike) -> Array:
@@ -150,5 +151,7 @@ def from_julian_date(date: ArrayLike) -> Array:
 def _after(epoch: np.datetime64, seconds: Array) -> Array:
     """The year is checked in whole seconds first, since nanoseconds overflow silently."""
     require_finite(seconds)
-    instants(epoch.astype("M8[s]") + np.clip(seconds, -1e15, 1e15).astype("m8[s]"))
+    instants(
+        epoch.astype("M8[s]") + np.clip(seconds, -1e15, 1e15).astype("m8[s]"), _FIRST_JULIAN_YEAR
+    )
     return epoch + duration(seconds)

@@ -1,5 +1,6 @@
 """Times in parameters and fields, in each type that QGIS hands over."""
 
+import time
 from datetime import datetime
 
 import numpy as np
@@ -70,3 +71,14 @@ def test_only_the_bad_time_is_blamed(bad):
     with pytest.raises(PointError) as caught:
         times.field_times(_run(TIME_ZONE=1), _batch(t=["25/10/2026 02:30+01:00", bad]), "t")
     assert caught.value.mask.tolist() == [False, True]
+
+
+def test_an_hour_that_the_computers_own_zone_skips_is_still_utc(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "Europe/Paris")
+        time.tzset()
+        found = times.time_parameter(
+            _run(START=QDateTime(QDate(2026, 3, 29), QTime(2, 30))), "START"
+        )
+    time.tzset()
+    assert found == np.datetime64("2026-03-29T02:30")

@@ -62,7 +62,7 @@ def test_mean_sidereal_time_is_erfas():
     assert np.abs(mean_sidereal_time(AROUND_LEAPS, 0.4) - np.degrees(expected)).max() * 3600 < 0.001
 
 
-@pytest.mark.parametrize("time", ["1971-12-31", "2600-01-01", "0026-04-03", "NaT"])
+@pytest.mark.parametrize("time", ["1899-12-31", "2600-01-01", "0026-04-03", "NaT"])
 def test_a_time_out_of_range_is_refused_and_never_wraps(time):
     with pytest.raises(PointError) as caught:
         julian_date(["2026-01-01", time])

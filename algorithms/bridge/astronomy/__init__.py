@@ -1,0 +1,1 @@
+"""What the astronomy algorithms share: bodies, conditions, the station and its sights."""
