@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..angles import azimuth_of, sin_cos, to_degrees, wrap_longitude
+from ..angles import azimuth_of, fast_sin_cos, sin_cos, to_degrees, wrap_longitude
 from ..arrays import Array, blockwise, require_finite, require_positions
 from ..ellipsoid import Ellipsoid
 from .auxiliary_sphere import (
@@ -72,17 +72,23 @@ def travel(ellipsoid: Ellipsoid, start: Departure, distance: Array) -> tuple[Arr
     powers, tables = epsilon_powers(ellipsoid, k2), integrands(ellipsoid)
     stretch = coefficients(tables.distance, powers)
     wanted = distance / ellipsoid.b
-    arc = arc_from(start, wanted / (1 + stretch[0]))
+    length = wanted / (1 + stretch[0])
     # The first error is under ε, and Newton's method takes it to ε³, then ε⁷.
     for _ in range(2 if ellipsoid.n < 0.002 else 3):
-        excess = (arc.length - wanted) + integrate(stretch, arc)
-        arc = arc_from(start, arc.length - excess / np.sqrt(1 + k2 * arc.sin2 * arc.sin2))
+        arc = _turned(start, length, *fast_sin_cos(length))
+        excess = (length - wanted) + integrate(stretch, arc)
+        length = length - excess / np.sqrt(1 + k2 * arc.sin2 * arc.sin2)
+    arc = arc_from(start, length)
     longitude = integrate(coefficients(tables.longitude, powers), arc)
     return ellipsoid.f * start.sin_alpha0 * longitude, arc
 
 
 def arc_from(start: Departure, length: Array) -> Arc:
-    sin, cos, sin1, cos1 = np.sin(length), np.cos(length), start.sin1, start.cos1
+    return _turned(start, length, np.sin(length), np.cos(length))
+
+
+def _turned(start: Departure, length: Array, sin: Array, cos: Array) -> Arc:
+    sin1, cos1 = start.sin1, start.cos1
     return Arc(length, sin1, cos1, sin1 * cos + cos1 * sin, cos1 * cos - sin1 * sin)
 
 
@@ -91,12 +97,20 @@ def _solve(
 ) -> tuple[Array, ...]:
     require_positions(lon, lat)
     require_finite(azimuth, distance)
-    start = departure(ellipsoid, lat, azimuth)
+    gain, lat2, azimuth2 = arrive(ellipsoid, distance, *departure(ellipsoid, lat, azimuth))
+    return lon + gain, lat2, azimuth2
+
+
+def arrive(ellipsoid: Ellipsoid, distance: Array, *departed: Array) -> tuple[Array, ...]:
+    """The longitude gained, the latitude and the azimuth, at a distance from a ``Departure``."""
+    start = Departure(*departed)
     lag, arc = travel(ellipsoid, start, distance)
     east, north = start.sin_alpha0, start.cos_alpha0 * arc.cos2
-    lat2 = np.arctan2(start.cos_alpha0 * arc.sin2, (1 - ellipsoid.f) * np.hypot(east, north))
+    lat2 = np.arctan2(
+        start.cos_alpha0 * arc.sin2, (1 - ellipsoid.f) * np.sqrt(east * east + north * north)
+    )
     return (
-        lon + to_degrees(_spherical_longitude(east, arc) - lag),
+        to_degrees(_spherical_longitude(east, arc) - lag),
         to_degrees(lat2),
         azimuth_of(east, north),
     )

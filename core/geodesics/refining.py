@@ -41,11 +41,13 @@ def on_curve(follow: Follow, rows: Array, start: Array, end: Array) -> Array:
     lon, start, end = rows[moving, 0], start[moving], end[moving]
     short = np.abs(end[:, 0] - start[:, 0]) < 180
     old, new, old_miss, miss = start[:, 2], end[:, 2], start[:, 0] - lon, end[:, 0] - lon
+    going = np.full(lon.size, True)
     for _ in range(100):
-        place = new - (new - old) * miss / np.where(miss == old_miss, 1, miss - old_miss)
+        place = new - going * (new - old) * miss / np.where(miss == old_miss, 1, miss - old_miss)
         found = follow(place)
         gap = np.where(short, wrap_longitude(found.lon - lon), found.lon - lon)
-        if ((np.abs(gap) < 1e-12) | (place == new)).all():
+        going &= (np.abs(gap) > 1e-12) & (np.abs(place - new) > 2 * np.spacing(new))
+        if not going.any():
             break
         passed = gap * miss < 0
         old, old_miss = np.where(passed, new, old), np.where(passed, miss, old_miss / 2)

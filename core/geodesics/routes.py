@@ -7,16 +7,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..angles import sin_cos, wrap_azimuth, wrap_longitude
-from ..arrays import Array, require_positions
+from ..arrays import Array, blockwise, require_positions
 from ..ellipsoid import Ellipsoid
 from ..errors import PointError
 from .cutting import ON_EDGE
-from .direct_problem import unrolled_direct
+from .direct_problem import Departure, arrive, departure, unrolled_direct
 from .inverse_problem import inverse
 from .records import Course, Destination
 from .rhumb import rhumb_inverse, unrolled_rhumb_direct
@@ -61,6 +61,12 @@ class Routes:
     def last(self) -> Array:
         return np.cumsum(self.sizes) - 1
 
+    @cached_property
+    def departures(self) -> Departure:
+        """Those of the legs, if they are geodesics."""
+        leave = partial(departure, self.ellipsoid)
+        return Departure(*blockwise(leave, self.lat, self.course.azimuth1))
+
     @property
     def windings(self) -> Array:
         """How many times each ring goes eastwards round the axis."""
@@ -76,10 +82,15 @@ class Routes:
 
     def along(self, leg: Array, distance: Array) -> Destination:
         """Points at some distance from a vertex, with unrolled longitudes."""
-        solver = unrolled_rhumb_direct if self.curve else unrolled_direct
-        end = solver(self.ellipsoid, 0.0, self.lat[leg], self.course.azimuth1[leg], distance)
+        ellipsoid = self.ellipsoid
+        if self.curve:
+            start = self.lat[leg], self.course.azimuth1[leg]
+            gain, lat, azimuth = unrolled_rhumb_direct(ellipsoid, 0.0, *start, distance)
+        else:
+            departed = (values[leg] for values in self.departures)
+            gain, lat, azimuth = blockwise(partial(arrive, ellipsoid), distance, *departed)
         # Over a pole, the step says which way round the longitude jumps.
-        return end._replace(lon=self.lon[leg] + np.copysign(end.lon, self.step[leg]))
+        return Destination(self.lon[leg] + np.copysign(gain, self.step[leg]), lat, azimuth)
 
 
 def routes_through(
