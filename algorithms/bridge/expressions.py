@@ -11,6 +11,7 @@ from qgis.core import QgsExpression, QgsProcessingParameterExpression, QgsProper
 from ...core.angles import AngleUnit
 from ...core.arrays import Array
 from ...core.errors import InputError, PointError
+from ...core.leniency import where_possible
 from ...core.typed_numbers import parse_number
 from .angle_fields import angles
 from .batch import Batch
@@ -70,14 +71,7 @@ class Expression:
 
     def estimates(self, batch: Batch) -> Array:
         """``numbers``, with NaN in place of any refusal."""
-        numbers, kept = np.full(len(batch), np.nan), np.arange(len(batch))
-        while kept.size:
-            try:
-                numbers[kept] = self.numbers(batch.only(kept))
-                break
-            except PointError as error:
-                kept = kept[~error.mask]
-        return numbers
+        return where_possible(lambda i: [self.numbers(batch.only(i))], np.arange(len(batch)))[0]
 
     def _evaluated(self, batch: Batch) -> list[Any]:
         values, causes = [], []

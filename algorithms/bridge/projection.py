@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.frames import Transformation
+from ...core.frames import CoordinateSystem, Transformation
 from ...core.messages import Message
 from ...core.projections import ConformalProjection
 from . import parameters
@@ -20,6 +20,12 @@ def declare_projection() -> Any:
         tr("A Lambert, Mercator or transverse Mercator CRS. The layer itself is not reprojected."),
         optional=True,
     )
+
+
+def require_projected(system: CoordinateSystem) -> None:
+    """For those who take any projection, conformal or not."""
+    if system.projection is None:
+        system.conformal_projection()  # Its refusal says what to choose.
 
 
 def chosen_projection(layer: Layer) -> tuple[ConformalProjection, Transformation]:

@@ -21,8 +21,10 @@ from ..bridge.drawing.declarations import declare_target_crs
 from ..bridge.drawing.portions import PortionedLayer
 from ..bridge.expressions import Expression, declare_expression
 from ..bridge.fields import Field
+from ..bridge.loading import when_loaded
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
+from ..bridge.styles import BLUE, Rule, by_rules
 from ..bridge.translation import tr
 
 DISCS, BANDS, OUTLINES = range(3)
@@ -133,3 +135,4 @@ class GeodesicCircles(Algorithm):
         kind = anchors.layer_type(types.MultiPolygon if filled else types.MultiLineString)
         fields = [Field("ring", tr("Ring number"), int), Field("radius", tr("Radius (m)"))]
         stream(layer, draw, fields, crs=canvas.crs, wkb_type=kind, one_to_many=rings > 1)
+        when_loaded(run, "OUTPUT", by_rules(Rule(tr("Circles"), BLUE)))

@@ -11,7 +11,6 @@ from qgis.core import QgsWkbTypes
 
 from ...core.angles import AngleUnit
 from ...core.arrays import Array
-from ...core.errors import CrsError
 from ...core.geodesics import Curve
 from ...core.geodesics.measures import end_azimuths, measure_on_ellipsoid, measure_on_grid
 from ...core.messages import Message
@@ -23,6 +22,7 @@ from ..bridge.drawing.outlines import Outlines
 from ..bridge.fields import Field
 from ..bridge.layer import Layer
 from ..bridge.planning import planned, recognised
+from ..bridge.projection import require_projected
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
@@ -113,12 +113,7 @@ def _grid(layer: Layer) -> Callable[[Array, Array], Array]:
         metres = metres_per_unit(layer.crs, layer.system) if layer.system.projection else np.nan
         return lambda x, y: np.multiply([x, y], metres)
     system = recognised(run, Message("Projection"), crs)
-    if system.projection is None:
-        raise CrsError(
-            "{crs} is not a projection. Choose one as the projection (PROJECTION), such as "
-            "Lambert-93 or a CC zone.",
-            crs=system.label,
-        )
+    require_projected(system)
     project = planned(run, replace(layer.system, heights=None), system, layer.sample)
     metres = metres_per_unit(crs, system)
     return lambda x, y: np.multiply(project(x, y)[:2], metres)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..angles import azimuth_of, wrap_longitude
 from ..arrays import Array, blockwise, require_finite
+from ..ellipsoid import Ellipsoid
 from ..errors import PointError
 from ..geodesics import inverse
 from .base import ConformalProjection
@@ -78,15 +79,20 @@ def combined_factor(
     """Grid length of one horizontal metre at an ellipsoidal height: scale × R / (R + h)."""
 
     def compute(lon: Array, lat: Array, height: Array) -> tuple[Array]:
-        require_finite(height)
-        absurd = np.abs(height) > _MAX_HEIGHT_M
-        if absurd.any():
-            raise PointError(
-                "A height of {height:g} m is not on the ground. Check its unit.",
-                absurd,
-                height=height,
-            )
-        radius = projection.ellipsoid.gaussian_radius(lat)
-        return (projection.factors(lon, lat).scale * radius / (radius + height),)
+        return (
+            height_factor(projection.ellipsoid, lat, height) * projection.factors(lon, lat).scale,
+        )
 
     return blockwise(compute, lon, lat, height)[0]
+
+
+def height_factor(ellipsoid: Ellipsoid, lat: Array, height: Array) -> Array:
+    """R / (R + h), which takes a horizontal length down to the ellipsoid."""
+    require_finite(height)
+    absurd = np.abs(height) > _MAX_HEIGHT_M
+    if absurd.any():
+        raise PointError(
+            "A height of {height:g} m is not on the ground. Check its unit.", absurd, height=height
+        )
+    radius = ellipsoid.gaussian_radius(lat)
+    return radius / (radius + height)

@@ -27,7 +27,7 @@ class Canvas:
         self.crs, self.system, self.ellipsoid = crs, system, system.frame.ellipsoid
         geographic = CoordinateSystem.geographic(system.frame)
         self._draw = transformation(geographic, system, check_area=False)
-        self._metres = metres_per_unit(crs, system)
+        self.metres_per_unit = metres_per_unit(crs, system)
 
     @cached_property
     def centre(self) -> float | None:
@@ -39,12 +39,12 @@ class Canvas:
 
     def plane(self, lon: Array | float, lat: Array) -> tuple[Array, Array]:
         """Metres on the map, or NaN where it is not defined."""
-        x, y = blockwise(self.system.encode, self._off_edge(lon), lat)
-        return x * self._metres, y * self._metres
+        x, y = blockwise(self.system.encode, self.off_edge(lon), lat)
+        return x * self.metres_per_unit, y * self.metres_per_unit
 
     def project(self, lon: Array, lat: Array) -> tuple[Array, Array]:
         """The CRS's coordinates. Points that it cannot show are refused."""
-        return self._draw(self._off_edge(lon), lat)[:2]
+        return self._draw(self.off_edge(lon), lat)[:2]
 
     def drawn(self, batch: Batch, paths: Paths, feature: Array, closed: Array) -> Array:
         """The rows of paths in the CRS. Each path has its ``feature``, and may be ``closed``."""
@@ -54,7 +54,8 @@ class Canvas:
         rows[paths.last[closed], :2] = rows[paths.first[closed], :2]
         return rows
 
-    def _off_edge(self, lon: Array | float) -> Array | float:
+    def off_edge(self, lon: Array | float) -> Array | float:
+        """Longitudes on the edge of a projection, moved inside it by 0.02 mm."""
         if self.system.projection is None:
             return lon
         east = np.subtract(lon, self.system.central_meridian)

@@ -30,3 +30,11 @@ def geodesiccircles(folder):
 
 def developvector(folder):
     return {"INPUT": _stations(), "DX_FIELD": "dx", "DY_FIELD": "dy", "DZ_FIELD": "dz"}
+
+
+def tissot(folder):
+    return {"CRS": "EPSG:2154", "SPACING": 3}
+
+
+def distortionmap(folder):
+    return {"AREA": _parcels(), "PIXEL_SIZE": 20000}
