@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import OutsideAreaError
+from ..extents import WORLD, extent, within
 from ..messages import Message
 from ..projections.base import require_defined
 from .catalogue import SYSTEMS
@@ -29,6 +30,8 @@ class Decoding(Step):
         else:
             lon, lat = self.system.decode(x, y)
         area = self.system.area if self.check_area else None
+        if within(extent(lon, lat), area or WORLD):
+            return lon, lat, z
         fits = area.contains(lon, lat) if area else np.isfinite(lon + lat)
         if not fits.all():
             raise OutsideAreaError(
@@ -56,8 +59,9 @@ class Encoding(Step):
     check_area: bool = True
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
-        if self.check_area and self.system.area:
-            inside = self.system.area.contains(x, y)
+        area = self.system.area if self.check_area else None
+        if area and not within(extent(x, y), area):
+            inside = area.contains(x, y)
             if not inside.all():
                 raise OutsideAreaError(
                     "The point at {lon:.6f}°, {lat:.6f}° is far outside the area of {crs}. Check "

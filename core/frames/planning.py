@@ -14,6 +14,8 @@ from ..datums import (
     MAINLAND_FRAMES,
     NTF,
     RGF93,
+    RGM04,
+    RGM23,
     SUCCESSORS,
     WGS84,
     Frame,
@@ -23,7 +25,7 @@ from ..grids import GridStore
 from .conversions import Decoding, Encoding
 from .epochs import undated
 from .height_step import HeightShift, height_terms
-from .shifts import Assimilation, GeocentricGridShift, Ntv2Shift, StandardShift
+from .shifts import Assimilation, GeocentricGridShift, MayotteShift, Ntv2Shift, StandardShift
 from .steps import Step, Transformation
 from .system import CoordinateSystem
 
@@ -101,6 +103,12 @@ class _Planner:
             return self._from_france(source, target)
         if target in (NTF, RGF93, ED50):
             return _reversed(self._from_france(target, source))
+        if RGM23 in (source, target) and self.grids.find(MayotteShift.key):
+            if geoid_frame(source) == RGM04:
+                shift = MayotteShift(self.grids.load(MayotteShift.key))
+                return [*self.frame_change(source, RGM04), shift]
+            if geoid_frame(target) == RGM04:
+                return _reversed(self.frame_change(target, source))
         steps = self.link(source, target) if self.link else None
         if steps is None:
             raise _unlinked(source, target)

@@ -14,7 +14,7 @@ import numpy as np
 from ..angles import DEGREES_PER_ARC_SECOND, fast_sin_cos, to_degrees, to_radians
 from ..area import AROUND_FRANCE
 from ..arrays import Array
-from ..datums import ETRS89, NTF, RGF93, WGS84, Frame
+from ..datums import ETRS89, NTF, RGF93, RGM04, RGM23, WGS84, Frame
 from ..ellipsoid import Ellipsoid
 from ..errors import OutsideAreaError
 from ..grids import Grid, GridStore
@@ -22,7 +22,7 @@ from ..grids.for_proj import proj_grids
 from ..messages import Message
 from .steps import Step, Triple, keeping_z
 
-# From the precision classes of IGN's gr3df97a.txt.
+# From the precision classes of IGN's gr3df97a.txt, and EPSG:10683 for Mayotte.
 _GRID_ACCURACY_M = 0.05
 _GRID_LIMITS = Message(
     "IGN rates this grid at 5 cm over most of France, 10 to 50 cm in places, and worse than 1 m "
@@ -59,17 +59,25 @@ def _in_2d(source: Ellipsoid, middle: str, target: Ellipsoid) -> tuple[str, ...]
 
 @dataclass(frozen=True)
 class _GridShift(Step):
-    """Either form of IGN's model of NTF."""
+    """One of IGN's grids from an ``old`` frame to a ``new`` one."""
 
     grid: Grid
-    to_ntf: bool = False
+    backwards: bool = False
+
+    old = NTF
+    new = RGF93
+    key = "gr3df97a"  # Of the grid that has the precision classes.
+
+    @property
+    def _way(self) -> str:
+        return " → ".join((self.old.name, self.new.name)[:: -1 if self.backwards else 1])
 
     def reversed(self) -> Step:
-        return replace(self, to_ntf=not self.to_ntf)
+        return replace(self, backwards=not self.backwards)
 
     def classes(self, x: Array, y: Array, grids: GridStore) -> list[Array]:
-        lon, lat = (x, y) if self.to_ntf else self.apply(x, y, x)[:2]
-        return [grids.classes("gr3df97a", lon, lat)]
+        lon, lat = (x, y) if self.backwards else self.apply(x, y, x)[:2]
+        return [grids.classes(self.key, lon, lat)]
 
     @property
     def accuracy(self) -> float:
@@ -80,41 +88,51 @@ class GeocentricGridShift(_GridShift):
     """NTF to RGF93 by GR3DF97A, which is indexed by RGF93 position (IGN, notice NT/G 88)."""
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
-        if self.to_ntf:
+        if self.backwards:
             tx, ty, tz = self.grid.require(x, y)
-            return (*_Surface(RGF93.ellipsoid, x, y).moved(NTF.ellipsoid, -tx, -ty, -tz), z)
+            return (*_Surface(self.new.ellipsoid, x, y).moved(self.old.ellipsoid, -tx, -ty, -tz), z)
         node = self.grid.nearest(x, y)
-        east, north = (offsets.take(node) for offsets in _offsets_at_nodes(self.grid))
+        east, north = _offsets_at_nodes(self.grid, self.old, self.new).take(node, axis=1)
         translation = self.grid.require(x + east, y + north)
-        return (*_Surface(NTF.ellipsoid, x, y).moved(RGF93.ellipsoid, *translation), z)
+        return (*_Surface(self.old.ellipsoid, x, y).moved(self.new.ellipsoid, *translation), z)
 
     def proj(self) -> tuple[str, ...]:
         shift = f"+proj=xyzgridshift {proj_grids(self.grid)} +grid_ref=output_crs +ellps=GRS80"
-        if self.to_ntf:
-            return _in_2d(RGF93.ellipsoid, f"+inv {shift}", NTF.ellipsoid)
-        return _in_2d(NTF.ellipsoid, shift, RGF93.ellipsoid)
+        if self.backwards:
+            return _in_2d(self.new.ellipsoid, f"+inv {shift}", self.old.ellipsoid)
+        return _in_2d(self.old.ellipsoid, shift, self.new.ellipsoid)
 
     def describe(self) -> tuple[Message, ...]:
         return (
             Message(
                 "{way} by IGN's geocentric grid GR3DF97A ({file}).",
-                way=_way(self.to_ntf),
+                way=self._way,
                 file=Path(self.grid.path).name,
             ),
             _GRID_LIMITS,
         )
 
 
+class MayotteShift(GeocentricGridShift):
+    """RGM04 to RGM23, by the same method: since 2018 a volcano has moved the island unevenly."""
+
+    old, new, key = RGM04, RGM23, "RGM04versRGM23"
+
+    def describe(self) -> tuple[Message, ...]:
+        file = Path(self.grid.path).name
+        return (Message("{way} by IGN's geocentric grid ({file}).", way=self._way, file=file),)
+
+
 @lru_cache(maxsize=4)
-def _offsets_at_nodes(grid: Grid) -> Array:
-    """How far each node moves, in degrees, to find the RGF93 position at which to interpolate.
+def _offsets_at_nodes(grid: Grid, old: Frame, new: Frame) -> Array:
+    """How far each node moves, in degrees, to find the new position at which to interpolate.
 
     The nearest node places it to a metre, which leaves 0.02 mm of error at worst. The standard
     shift, which the notice starts from, would leave 0.2 mm or need a second turn.
     """
     lon, lat = grid.nodes()
-    moved = _Surface(NTF.ellipsoid, lon, lat).moved(RGF93.ellipsoid, *grid.values)
-    return np.subtract(moved, (lon, lat))
+    moved = _Surface(old.ellipsoid, lon, lat).moved(new.ellipsoid, *grid.values)
+    return np.subtract(moved, (lon, lat)).reshape(2, -1)
 
 
 @dataclass(frozen=True)
@@ -127,7 +145,7 @@ class Ntv2Shift(_GridShift):
     stand_in: bool = False
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
-        if not self.to_ntf:
+        if not self.backwards:
             east, north = self._offsets(x, y)
             return x + east, y + north, z
         lon, lat = x, y
@@ -143,13 +161,13 @@ class Ntv2Shift(_GridShift):
         return east * (sign * DEGREES_PER_ARC_SECOND), north * DEGREES_PER_ARC_SECOND
 
     def proj(self) -> tuple[str, ...]:
-        return (f"{'+inv ' if self.to_ntf else ''}+proj=hgridshift {proj_grids(self.grid)}",)
+        return (f"{'+inv ' if self.backwards else ''}+proj=hgridshift {proj_grids(self.grid)}",)
 
     def describe(self) -> tuple[Message, ...]:
         return (
             Message(
                 "{way} by IGN's NTv2 grid ({file}).",
-                way=_way(self.to_ntf),
+                way=self._way,
                 file=Path(self.grid.path).name,
             ),
             _GRID_LIMITS,
@@ -161,10 +179,6 @@ class Ntv2Shift(_GridShift):
             "Run the algorithm “Install grids” to get Circé's result to the millimetre."
         )
         return (caution,) if self.stand_in else ()
-
-
-def _way(to_ntf: bool) -> str:
-    return "RGF93 → NTF" if to_ntf else "NTF → RGF93"
 
 
 @dataclass(frozen=True)

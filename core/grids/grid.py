@@ -13,6 +13,7 @@ from ..angles import wrap_longitude
 from ..area import Area
 from ..arrays import Array, blockwise, require_positions
 from ..errors import GridFileError, OutsideGridError
+from ..extents import extent, within
 
 _EDGE = 1e-7  # Of a cell: what rounding may put beyond the last node.
 
@@ -49,6 +50,18 @@ class Grid:
         return Area(self.west, self.south, east, self.south + (rows - 1) * self.lat_step)
 
     @cached_property
+    def _sound_area(self) -> Area:
+        """Where a point needs no care: off the edges, if every node has data; else nowhere."""
+        return self.area.widened(-np.inf if np.isnan(self.values).any() else -1e-9)
+
+    @cached_property
+    def _corner_shifts(self) -> Array:
+        """From a cell's first node to its south-west, north-west, south-east and north-east."""
+        bands, rows, columns = self.values.shape
+        shifts = np.add.outer([0, columns, 1, columns + 1], np.arange(bands) * rows * columns)
+        return shifts[..., None]
+
+    @cached_property
     def fingerprint(self) -> str:
         """A digest of the bounds and the values, which is the same in every format of file."""
         layout = np.rint(np.multiply([*self.area, *self.values.shape], 1e6)).astype("<i8")
@@ -62,12 +75,16 @@ class Grid:
 
     def nearest(self, lon: Array, lat: Array) -> Array:
         """The flat index of the node nearest to each position, however far it is."""
-        _, rows, columns = self.values.shape
-        middle = (self.west + self.area.east) / 2
-        lon = middle + wrap_longitude(lon - middle)
-        column = np.clip((lon - self.west) / self.lon_step + 0.5, 0, columns - 1).astype(np.intp)
-        row = np.clip((lat - self.south) / self.lat_step + 0.5, 0, rows - 1).astype(np.intp)
-        return row * columns + column
+        west, south, east, north = self.area
+        if not within(extent(lon, lat), self.area):
+            middle = (west + east) / 2
+            lon = np.clip(middle + wrap_longitude(lon - middle), west, east)
+            lat = np.clip(lat, south, north)
+        column, row = map(np.rint, self._in_cells(lon, lat))
+        return (row * float(self.values.shape[2]) + column).astype(np.intp)
+
+    def _in_cells(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+        return (lon - self.west) / self.lon_step, (lat - self.south) / self.lat_step
 
     def classes_at(self, lon: Array, lat: Array) -> Array:
         """The precision class of the nearest node, as in Circé; NaN if the grid has none."""
@@ -85,6 +102,8 @@ class Grid:
 
     def require(self, lon: Array, lat: Array) -> list[Array]:
         """``interpolate`` for flat arrays of positions that are already checked."""
+        if within(extent(lon, lat), self._sound_area):
+            return list(self._bilinear(*self._in_cells(lon, lat)))
         bands = self.sample(lon, lat)
         missing = np.isnan(sum(bands[1:], bands[0]))
         if missing.any():
@@ -104,38 +123,37 @@ class Grid:
 
     def sample(self, lon: Array, lat: Array) -> list[Array]:
         """The same without refusing: NaN where there is no value."""
+        u, v = self._in_cells(lon, lat)
+        if within(extent(lon, lat), self._sound_area):
+            return list(self._bilinear(u, v))
         _, rows, columns = self.values.shape
-        u, v = (lon - self.west) / self.lon_step, (lat - self.south) / self.lat_step
-        outside = None
-        if u.size and not (
-            0 <= u.min() <= u.max() < columns - 1 and 0 <= v.min() <= v.max() < rows - 1
-        ):
-            u = np.mod(u + _EDGE, 360 / self.lon_step) - _EDGE
-            outside = ~((u <= columns - 1 + _EDGE) & (v >= -_EDGE) & (v <= rows - 1 + _EDGE))
-            u[outside] = v[outside] = 0
-        column = np.minimum(u.astype(np.intp), columns - 2)
-        row = np.minimum(v.astype(np.intp), rows - 2)
+        u = np.mod(u + _EDGE, 360 / self.lon_step) - _EDGE
+        outside = ~((u <= columns - 1 + _EDGE) & (v >= -_EDGE) & (v <= rows - 1 + _EDGE))
+        u[outside] = v[outside] = 0
+        column, row = np.clip(np.floor(u), 0, columns - 2), np.clip(np.floor(v), 0, rows - 2)
         u, v = u - column, v - row
-        corner = row * columns + column
-        bands = [_bilinear(band.reshape(-1), corner, columns, u, v) for band in self.values]
-        if outside is not None:
-            for band in bands:
-                band[outside] = np.nan
-        return bands
+        corners = self._corners(column, row)
+        holes = np.isnan(corners)
+        if holes.any():  # A node with no data does not matter where it has no weight.
+            weights = np.array([(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v])[:, None]
+            corners[holes & (weights <= _EDGE)] = 0
+        bands = _between(corners, u, v)
+        bands[:, outside] = np.nan
+        return list(bands)
+
+    def _bilinear(self, u: Array, v: Array) -> Array:
+        column, row = np.floor(u), np.floor(v)
+        return _between(self._corners(column, row), u - column, v - row)
+
+    def _corners(self, column: Array, row: Array) -> Array:
+        """``[corner, band, point]``, in one call. Of numpy's modes, "clip" is the cheapest."""
+        first = (row * float(self.values.shape[2]) + column).astype(np.intp)
+        return self.values.take(first + self._corner_shifts, mode="clip")
 
 
-def _bilinear(nodes: Array, corner: Array, columns: int, u: Array, v: Array) -> Array:
-    shifts = (0, 1, columns, columns + 1)
-    # The indices are known to be in range, and "clip" is numpy's cheapest mode.
-    corners = [nodes[shift:].take(corner, mode="clip") for shift in shifts]
-    result = _blend(_blend(corners[0], corners[1], u), _blend(corners[2], corners[3], u), v)
-    holes = np.flatnonzero(np.isnan(result))
-    if holes.size:  # A node with no data does not matter where it has no weight.
-        u, v = u[holes], v[holes]
-        weights = np.array([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v])
-        terms = weights * [nodes[corner[holes] + shift] for shift in shifts]
-        result[holes] = np.where(weights > _EDGE, terms, 0).sum(axis=0)
-    return result
+def _between(corners: Array, u: Array, v: Array) -> Array:
+    south, north = _blend(corners[:2], corners[2:], u)
+    return _blend(south, north, v)
 
 
 def _blend(start: Array, end: Array, fraction: Array) -> Array:

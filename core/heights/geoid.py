@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..area import Area
 from ..arrays import Array, blockwise, require_finite, require_positions
 from ..datums import WGS84, Frame
 from ..errors import OutsideGridError
+from ..extents import WORLD, extent, overlap, within
 from ..grids import Grid, GridStore, read_geoid
 from ..messages import Message
 from .catalogue import MODELS, SUPERSEDED, TERRITORIES, HeightModel, shares_heights
@@ -46,7 +47,8 @@ class Separation(ABC):
         return blockwise(lambda x, y, h: (h + self._checked(x, y, h),), lon, lat, altitude)[0]
 
     def _checked(self, lon: Array, lat: Array, height: Array) -> Array:
-        require_positions(lon, lat)
+        if not within(extent(lon, lat), WORLD):
+            require_positions(lon, lat)
         require_finite(height)
         return self.look_up(lon, lat)[0]
 
@@ -131,12 +133,13 @@ class GeoidByLocation(Separation):
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
         if self.frame.dynamic or self.frame.epoch:
             return DatedGeoid(replace(self, frame=WGS84), self.frame).look_up(lon, lat)
-        separation, used = np.full(lon.shape, np.nan), []
+        separation, used = np.empty(lon.shape), []
+        separation.fill(np.nan)
         for geoid, here in self._shares(lon, lat):
             separation[here] = geoid.grid.sample(lon[here], lat[here])[0]
             used.append(geoid)
         missing = np.isnan(separation)
-        if missing.any():
+        if np.count_nonzero(missing):
             raise OutsideGridError(
                 "None of IGN's models for {frame} has a value at {lon:.6f}°, {lat:.6f}°. Check "
                 "the layer's CRS, or pick a model (MODEL) or give your own grid (GRID).",
@@ -155,17 +158,15 @@ class GeoidByLocation(Separation):
 
     def _shares(self, lon: Array, lat: Array) -> Iterator[tuple[Geoid, Array | slice]]:
         """Each geoid that serves, and the points that it serves."""
-        if not lon.size:
-            return
-        box = Area(lon.min(), lat.min(), lon.max(), lat.max())
+        box = extent(lon, lat)
         if max(-box.west, box.east) > 180:
             lon, box = wrap_longitude(lon), box._replace(west=-180, east=180)
         unserved = None  # All of them.
-        for model, area in _by_priority(WGS84 if self.frame.takes_epoch else self.frame):
-            if not _overlap(area, box):
+        for model, area in self._models:
+            if not overlap(area, box):
                 continue
-            whole = unserved is None and _within(box, area)
-            if whole and _within(box, self._geoid(model).grid.area):
+            whole = unserved is None and within(box, area)
+            if whole and within(box, self._geoid(model).grid.area):
                 yield self._geoid(model), slice(None)
                 return
             here = (
@@ -177,20 +178,14 @@ class GeoidByLocation(Separation):
                 yield self._geoid(model), here
                 unserved = ~here if unserved is None else unserved & ~here
 
+    @cached_property
+    def _models(self) -> list[tuple[HeightModel, Area]]:
+        return _by_priority(WGS84 if self.frame.takes_epoch else self.frame)
+
     def _geoid(self, model: HeightModel) -> Geoid:
         if model.grid not in self._loaded:
             self._loaded[model.grid] = Geoid.load(model, self.grids)
         return self._loaded[model.grid]
-
-
-def _overlap(one: Area, other: Area) -> bool:
-    across = one.west <= other.east and other.west <= one.east
-    return across and one.south <= other.north and other.south <= one.north
-
-
-def _within(inner: Area, outer: Area) -> bool:
-    across = outer.west <= inner.west and inner.east <= outer.east
-    return across and outer.south <= inner.south and inner.north <= outer.north
 
 
 @lru_cache(maxsize=16)

@@ -5,9 +5,17 @@ import numpy as np
 import pytest
 from pyproj import CRS, Transformer
 
-from meridienne.core.datums import ELLIPSOIDAL
+from meridienne.core.datums import ELLIPSOIDAL, RGM04, RGM23
 from meridienne.core.errors import CrsError
-from meridienne.core.frames import NTF, RGF93, SYSTEMS, Method, coordinate_system, transformation
+from meridienne.core.frames import (
+    NTF,
+    RGF93,
+    SYSTEMS,
+    CoordinateSystem,
+    Method,
+    coordinate_system,
+    transformation,
+)
 from meridienne.core.frames.shifts import GeocentricGridShift
 from meridienne.core.grids import Grid
 from meridienne.core.heights.catalogue import IGN69
@@ -96,3 +104,21 @@ def test_a_transformation_survives_pickling():
 def test_an_unknown_code_lists_the_known_ones():
     with pytest.raises(CrsError, match="EPSG:2154"):
         coordinate_system("EPSG:1")
+
+
+def test_mayotte_goes_to_rgm23_as_proj_does_by_epsg_10683(ign_grids):
+    peer = Transformer.from_pipeline(
+        "+proj=pipeline +step +proj=cart +ellps=GRS80 +step +proj=xyzgridshift +ellps=GRS80 "
+        f"+grids={ign_grids}/fr_ign_RGM04versRGM23.tif +grid_ref=output_crs "
+        "+step +inv +proj=cart +ellps=GRS80"
+    )
+    places = np.random.default_rng(3).uniform((45.01, -13.01), (45.31, -12.63), (50, 2)).T
+    expected = peer.transform(*places, np.zeros(50))[:2]
+    old, new = map(CoordinateSystem.geographic, (RGM04, RGM23))
+    assert np.abs(np.subtract(transformation(old, new)(*places)[:2], expected)).max() < 1e-11
+    assert np.abs(transformation(new, old)(*expected)[:2] - places).max() < 1e-11
+
+
+def test_a_longitude_given_from_0_to_360_gets_the_same_shift(ign_grids):
+    move = transformation(coordinate_system(NTF.crs), LAMBERT93)
+    assert move(356.5, 48.2) == pytest.approx(move(-3.5, 48.2), abs=1e-6)
