@@ -1,5 +1,18 @@
-"""Least squares (*moindres carrés*): the one engine behind every fit and adjustment."""
+"""Least squares (*moindres carrés*): the one engine behind every fit and adjustment.
+
+``solve`` takes a small dense design, and ``sparse`` a large one. Both give a ``Solution``, on which
+the same statistics work. ``networks`` builds the equations of survey networks.
+"""
 
 from .least_squares import RankDefectError, Solution, solve
+from .statistics import ellipse_factor, error_ellipses, snoop, variance_test
 
-__all__ = ["RankDefectError", "Solution", "solve"]
+__all__ = [
+    "RankDefectError",
+    "Solution",
+    "ellipse_factor",
+    "error_ellipses",
+    "snoop",
+    "solve",
+    "variance_test",
+]
