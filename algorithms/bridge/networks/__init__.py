@@ -1,0 +1,1 @@
+"""What the network algorithms share: their tables, their parameters and their outputs."""

@@ -1,0 +1,137 @@
+"""The ground that a point layer stands on: its plane or projection, its heights and its geoid."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ....core.adjustment.networks.spaces import Flat, GeoidHeight, Projected, Space
+from ....core.arrays import Array
+from ....core.datums import ELLIPSOIDAL
+from ....core.ellipsoid import GRS80
+from ....core.errors import CrsError
+from ....core.frames.planning import geoid_frame
+from ....core.messages import Message
+from ....core.projections import ConformalProjection
+from ..geoids import chosen_geoid
+from ..layer import Layer
+from ..run import Run
+from .points import Points
+
+_LOCAL_REACH_M = 100_000
+
+
+def crs_of(layer: Layer) -> Any:
+    """Invalid for a layer in local coordinates, to which a GeoPackage gives a dummy CRS."""
+    given, own = layer.run.crs("SOURCE_CRS"), layer.source.sourceCrs()
+    if given is None and "Undefined geographic SRS" in own.toWkt():
+        return QgsCoordinateReferenceSystem()
+    return QgsCoordinateReferenceSystem(own if given is None else given)
+
+
+def is_local(layer: Layer) -> bool:
+    """Whether it is tied to no ellipsoid. One that is must be a projection in metres."""
+    crs = crs_of(layer)
+    if not crs.isValid() or crs.toWkt().startswith(("LOCAL_CS", "ENGCRS")):
+        return True
+    if layer.system.projection is None or layer.system.unit != 1:
+        raise CrsError(
+            "The points are in {crs}, which is not a projection in metres. Reproject them to one, "
+            "such as Lambert-93 or a CC zone.",
+            crs=layer.system.label,
+        )
+    return False
+
+
+def geoid_under(points: Points) -> GeoidHeight | None:
+    """N at the layer's x and y if its heights are altitudes, and None if they are ellipsoidal."""
+    layer, run = points.layer, points.run
+    stated = None if points.height_field else layer.system.heights
+    if stated == ELLIPSOIDAL or (stated is None and run.choice("HEIGHT_KIND") == 0):
+        run.say(Message("Heights are taken as ellipsoidal heights."))
+        return None
+    run.say(Message("Heights are taken as altitudes."))
+    locate = layer.locator(geoid_frame(layer.system.frame))
+    geoid = chosen_geoid(run, layer.system.frame, stated)
+    return lambda x, y: geoid.separation(*locate(x, y)[:2])
+
+
+def projected_space(points: Points) -> Projected:
+    run, system = points.run, points.layer.system
+    if is_local(points.layer) or not isinstance(system.projection, ConformalProjection):
+        raise CrsError(
+            "Observations can be reduced only to a Lambert, Mercator or transverse Mercator "
+            "projection, which {crs} is not. Reproject the points.",
+            crs=system.label,
+        )
+    projection = system.projection
+    placed = np.flatnonzero(np.isfinite(points.xyz[:, 0]))
+    with points.batch.naming(), points.batch.blaming(placed):
+        points.layer.locator(system)(*points.xyz[placed, :2].T)
+    separation = geoid_under(points)
+
+    def geoid(lon: Array, lat: Array) -> Array:
+        return separation(*projection.forward(lon, lat))  # type: ignore[misc]
+
+    given = int(np.isfinite(points.deflections).any(axis=1).sum())
+    elsewhere = Message("the geoid's slope") if separation else Message("none")
+    run.say(
+        Message(
+            "Observations are reduced to {crs}, with a coefficient of refraction of {k:g}. "
+            "Deflection of the vertical: given at {count} points; elsewhere, {elsewhere}.",
+            crs=system.label,
+            k=run.number("REFRACTION"),
+            count=given,
+            elsewhere=elsewhere,
+        )
+    )
+    return Projected(
+        projection, run.number("REFRACTION"), geoid if separation else None, points.deflections
+    )
+
+
+def warn_of_plumb_lines(run: Run, space: Space, heights: bool, azimuths: bool) -> None:
+    """Say what ``heights`` and ``azimuths`` suffer, if there are any, from a vertical unknown."""
+    if not isinstance(space, Projected):
+        return
+    if heights and space.geoid is None:
+        run.warn(
+            Message(
+                "Instruments follow the geoid, which ellipsoidal heights ignore: unless xi and eta "
+                "are given, height differences may be off by some centimetres a kilometre, and "
+                "levelled ones in any case. Prefer altitudes."
+            )
+        )
+    if azimuths and abs(space.projection.ellipsoid.a - GRS80.a) > 1:
+        run.warn(
+            Message(
+                "Geoid models give the deflection in the modern frame, not in this one. Unless xi "
+                "and eta are given, astronomic azimuths may be off by some seconds."
+            )
+        )
+
+
+def chosen_space(points: Points) -> Space:
+    """As ``REDUCE`` and the layer's CRS say."""
+    run, local = points.run, is_local(points.layer)
+    if not run.flag("REDUCE"):
+        run.warn(
+            Message("Reductions are off: the coordinates are taken as Cartesian, on a flat Earth.")
+        )
+        return Flat()
+    if not crs_of(points.layer).isValid() and (np.abs(points.xyz) > _LOCAL_REACH_M).any():
+        raise CrsError(
+            "The points have no CRS, yet their coordinates look projected. Give the source CRS "
+            "(SOURCE_CRS), or turn the reductions off (REDUCE)."
+        )
+    if local:
+        run.warn(
+            Message(
+                "The points have no CRS, so they are taken as a local grid. Only zenith angles are "
+                "corrected, for curvature and refraction."
+            )
+        )
+        return Flat(run.number("REFRACTION"))
+    return projected_space(points)

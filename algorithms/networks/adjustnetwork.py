@@ -1,0 +1,157 @@
+"""Adjust a network of angles and distances, in two or three dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...core.adjustment.networks.adjusting import adjust
+from ...core.adjustment.networks.model import LENGTHS, VERTICAL, Kind, among
+from ...core.adjustment.networks.planimetry import flattened
+from ...core.adjustment.networks.spaces import Projected
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.messages import Message
+from ..bridge import parameters
+from ..bridge.algorithm import Algorithm
+from ..bridge.layer import Layer
+from ..bridge.networks import declarations
+from ..bridge.networks.ground import chosen_space, crs_of, warn_of_plumb_lines
+from ..bridge.networks.outcome import Outcome, Settings, plane_layout
+from ..bridge.networks.points import Points
+from ..bridge.networks.publishing import publish
+from ..bridge.networks.sights import read_sights
+from ..bridge.run import Run
+from ..bridge.translation import tr
+
+
+class AdjustNetwork(Algorithm):
+    ID = "adjustnetwork"
+
+    def displayName(self) -> str:
+        return tr("Adjust a network")
+
+    def keywords(self) -> str:
+        return tr(
+            "least squares,adjustment,traverse,resection,intersection,total station,ellipse,blunder"
+        )
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr(
+            "Adjusts directions, angles, azimuths, distances and zenith angles by least squares, "
+            "in 2D or 3D, and draws the error ellipses."
+        )
+        yield (
+            declarations.status_help()
+            + " "
+            + tr("The status xy or z holds only that part. New points need no coordinates.")
+        )
+        yield tr(
+            "The observation table has “from” and “to”, then either “type” and “value”, or one "
+            "field for each type, as in a field book. The types are direction, angle (from the "
+            "point “back”), azimuth, bearing, zenith, horizontal, slope and levelling. Optional "
+            "fields: “sigma” (mm; ″, or dmgr with grads), “hi” and “ht” (instrument and target "
+            "heights), and “round” for several rounds at one station."
+        )
+        yield tr(
+            "Lengths are in metres, as measured on the ground, and horizontal angles run "
+            "clockwise. At each iteration they are compared with the projection exactly: scale, "
+            "height, geoid, dV, deflection of the vertical, curvature and refraction."
+        )
+        yield declarations.statistics_help()
+        yield tr(
+            "Example: the rows A, P, direction, 52.3618 and A, P, horizontal, 412.337 place the "
+            "new point P, once a direction from A to another known point orients the round."
+        )
+
+    def declarations(self) -> Iterable[Any]:
+        yield parameters.layer(
+            "INPUT",
+            tr("Points"),
+            tr("Control points, and new ones if you wish."),
+            parameters.POINTS,
+        )
+        yield parameters.layer(
+            "OBSERVATIONS",
+            tr("Observations"),
+            tr("One row an observation, or a sight."),
+            parameters.TABLE,
+        )
+        yield declarations.datum()
+        yield parameters.choice(
+            "DIMENSION",
+            tr("Adjust"),
+            tr("In plan only, slope distances are made horizontal and heights stay as they are."),
+            [tr("In 3D where heights are observed"), tr("In plan only")],
+        )
+        yield from declarations.instrument()
+        yield parameters.flag(
+            "REDUCE",
+            tr("Reduce the observations to the projection"),
+            tr("Turn this off only if they are reduced already, or if the coordinates are local."),
+            default=True,
+        )
+        yield parameters.number(
+            "MEAN_HEIGHT",
+            tr("Height of the site, if the points have none (m)"),
+            tr("To reduce distances in 2D. An error of 6 m costs 1 mm/km."),
+            optional=True,
+            decimals=1,
+        )
+        yield from declarations.heights(altitudes=True)
+        yield declarations.refraction()
+        yield from declarations.control()
+        yield from declarations.fields("STATUS", "TYPE", "VALUE", "SIGMA")
+        yield from declarations.statistics()
+        yield from declarations.outputs()
+
+    def compute(self, run: Run) -> None:
+        points = Points(run, plumb_lines=True)
+        rows = read_sights(Layer(run, "OBSERVATIONS"), points)
+        space, given = chosen_space(points), points.xyz
+        in_plan = run.choice("DIMENSION") == 1 or not among(rows, *VERTICAL).any()
+        xyz = _with_heights(run, given, rows) if in_plan and isinstance(space, Projected) else given
+        network = points.network(xyz, points.statuses(np.isfinite(given[:, 0])), rows)
+        if in_plan and among(rows, *VERTICAL).any():
+            network = flattened(network, space, run.check_cancelled)
+            run.say(
+                Message(
+                    "In plan only: slope distances are made horizontal, and no height is adjusted."
+                )
+            )
+        warn_of_plumb_lines(run, space, not in_plan, Kind.AZIMUTH in rows["kind"])
+        result = adjust(network, space, declarations.chosen_precision(run), progress=run.progress)
+        if in_plan:
+            result.xyz[:, 2] = given[:, 2]
+        layout = plane_layout(result, crs_of(points.layer))
+        publish(Outcome(run, result, layout, Settings.of(run), points), tr("Network adjustment"))
+
+
+def _with_heights(run: Run, xyz: Array, rows: Array) -> Array:
+    """For the reductions in 2D. A Z of 0 throughout is a layer that was given no heights."""
+    heights, measured = xyz[np.append(rows["start"], rows["end"]), 2], among(rows, *LENGTHS).any()
+    if np.nan_to_num(heights).any():
+        low, high = np.nanmin(heights), np.nanmax(heights)
+        run.say(
+            Message("The heights given run from {low:.0f} to {high:.0f} m.", low=low, high=high)
+        )
+        if measured and np.isnan(heights).any() and not among(rows, Kind.ZENITH).any():
+            run.warn(
+                Message(
+                    "Points with no height take a neighbour's, to reduce their distances. An error "
+                    "of 6 m costs 1 mm/km: on hilly ground, give them rough heights."
+                )
+            )
+        return xyz
+    height = run.optional_number("MEAN_HEIGHT")
+    if height is None and measured:
+        raise InputError(
+            "Distances cannot be reduced without a height, and the points have none. Give them "
+            "one, or give the height of the site (MEAN_HEIGHT)."
+        )
+    run.say(Message("The site is taken at a height of {height:g} m.", height=height or 0.0))
+    xyz = xyz * [1, 1, np.nan]
+    xyz[rows["start"][:1], 2] = height or 0.0
+    return xyz

@@ -1,0 +1,159 @@
+"""The precision that a planned network would reach."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...core.adjustment.networks.adjusting import adjust
+from ...core.adjustment.networks.design import planned_observations, sights_within, snapped
+from ...core.adjustment.networks.model import MAX_OBSERVATIONS, VERTICAL, Kind, among
+from ...core.arrays import Array
+from ...core.errors import CrsError, InputError
+from ...core.messages import Message
+from ..bridge import parameters
+from ..bridge.algorithm import Algorithm
+from ..bridge.layer import Layer
+from ..bridge.networks import declarations, table
+from ..bridge.networks.ground import crs_of, is_local
+from ..bridge.networks.outcome import Outcome, Settings, plane_layout
+from ..bridge.networks.points import Points
+from ..bridge.networks.publishing import publish
+from ..bridge.networks.sights import TYPE, read_sights
+from ..bridge.run import Run
+from ..bridge.segments import Segments
+from ..bridge.translation import tr
+
+_MEASURED = (
+    (Kind.DIRECTION, Kind.DISTANCE),
+    (Kind.DIRECTION,),
+    (Kind.DISTANCE,),
+    (Kind.DIRECTION, Kind.ZENITH, Kind.SLOPE),
+)
+
+
+class SimulateNetwork(Algorithm):
+    ID = "simulatenetwork"
+
+    def displayName(self) -> str:
+        return tr("Simulate a network")
+
+    def keywords(self) -> str:
+        return tr("simulation,design,pre-analysis,planning,error ellipse,reliability,network")
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr("Draws the error ellipses that a network would have, before anything is observed.")
+        yield declarations.status_help()
+        yield tr(
+            "Draw the sights as lines from point to point, each from its station. Or give a table "
+            "with “from”, “to” and, if you wish, “type”. With neither, every pair of points within "
+            "the range is observed."
+        )
+        yield tr(
+            "The covariance is (AᵀPA)⁻¹, which needs only the geometry and the standard "
+            "deviations. Sights are coloured by their redundancy number: near 0, nothing would "
+            "check them. “detectable” is the blunder that would be found four times in five."
+        )
+        yield tr(
+            "Example: a point radiated at 1000 m, with 10 dmgr on both directions and 2 mm + 2 "
+            "mm/km, has standard deviations of 22.2 mm across the sight and 4 mm along it."
+        )
+
+    def declarations(self) -> Iterable[Any]:
+        yield parameters.layer(
+            "INPUT", tr("Points"), tr("Control points and planned points."), parameters.POINTS
+        )
+        yield parameters.layer(
+            "OBSERVATIONS",
+            tr("Planned sights"),
+            tr("Lines drawn between the points, or a table of their names."),
+            parameters.TABLE,
+            optional=True,
+        )
+        yield parameters.number(
+            "RANGE",
+            tr("Or else, every sight up to (m)"),
+            tr("With no limit, each point sees all the others."),
+            minimum=0,
+            optional=True,
+            decimals=1,
+        )
+        yield parameters.choice(
+            "MEASURED",
+            tr("Measured along each sight"),
+            tr("For sights that have no type."),
+            [
+                tr("Direction and distance"),
+                tr("Direction"),
+                tr("Distance"),
+                tr("Direction, zenith angle and slope distance (3D)"),
+            ],
+        )
+        yield parameters.flag(
+            "RECIPROCAL",
+            tr("Sights are observed from both ends"),
+            tr("For sights that have no type."),
+            default=True,
+        )
+        yield declarations.datum()
+        yield from declarations.instrument()
+        yield from declarations.control(new_points=False)
+        yield from declarations.fields("STATUS", "TYPE", "SIGMA")
+        yield declarations.confidence()
+        yield from declarations.outputs(observed=False)
+
+    def compute(self, run: Run) -> None:
+        points = Points(run)
+        is_local(points.layer)
+        rows, xyz = _planned(run, points), points.xyz
+        if np.isnan(xyz[:, 2]).all() and among(rows, *VERTICAL).any():
+            run.say(Message("The points have no heights, so the site is taken as level."))
+            xyz[:, 2] = 0
+        network = points.network(xyz, points.statuses(np.isfinite(xyz[:, 0])), rows)
+        unplaced = (np.isnan(xyz) & network.observed()).any(axis=1)
+        if unplaced.any():
+            raise InputError(
+                "A simulation needs the position of every point, and its height in 3D. Complete: "
+                "{names}.",
+                names=network.listed(unplaced),
+            )
+        precision = declarations.chosen_precision(run)
+        result = adjust(network, precision=precision, simulate=True, progress=run.progress)
+        layout = plane_layout(result, crs_of(points.layer))
+        publish(Outcome(run, result, layout, Settings.of(run), points), tr("Network simulation"))
+
+
+def _planned(run: Run, points: Points) -> Array:
+    if run.raw("OBSERVATIONS") is None:
+        reach = run.optional_number("RANGE")
+        sights = sights_within(points.xyz[:, :2], np.inf if reach is None else reach)
+    else:
+        layer = Layer(run, "OBSERVATIONS")
+        columns = table.Columns(layer)
+        ends = columns.find(table.STATION, "FROM_FIELD"), columns.find(table.TARGET, "TO_FIELD")
+        if all(ends) and columns.find(TYPE, "TYPE_FIELD"):
+            return read_sights(layer, points, planned=True)
+        batch = table.in_order(layer, MAX_OBSERVATIONS)
+        if all(ends):
+            batch = table.without_blank_rows(batch, *ends)
+            with batch.naming():
+                table.require_filled(batch, *ends)
+            sights = np.column_stack([points.find(table.texts(batch, field)) for field in ends])
+        elif batch.vertices.counts.any() and crs_of(layer) != crs_of(points.layer):
+            raise CrsError(
+                "The sights and the points are not in the same CRS. Reproject one layer."
+            )
+        else:
+            with batch.naming():
+                segments = Segments(batch)
+                drawn = np.column_stack([batch.vertices.x, batch.vertices.y])
+                with batch.blaming(segments.owner):
+                    sights = snapped(
+                        points.xyz[:, :2],
+                        drawn[segments.start],
+                        drawn[segments.end],
+                        run.check_cancelled,
+                    )
+    return planned_observations(sights, _MEASURED[run.choice("MEASURED")], run.flag("RECIPROCAL"))

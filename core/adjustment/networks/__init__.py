@@ -1,0 +1,1 @@
+"""Survey networks (*canevas*): their observations, reductions, datum and adjustment."""

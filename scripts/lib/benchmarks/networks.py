@@ -1,0 +1,70 @@
+"""Adjustment of a large network in Lambert-93, with every statistic, layer and the report."""
+
+from __future__ import annotations
+
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import processing
+from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsPoint, QgsVectorLayer
+
+from . import Line, Works
+
+_ORIGIN = np.array([700_000, 6_600_000, 200])  # Where the scale of Lambert-93 hardly changes.
+_GROUND_TO_GRID = 0.99902
+
+
+def survey(count: int, observations: int, solid: bool) -> dict[str, Any]:
+    """Seeded stations about 100 m apart that sight their nearest neighbours. One in fifty is
+    known, and the others have no approximate coordinates."""
+    random, side = np.random.default_rng(1), int(np.ceil(count**0.5))
+    cells = np.column_stack([*np.divmod(np.arange(count), side), np.zeros(count)])
+    xyz = 100 * cells + random.uniform(-30, 30, (count, 3)) * [1, 1, 0.1]
+    points = QgsVectorLayer("PointZ?crs=EPSG:2154&field=name:string", "", "memory")
+    fields = "&".join(f"field={name}:string" for name in ("from", "to", "type"))
+    table = QgsVectorLayer(f"None?{fields}&field=value:double", "", "memory")
+    rows = []
+    for start in range(count):
+        sights = (xyz - xyz[start]) / [_GROUND_TO_GRID, _GROUND_TO_GRID, 1]
+        level, own = np.hypot(sights[:, 0], sights[:, 1]), []
+        for end in np.argsort(level)[1:9].tolist():
+            east, north, up = sights[end]
+            own.append((end, "direction", np.degrees(np.arctan2(east, north)) % 360))
+            if solid:
+                own.append((end, "slope", np.hypot(level[end], up)))
+                own.append((end, "zenith", np.degrees(np.arctan2(level[end], up))))
+            else:
+                own.append((end, "horizontal", level[end]))
+        for end, kind, value in own[: observations // count]:
+            rows.append(QgsFeature())
+            rows[-1].setAttributes(
+                [str(start), str(end), kind, float(value + random.normal(0, 1e-3))]
+            )
+    table.dataProvider().addFeatures(rows)
+    for index in range(0, count, 50):
+        feature = QgsFeature()
+        feature.setAttributes([str(index)])
+        feature.setGeometry(QgsGeometry(QgsPoint(*(xyz[index] + _ORIGIN).tolist())))
+        points.dataProvider().addFeature(feature)
+    return {"INPUT": points, "OBSERVATIONS": table, "HEIGHT_KIND": 0}
+
+
+def _adjustment(count: int, observations: int, solid: bool) -> Works:
+    folder = tempfile.mkdtemp(dir=QgsApplication.qgisSettingsDirPath())
+    outputs = dict.fromkeys(("POINTS", "ELLIPSES", "RESIDUALS"), "memory:")
+    outputs["REPORT"] = str(Path(folder, "report.html"))
+    parameters = survey(count, observations, solid) | outputs
+    return [partial(processing.run, "meridienne:adjustnetwork", parameters)]
+
+
+LINES = [
+    Line(
+        f"`adjustnetwork`, 1,000 points and 10,000 observations in {'3D' if solid else '2D'}",
+        "",
+        partial(_adjustment, 1_000, 10_000, solid),
+    )
+    for solid in (False, True)
+]
