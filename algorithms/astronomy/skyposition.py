@@ -44,8 +44,8 @@ class SkyPosition(Algorithm):
             "They are those of the body's centre, seen from the ground, from 1972 to 2060."
         )
         yield tr(
-            "There is no refraction unless you ask for it. Below the horizon, z is over a quarter "
-            "of a turn and the log warns of it; with refraction, such a feature cannot be computed."
+            "There is no refraction unless you ask for it. A body below the horizon is refused, "
+            "unless you turn that off: z is then over a quarter of a turn."
         )
         yield tr(
             "Example: from 2.35° E, 48.85° N on 21 June 2026 at 12:00 UTC, the Sun has an azimuth "
@@ -64,9 +64,8 @@ class SkyPosition(Algorithm):
         yield parameters.flag(
             "REFUSE_BELOW",
             tr("Refuse a body below the horizon"),
-            tr(
-                "With the output of rejected features, this keeps only those that can see the body."
-            ),
+            tr("It often means a wrong time zone. Turn this off to follow a body day and night."),
+            default=True,
         )
         yield parameters.flag(
             "REFRACTION",

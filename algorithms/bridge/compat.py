@@ -9,6 +9,9 @@ from qgis.PyQt import QtCore
 
 VERSION = Qgis.QGIS_VERSION_INT
 
+#: Whether a date and time read from a file still has its zone.
+KEEPS_TIME_ZONES = VERSION >= 34000
+
 
 def field_type(kind: type) -> Any:
     """What ``QgsField`` takes for a Python type: a ``QMetaType`` only from QGIS 3.38."""

@@ -40,6 +40,7 @@ class Layer:
         self.source = run.read("Source", name)
         if self.source is None:
             raise InputError("The layer given as {name} cannot be opened.", name=name)
+        self._selected_only = getattr(run.raw(name), "selectedFeaturesOnly", False)
         self.fields = self.source.fields()
         types = self._types(run.map_layer(name))
         #: Unknown if the layer mixes types.
@@ -122,7 +123,10 @@ class Layer:
     def features(self) -> Any:
         """All of them: a geometry that GEOS finds invalid still has good coordinates."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        return self.source.getFeatures(QgsFeatureRequest(), unchecked)
+        request = QgsFeatureRequest()
+        if self._selected_only:  # QGIS gives a selection in no order.
+            request.addOrderBy("$id")
+        return self.source.getFeatures(request, unchecked)
 
     def batches(self) -> Iterator[Batch]:
         features: list[Any] = []

@@ -45,10 +45,13 @@ class Sink:
         inherited = QgsFields() if inherited is None else inherited
         self._first_added = len(inherited)
         self.fields = extended(inherited, added)
+        # QGIS warns of each alias that a format cannot store, which would bury our own warnings.
+        stores_aliases = ".gpkg" in run.destination(name).lower()
+        fields = self.fields if stores_aliases else _without_aliases(self.fields)
         flags = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
         try:
             self._sink, self._id = run.algorithm.parameterAsSink(
-                run.parameters, name, run.context, self.fields, wkb_type, crs, *[flags] * renumber
+                run.parameters, name, run.context, fields, wkb_type, crs, *[flags] * renumber
             )
         except QgsProcessingException as error:
             raise self._unwritable(str(error)) from error
@@ -58,6 +61,8 @@ class Sink:
             raise self._unwritable("")
         run.closing.callback(self._close)
         run.results[name] = self._id
+        if (in_memory := run.context.temporaryLayerStore().mapLayer(self._id)) is not None:
+            _set_aliases(self.fields, in_memory)
         when_loaded(run, name, partial(_set_aliases, self.fields))
         for field, final in zip(added, self.fields.names()[self._first_added :]):
             if final != field.name:
@@ -126,6 +131,14 @@ class Sink:
     def _close(self) -> None:
         self._sink.flushBuffer()
         self._sink = None
+
+
+def _without_aliases(fields: QgsFields) -> QgsFields:
+    bare = QgsFields()
+    for field in fields:
+        field.setAlias("")
+        bare.append(field)
+    return bare
 
 
 def _set_aliases(fields: QgsFields, layer: Any) -> None:

@@ -9,10 +9,9 @@ from qgis.core import QgsProviderRegistry
 from qgis.PyQt.QtCore import QDateTime
 
 from .batch import Batch
-from .compat import VERSION
+from .compat import KEEPS_TIME_ZONES
 from .run import Run
 
-_KEEPS_ZONES = VERSION >= 34000
 # GDAL's flag is 100 for UTC, plus one for each quarter of an hour. Under 2, there is no zone.
 _UTC_FLAG, _FIRST_ZONE_FLAG, _QUARTER_HOUR_S = 100, 2, 900
 
@@ -22,7 +21,7 @@ _TABLES: WeakKeyDictionary[Run, dict[str, Any]] = WeakKeyDictionary()
 def with_stored_zones(run: Run, source: str, batch: Batch, field: str) -> list[Any]:
     """A field's values, in which each ``QDateTime`` has the zone that its file gives it."""
     values = batch.values(field)
-    if _KEEPS_ZONES or not any(isinstance(value, QDateTime) for value in values):
+    if KEEPS_TIME_ZONES or not any(isinstance(value, QDateTime) for value in values):
         return values
     tables = _TABLES.setdefault(run, {})
     if source not in tables:

@@ -59,13 +59,13 @@ def _plain_outcome(name, parameters):
 
 
 def _content(results):
-    """The features of each layer, in no order: QGIS reads a selection in any."""
+    """The features of each layer, in order."""
     layers = {
         key: QgsVectorLayer(value) if str(value).endswith(".gpkg") else value
         for key, value in results.items()
     }
     return {
-        key: sorted((str(f.attributes()), f.geometry().asWkt(6)) for f in value.getFeatures())
+        key: [(str(f.attributes()), f.geometry().asWkt(6)) for f in value.getFeatures()]
         for key, value in layers.items()
         if isinstance(value, QgsVectorLayer)
     }
@@ -178,6 +178,23 @@ def test_two_runs_at_once_on_background_threads_agree_with_one_alone(name, tmp_p
     alone = work(cases.pop())
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(work, cases)) == [alone, alone]
+
+
+@pytest.mark.parametrize(
+    "name", [n for n in _having("REPORT", "fileDestination") if n in ON_LAYERS]
+)
+def test_markup_in_names_stays_text_in_the_report(name, tmp_path):
+    case = _case(name, tmp_path)
+    source = case["INPUT"]
+    names = {f["name"] for f in source.getFeatures()} if "name" in source.fields().names() else ()
+    for value in (value for value in case.values() if isinstance(value, QgsVectorLayer)):
+        value.setName("<script>layer")
+        changes = {
+            f.id(): {i: f"<script>{v}" for i, v in enumerate(f.attributes()) if str(v) in names}
+            for f in value.getFeatures()
+        }
+        assert value.dataProvider().changeAttributeValues(changes)
+    assert "<script" not in Path(run(name, **case)["REPORT"]).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", ON_LAYERS)

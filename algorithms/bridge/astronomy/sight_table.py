@@ -78,10 +78,8 @@ def declare_pointing(zenith_is_optional: bool) -> Iterator[Any]:
 
 
 def rows_of(layer: Layer) -> Batch:
-    """Every sight, in the layer's order, which QGIS does not keep for a selection. The empty rows
-    that spreadsheets leave are no sights."""
+    """Every sight. The empty rows that spreadsheets leave are none."""
     batch = layer.whole(MAX_SIGHTS)
-    batch = batch.only(np.argsort([feature.id() for feature in batch.features]))
     filled = [
         feature.hasGeometry()
         or any(not is_null(value) and str(value).strip() for value in feature.attributes())

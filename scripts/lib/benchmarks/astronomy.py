@@ -22,7 +22,7 @@ def _sun_positions() -> Works:
         feature.setAttributes([str(time)])
         feature.setGeometry(QgsGeometry(QgsPoint(x, y)))
     layer.dataProvider().addFeatures(features)
-    parameters = {"INPUT": layer, "TIME_FIELD": "time", "OUTPUT": "memory:"}
+    parameters = {"INPUT": layer, "TIME_FIELD": "time", "REFUSE_BELOW": False, "OUTPUT": "memory:"}
     return [partial(processing.run, "meridienne:skyposition", parameters)]
 
 

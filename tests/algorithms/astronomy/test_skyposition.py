@@ -34,7 +34,7 @@ def test_each_point_has_its_own_time(body, star):
     lon, lat = random.uniform(-180, 180, 500), random.uniform(-89, 89, 500)
     utc = sky.times("1972-01-01", random.uniform(0, 88 * 525_960, 500))
     source, log = points("EPSG:4326", list(zip(lon, lat)), t=[str(t) for t in utc]), Log()
-    results = run("skyposition", log, INPUT=source, TIME_FIELD="t", BODY=body, DUT1=-0.4)
+    results = run("skyposition", REFUSE_BELOW=False, log, INPUT=source, TIME_FIELD="t", BODY=body, DUT1=-0.4)
     expected = sky.seen(star, utc, lon, lat, (-0.4, 0, 0))
     assert _miss(results, expected) < 0.1
     assert log.warnings[-1].endswith(f"below the horizon: {np.sum(expected[1] > 90)}.")
@@ -91,10 +91,10 @@ def test_a_star_is_read_as_catalogues_print_it():
     assert _miss(results, sky.seen(VEGA, MORNING, *LE_MANS), 0.9) < 0.1
 
 
-@pytest.mark.parametrize("option", ["REFUSE_BELOW", "REFRACTION"])
+@pytest.mark.parametrize("option", [{}, {"REFUSE_BELOW": False, "REFRACTION": True}])
 def test_what_cannot_be_computed_is_set_aside_with_its_cause(option):
     times = ["03/04/2026 23:00", "03/04/2026 12:00", "03/04/2061 12:00", "25/10/2026 02:30", None]
-    results = run("skyposition", **_at(*times), TIME_ZONE=1, REJECTED="memory:", **{option: True})
+    results = run("skyposition", **_at(*times), TIME_ZONE=1, REJECTED="memory:", **option)
     assert column(results["OUTPUT"], "t") == ["03/04/2026 12:00"]
     causes = ["below the horizon", "1972 to 2060", "came twice", "NULL"]
     reasons = column(results["REJECTED"], "reason")

@@ -1,4 +1,5 @@
 import processing
+import pytest
 from qgis.core import QgsProject, QgsVectorLayer
 
 from meridienne.algorithms.bridge.layer import BATCH_FEATURES
@@ -72,6 +73,14 @@ def test_the_input_is_known_under_another_path_and_two_outputs_cannot_share_a_fi
     assert "overwrite" in refusal(
         "reproject", TARGET_CRS="EPSG:2154", INPUT=path, OUTPUT=both, REJECTED=both
     )
+
+
+@pytest.mark.parametrize("output", ["memory:", "k.shp", "k.gpkg"])
+def test_aliases_cause_no_warning(output, tmp_path):
+    log, path = Log(), output if ":" in output else str(tmp_path / output)
+    result = run("scalefactor", feedback=log, INPUT=points("EPSG:2154", [G]), OUTPUT=path)["OUTPUT"]
+    assert log.warnings == []
+    assert result == path or result.fields().field("scale").alias() == "Scale factor"
 
 
 def test_a_loaded_shapefile_shows_aliases_with_units(tmp_path):
