@@ -112,8 +112,7 @@ class GnssPlanning(Algorithm):
         horizon = None
         if run.wants("DEM"):
             horizon = dem_horizon(run, lon, lat, share(run.progress, 0.4, 0.8))
-        sky = forecast(satellites, lon, lat, mask, horizon)
-        run.progress(0.85)
+        sky = forecast(satellites, lon, lat, mask, horizon, share(run.progress, 0.8, 0.9))
         windows = sky.best_windows(60 * run.number("WINDOW"))
         summary = Message(
             "Site at {lon:.5f}°, {lat:.5f}°, with a mask of {mask:g}°: {fewest} to {most} "
@@ -192,7 +191,7 @@ def _report(
     report.heading(tr("Best windows"))
     report.table(
         [
-            *(Column(tr("Rank"), "d"), Column(tr("Start")), Column(tr("Until"))),
+            *(Column(tr("Rank"), "d"), Column(tr("Start time")), Column(tr("Until"))),
             *(Column(tr("Worst PDOP"), ".2f"), Column(tr("Mean PDOP"), ".2f")),
             Column(tr("Fewest satellites"), "d"),
         ],

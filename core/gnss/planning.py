@@ -11,10 +11,13 @@ from ..arrays import Array
 from ..ellipsoid import GRS80
 from ..errors import InputError
 from .horizon import AZIMUTHS
+from .progress import Progress, unwatched
 from .sky import Dop, dilution, look_angles
 from .tracks import Constellation
 
 WEAK_PDOP = 6.0
+
+_BLOCK = 1024
 
 
 class Window(NamedTuple):
@@ -59,14 +62,24 @@ class Forecast(NamedTuple):
 
 
 def forecast(
-    constellation: Constellation, lon: float, lat: float, mask: float, horizon: Array | None = None
+    constellation: Constellation,
+    lon: float,
+    lat: float,
+    mask: float,
+    horizon: Array | None = None,
+    progress: Progress = unwatched,
 ) -> Forecast:
     """For a site on the ellipsoid: 1000 m of height would change an angle by 0.003° at most."""
     if not 0 <= mask < 90:
         raise InputError("The elevation mask must lie between 0° and 90°.")
     times, satellites, xyz, _ = constellation
-    azimuth, elevation = look_angles(lon, lat, xyz - np.array(GRS80.to_geocentric(lon, lat)))
+    site = np.array(GRS80.to_geocentric(lon, lat))
     skyline = np.maximum(np.zeros(AZIMUTHS.size) if horizon is None else horizon, mask)
-    visible = elevation >= np.interp(azimuth, AZIMUTHS, skyline, period=360)
-    dop = dilution(azimuth, elevation, visible)
-    return Forecast(times, satellites, azimuth, elevation, visible, dop, skyline)
+    blocks = []
+    for start in range(0, times.size, _BLOCK):
+        progress(start / times.size)
+        azimuth, elevation = look_angles(lon, lat, xyz[start : start + _BLOCK] - site)
+        visible = elevation >= np.interp(azimuth, AZIMUTHS, skyline, period=360)
+        blocks.append((azimuth, elevation, visible, *dilution(azimuth, elevation, visible)))
+    azimuth, elevation, visible, *dop = map(np.concatenate, zip(*blocks))
+    return Forecast(times, satellites, azimuth, elevation, visible, Dop(*dop), skyline)

@@ -79,7 +79,7 @@ def declare_mask(default: float) -> Any:
 
 
 def declare_period(start_help: str) -> Iterator[Any]:
-    yield declare_time("START", tr("Start"), start_help, optional=True)
+    yield declare_time("START", tr("Start time"), start_help, optional=True)
     yield declare_time_zone()
     yield parameters.number(
         "DURATION", tr("Duration (h)"), tr("From the start."), 24.0, minimum=0, decimals=2

@@ -64,7 +64,7 @@ def test_it_says_what_a_file_lacks(tmp_path):
         ORBITS=files.saved(tmp_path / "a", files.yuma_lines(FEW, ["G02"])),
     )
     assert "no position at 1 of the times" in log.warnings[0]
-    assert "G02" in log.warnings[1]
+    assert "Left out, as unhealthy or unknown: G02." in log.warnings
     assert "no healthy satellite" in refusal("groundtracks", ORBITS=precise, START="2025-01-01")
     assert "either" in refusal("groundtracks", ORBITS=precise, SEMI_MAJOR_AXIS=7000)
 

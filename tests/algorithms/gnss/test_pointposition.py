@@ -187,6 +187,15 @@ def test_a_model_chains_it_into_heights_and_reprojection(case, ign_grids):
         assert farthest(found, np.transpose(expected[:3])) < 0.001, steps
 
 
+def test_a_geopackage_keeps_the_epoch_and_a_shapefile_needs_it(case, tmp_path):
+    kept, lost = (
+        run("pointposition", **case(), OUTPUT=str(tmp_path / name))["OUTPUT"]
+        for name in ("points.gpkg", "points.shp")
+    )
+    assert "2024.336" in run("reproject", INPUT=kept, TARGET_CRS="EPSG:2154")["OPERATION"]
+    assert "EPOCH" in refusal("reproject", INPUT=lost, TARGET_CRS="EPSG:2154")
+
+
 # Means by RTKLIB 2.4.3 b34: rnx2rtkp -k settings OBSERVATIONS NAVIGATION..., with pos1-posmode=
 # single, pos1-elmask=10, pos1-navsys=9, pos1-tropopt=saas, out-solformat=xyz, and pos1-ionoopt=
 # brdc (1), dual-freq (2) or off (3). AJAC's navigation file has no Klobuchar coefficients.
