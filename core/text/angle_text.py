@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from decimal import Decimal
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from ..angles import DEGREES_PER_GRAD
+from ..arrays import Array
 from ..typed_numbers import parse_number
 
 
@@ -59,6 +62,11 @@ _LETTERS = re.compile(r"(\d) *d *(\d+) *m(?:in|n)?(?: *([\d.]+)(?: *s)?)?")
 _WITH_UNIT = re.compile(rf"{_VALUE} *(°|d|{UNIT})")
 _LATE_DECIMALS = re.compile(r'(?<=\d)" *\.?(\d+)$')  # 24"5 is 24.5".
 _SEXAGESIMAL = re.compile(rf"(\d+)(?: *[°d:] *| +){_PART}(?: *'|(?: *[':] *| +){_PART} *\"?)?")
+_USUAL_DMS = re.compile(
+    rf"^([-NSEWO]?) ?(\d{{1,3}})(?:[{DEGREE_MARKS}] ?|[ :])([0-5]?\d)(?:[{MINUTE_MARKS}] ?|:)"
+    rf"([0-5]?\d(?:[.,]\d{{1,20}})?)(?:[{SECOND_MARKS}]|'')? ?([NSEWO]?)$",
+    re.ASCII | re.MULTILINE,
+)
 
 
 def parse_angle(text: str, form: AngleFormat | int = AngleFormat.DEGREES) -> float:
@@ -95,6 +103,25 @@ def read_angle(text: str, form: AngleFormat = AngleFormat.DEGREES) -> Angle:
     return Angle(-degrees if sign == "-" or letter in ("s", "w", "o") else degrees, True, axis)
 
 
+def read_angles(texts: Sequence[str], form: AngleFormat) -> tuple[Array, Array, Array]:
+    """``read_angle`` on a column. The usual spellings take a shorter way."""
+    found = _USUAL_DMS.findall("\n".join(texts))
+    if len(found) != len(texts) or any("\n" in text for text in texts):
+        degrees, marked, axes = zip(*(read_angle(text, form) for text in texts))
+        return np.array(degrees), np.array(marked), np.array(axes)
+    before, *parts, after = zip(*found)
+    whole, minutes, seconds = (
+        np.array(list(map(float, " ".join(part).replace(",", ".").split()))) for part in parts
+    )
+    signs = np.array([one + other for one, other in zip(before, after)])
+    sign = np.where(np.isin(signs, list("-SWO")), -1, 1)
+    axis = np.where(
+        np.isin(signs, list("NS")), "lat", np.where(np.isin(signs, list("EWO")), "lon", "")
+    )
+    valid = np.isin(signs, ["", *"-NSEWO"])
+    return np.where(valid, sign * (whole + minutes / 60 + seconds / 3600), np.nan), valid, axis
+
+
 def _unsigned(body: str, form: AngleFormat, has_hemisphere: bool) -> float:
     if match := _WITH_UNIT.fullmatch(body):
         size = {"g": DEGREES_PER_GRAD, "r": math.degrees(1)}.get(match[2][0], 1.0)
@@ -114,11 +141,12 @@ def _bare(number: float, form: AngleFormat) -> float:
     if math.isinf(number) or (form == AngleFormat.DMS and not number.is_integer()):
         return math.nan
     if form == AngleFormat.DD_MMSS:
-        if abs(number) > 1e6:
+        if abs(number) > 1000:
             return math.nan
-        # In decimal, since the double nearest to 48.3 is 48.2999…, which has 99 seconds.
-        degrees, rest = divmod(Decimal(f"{abs(number):.13f}") * 10000, 10000)
-        return math.copysign(_sexagesimal(float(degrees), *map(float, divmod(rest, 100))), number)
+        # In integers, since the double nearest to 48.3 is 48.2999…, which has 99 seconds.
+        degrees, rest = divmod(round(abs(number) * 1e12), 10**12)
+        minutes, seconds = divmod(rest, 10**10)
+        return math.copysign(_sexagesimal(degrees, minutes, seconds / 1e8), number)
     return number * DEGREES_PER_GRAD if form == AngleFormat.GRADS else number
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
 from functools import cache
 from itertools import islice
@@ -53,11 +53,13 @@ class Separator(Enum):
             if not line.isascii() and _DEGREE.search(line):
                 line = _INSIDE_ANGLE.sub("", line)
             cells = _pattern(mark).findall(line.strip(_BLANKS))
-        elif '"' in line:
+        elif '"' in line and (line[0] == '"' or _may_quote(mark)(line)):
             cells = _pattern(mark).findall(line + mark)
         else:
             return [cell.strip() for cell in line.split(mark)]
-        return [_unquoted(cell.strip()) for cell in cells] if '"' in line else cells
+        if '"' not in line:
+            return cells
+        return [_unquoted(cell.strip()) if '"' in cell else cell.strip() for cell in cells]
 
 
 @cache
@@ -65,6 +67,12 @@ def _pattern(mark: str) -> re.Pattern[str]:
     if len(mark) > 1:
         return re.compile(mark)
     return re.compile(rf"( *{_QUOTED} *|[^{mark}]*)[{mark}]")
+
+
+@cache
+def _may_quote(mark: str) -> Callable[[str], object]:
+    """A quote after a digit is the mark of seconds, and opens no cell."""
+    return re.compile(rf'"(?<=[{mark} =]")').search
 
 
 def _unquoted(cell: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,7 +23,10 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's.
     (codecs.BOM_UTF16_BE, "UTF-16BE"),
 )
 _BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF-")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+# Accents and quotes in UTF-8, within a line that was edited in Windows-1252.
+_LATIN_UTF8 = re.compile(rb"[\xc2\xc3][\xa0-\xbf]|\xc3[\x80-\x9f]|\xe2\x80[\x98\x99\x9c\x9d]")
+_STRAY_ZEROS = 2
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
 
 
 class TextFile:
@@ -54,7 +58,9 @@ class TextFile:
             )
         self._codec = _known(encoding) if encoding else _wide_encoding(head)
         self.encoding = self._codec or "UTF-8"
-        if head.startswith(_BINARY) or (not self._codec and b"\0" in head.rstrip(b"\0")):
+        if head.startswith(_BINARY) or (
+            not self._codec and head.rstrip(b"\0").count(0) > _STRAY_ZEROS
+        ):
             raise InputError(
                 "{file} is not a text file. If it is a workbook, save it as CSV; if it is an "
                 "archive, unpack it.",
@@ -78,7 +84,11 @@ class TextFile:
                     if number % 256 == 0:
                         self.fraction = raw.tell() / max(self._size, 1)
                     # DOS and some instruments end a file with Ctrl-Z or with padding.
-                    yield (line if line.isascii() else self._decoded(line)).rstrip("\x1a\0")
+                    yield (
+                        (line if line.isascii() else self._decoded(line))
+                        .replace("\0", "")
+                        .rstrip("\x1a")
+                    )
             self.fraction = 1.0
         except OSError as error:
             raise self._unreadable(error) from error
@@ -96,8 +106,9 @@ class TextFile:
             try:
                 line = data.decode("utf-8")
             except UnicodeDecodeError:
+                data = _LATIN_UTF8.sub(lambda m: m[0].decode().encode("cp1252", "replace"), data)
                 line, self.encoding = data.decode("cp1252", "replace"), "Windows-1252"
-        return unicodedata.normalize("NFC", line.translate(_INVISIBLE))
+        return unicodedata.normalize("NFC", _INVISIBLE.sub("", line))
 
     def _unreadable(self, error: OSError) -> InputError:
         return InputError(

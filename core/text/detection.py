@@ -237,14 +237,17 @@ class _Detection:
         return next((i for i in free if any(axes.cells(i))), None)
 
     def _titles(self, axes: Axes, start: int) -> tuple[str, ...]:
-        """Without a header, there are as many columns as the longest point has."""
-        titles = self.header.titles
+        """One a column. Between spaces, a last column of free text takes all the words left."""
+        titles, separator = self.header.titles, self.sample.separator
         good = [row for row, read in zip(self.rows[start:], axes.read[start:]) if read]
         used = [i for row in good for i, cell in enumerate(row, 1) if cell]
         width = max((i for i, title in enumerate(titles, 1) if title), default=0)
-        if not titles or self.sample.separator.is_blank:
-            spare = titles and width > axes.end + 1  # A last column of free text takes the rest.
-            width = width if spare else max(width, *used)
-        else:
-            width = max(width, axes.end, *(i for i in used if i <= len(titles)))
+        if not separator.is_blank:
+            width = max(width, axes.end, *(i for i in used if i <= len(titles) or not titles))
+        elif not titles and len(set(map(len, good))) > 1:
+            after = range(axes.end + (axes.start == 0), max(used))
+            words = (i for i in after if np.isnan(axes.notation.numbers(texts(good, i))).all())
+            width = next(words, max(used) - 1) + 1
+        elif width <= axes.end + 1:
+            width = max(width, *used)
         return (*titles, *[""] * width)[:width]

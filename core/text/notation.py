@@ -16,7 +16,7 @@ from ..arrays import Array
 from ..frames import CoordinateSystem
 from ..identification import positions
 from ..typed_numbers import parse_number
-from .angle_text import AngleFormat, read_angle
+from .angle_text import AngleFormat, read_angle, read_angles
 
 #: 1,234 is a little over one in France, and over a thousand elsewhere.
 TWO_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -24,6 +24,7 @@ TWO_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER = {".": ",", ",": "."}
 _SPACES = " \u00a0\u202f"
 _MAX_LENGTH = 64
+_ENDINGS = tuple("0123456789.")
 
 
 class Pair(NamedTuple):
@@ -73,7 +74,7 @@ class Notation:
 
     def number(self, text: str) -> float:
         text = text.removesuffix("m").rstrip().replace("\u2212", "-")
-        if len(text) > _MAX_LENGTH or text.endswith(","):
+        if len(text) > _MAX_LENGTH or not text.endswith(_ENDINGS):
             return math.nan
         mark = self.decimal_mark
         if TWO_WAY.fullmatch(text) and not self.imposed:
@@ -83,6 +84,10 @@ class Notation:
                 return parse_number(re.sub(f"[{_OTHER[decimal]}'’]", "", text))
         value = math.nan if self.imposed and _OTHER[mark] in text else parse_number(text)
         return value if math.isfinite(value) else math.nan
+
+    def value(self, text: str) -> float:
+        """One coordinate, in metres or in degrees."""
+        return read_angle(text, self.bare_format).degrees if self.geographic else self.number(text)
 
     def pair(self, first: Sequence[str], second: Sequence[str]) -> Pair:
         """``first`` is the easting or the longitude, unless letters say otherwise."""
@@ -102,8 +107,8 @@ class Notation:
             if plain is not None:
                 size = DEGREES_PER_GRAD if form == AngleFormat.GRADS else 1.0
                 return plain * (size / unit), np.zeros(plain.size, bool), np.full(plain.size, "")
-        degrees, marked, axes = zip(*(read_angle(text, form) for text in texts))
-        return np.array(degrees) / unit, np.array(marked), np.array(axes)
+        degrees, marked, axes = read_angles(texts, form)
+        return degrees / unit, marked, axes
 
     def fits(self, x: Array, y: Array, z: Array, check_area: bool = True) -> Array:
         """Whether the coordinates are possible in the system and, if asked, near its area."""
@@ -122,7 +127,7 @@ def _with_groups(decimal: str) -> re.Pattern[str]:
 @cache
 def _plain_column(mark: str) -> re.Pattern[str]:
     whole = rf"\d{{1,20}}|\d{{1,3}}(?:[{_SPACES}]\d{{3}}){{1,5}}"
-    return re.compile(rf"(?:[-+]?(?:{whole})(?:[{mark}]\d{{1,30}})?;)+", re.ASCII)
+    return re.compile(rf"(?:[-+]?(?:{whole})(?:[{mark}]\d{{1,30}})?;|;)+", re.ASCII)
 
 
 def _plain_numbers(texts: Sequence[str], mark: str) -> Array | None:
@@ -132,7 +137,7 @@ def _plain_numbers(texts: Sequence[str], mark: str) -> Array | None:
         return None
     for space in _SPACES:
         joined = joined.replace(space, "")
-    return np.array(list(map(float, joined.replace(",", ".").split(";"))))
+    return np.array([float(text or "nan") for text in joined.replace(",", ".").split(";")])
 
 
 def decimal_mark_of(texts: Iterable[str], default: str = "") -> str:

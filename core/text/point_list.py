@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from .layout import Options
 from .notation import TWO_WAY
 from .sample import Row, is_comment, is_empty
 
-SAMPLE_LINES = 1000
+SAMPLE_LINES = 500
 BLOCK_LINES = 2000
 
 _NO_HEIGHT = frozenset(("", "-", "?", "na", "n/a", "#n/a", "nan", "null", "nd"))
@@ -118,9 +119,8 @@ class PointList:
         pair = notation.pair(*columns)
         x, y, z = pair.x, pair.y, np.full(len(cells), np.nan)
         for index in np.flatnonzero(np.isnan(x) | np.isnan(y)).tolist():
-            first = columns[0][index]
-            second_is_bad = np.isfinite(notation.pair([first], [first]).x[0])
-            text = columns[int(second_is_bad)][index]
+            first, second = columns[0][index], columns[1][index]
+            text = first if math.isnan(notation.value(first)) else second
             faults.setdefault(index, _unreadable(text, notation.geographic))
         for index in np.flatnonzero(pair.clashing).tolist():
             faults.setdefault(index, Message("Both hemisphere letters are of the same axis."))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -64,22 +66,34 @@ def separators(lines: Lines, options: Options, notation: Notation) -> list[Separ
         rows = [separator.split(line) for line in tried]
         if rows not in seen:
             seen.append(rows)
-            scores[separator] = _score(rows, notation)
+            scores[separator] = _score(rows, notation, separator.is_blank)
+    # Taking tabs for spaces would close an empty cell, and move the next one into its place.
+    regular = len({line.count("\t") for line in tried if "\t" in line}) == 1
+    holes = any("" in Separator.TAB.split(line)[:-1] for line in tried)
+    if regular and holes and scores.get(Separator.TAB, (0, 0))[1]:
+        return [Separator.TAB]
     return [separator for separator, score in scores.items() if score == max(scores.values())]
 
 
-def _score(rows: list[list[str]], notation: Notation) -> tuple[int, ...]:
+def _score(rows: list[list[str]], notation: Notation, blank: bool) -> tuple[int, ...]:
+    """Rows that fit the CRS, rows that read, rows with thousands, and digits in the coordinates."""
+
     def score(axes: Axes) -> tuple[int, ...]:
         cells = [pair for pair, read in zip(zip(*axes.texts), axes.read) if read]
-        return (
-            int(axes.fitting.sum()),
-            len(cells),
-            0 if notation.geographic else sum(" " in x and " " in y for x, y in cells),
-            sum(len(re.findall(r"\d", x + y)) for x, y in cells),
-        )
+        spaced = [0 if notation.geographic else (" " in x) + (" " in y) for x, y in cells]
+        # Between spaces, one number with thousands is more likely two numbers.
+        grouped = spaced.count(2) - blank * spaced.count(1)
+        digits = 0 if blank and grouped else sum(c.isdigit() for x, y in cells for c in x + y)
+        return int(axes.fitting.sum()), len(cells), grouped, digits
 
-    apart = sum(np.isfinite(notation.numbers(row)).sum() > 1 for row in rows)
-    return max(map(score, neighbours(rows, notation)), default=(0, 0, 0, int(apart)))
+    scores = [score(axes) for axes in neighbours(rows, notation)]
+    return max(scores) if scores else (0, 0, 0, sum(_is_numeric(row, notation) for row in rows))
+
+
+def _is_numeric(cells: list[str], notation: Notation) -> bool:
+    """Whether two of the cells could be coordinates."""
+    values = map(notation.value, cells[:MAX_COLUMNS])
+    return len(list(islice(filter(math.isfinite, values), 2))) == 2
 
 
 class Sample:
@@ -97,7 +111,7 @@ class Sample:
         self.rows = [row for row in self._all if not is_comment(row.text, options)]
         self.header = Header()
         self.header_line: int | None = None
-        numeric = [row for row in self.rows if self._is_numeric(row)]
+        numeric = [row for row in self.rows if _is_numeric(row.cells, notation)]
         widths = Counter(map(_width, numeric))
         if max(widths, default=0) > MAX_COLUMNS:
             raise InputError("The list has more than {limit} columns.", limit=MAX_COLUMNS)
@@ -113,15 +127,11 @@ class Sample:
                     [f"{a} {b}".strip() for a, b in zip(self.header.titles, units)]
                 )
 
-    def _is_numeric(self, row: Row) -> bool:
-        cells = row.cells[: MAX_COLUMNS + 1]
-        numbers = np.isfinite(self._notation.pair(cells, cells).x)
-        return bool(numbers.sum() > 1)
-
     def _find_header(self, first: Row, widest: int) -> None:
         """The last line above the points that names two axes or, failing that, could name them."""
         above = [(r, self._titles(r)) for r in self._all if r.line < first.line][::-1]
-        above = [(r, t) for r, t in above if not (self._is_numeric(r) or Header(t).only_units())]
+        above = [(r, t) for r, t in above if not _is_numeric(r.cells, self._notation)]
+        above = [(r, t) for r, t in above if not Header(t).only_units()]
         for row, titles in above:
             aligned = not self.separator.is_blank or len(titles) <= widest + 1
             if aligned and Header(titles).pairs():

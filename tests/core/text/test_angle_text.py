@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from meridienne.core.text import AngleFormat, format_angle, parse_angle
+from meridienne.core.text.angle_text import read_angle, read_angles
 
 LAT = 48 + 51 / 60 + 24.5 / 3600
 
@@ -87,3 +88,23 @@ def test_what_is_written_reads_back(degrees, form, letters):
 @given(st.text("0123456789 .,°'\":-+dmsgrNEO٣²"), st.sampled_from(AngleFormat))
 def test_any_text_gives_an_angle_or_nan(text, form):
     assert not math.isinf(parse_angle(text, form))
+
+
+_PIECES = (
+    ["", "-", "N", "O "],
+    ["0", "48"],
+    ["°", "º ", ":", " "],
+    ["5", "59", "60"],
+    ["'", "′ ", ":"],
+    ["07", "24,5", "60"],
+    ["", '"', "''"],
+    ["", "S", " E"],
+)
+
+
+@given(st.tuples(*map(st.sampled_from, _PIECES)).map("".join))
+def test_a_column_reads_like_its_angles_one_by_one(text):
+    degrees, _, axes = read_angles([text], AngleFormat.DEGREES)
+    alone = read_angle(text)
+    assert degrees[0] == pytest.approx(alone.degrees, abs=0, nan_ok=True)
+    assert math.isnan(alone.degrees) or axes[0] == alone.axis

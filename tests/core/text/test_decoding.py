@@ -32,6 +32,10 @@ def test_files_pasted_together_read_well(saved):
     assert (list(file), file.encoding, file.fraction) == (["é", "è", "à"], "Windows-1252", 1)
 
 
+def test_a_stray_byte_spoils_nothing_else(saved):
+    assert list(saved(b"No\xebl\0 " + "d’été".encode())) == ["Noël d’été"]
+
+
 def test_an_encoding_can_be_given(saved):
     assert list(saved("été".encode("cp850"), encoding="cp850")) == ["été"]
 
