@@ -20,6 +20,7 @@ __all__ = ["Candidate", "rank_systems", "rivals"]
 _MOST = 0.5
 _NEARLY_ALL = 0.9
 _SURFACE_M = 100_000.0  # Geocentric points further than this from the ground are not taken.
+_LOCAL_M = 50_000.0  # No projection has French soil this near its (0, 0); site grids do.
 _BLUR_M = 5.0  # What the standard shifts leave.
 
 
@@ -102,8 +103,9 @@ def positions(system: CoordinateSystem, x: Array, y: Array, z: Array) -> tuple[A
 def _landings(
     x: Array, y: Array, z: Array
 ) -> Iterator[tuple[CoordinateSystem, bool, Array, Array, float]]:
+    local = np.median(np.hypot(x, y)) < _LOCAL_M
     for system in SYSTEMS:
-        if system.frame.dynamic:
+        if system.frame.dynamic or (local and system.projection):
             continue
         for swapped in (False,) if system.geocentric else (False, True):
             lon, lat = positions(system, *((y, x) if swapped else (x, y)), z)

@@ -1,0 +1,1 @@
+"""What the algorithms on lists of points and on local transformations share."""

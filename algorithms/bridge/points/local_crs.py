@@ -1,0 +1,52 @@
+"""Coordinates that may be in a local system, tied to nothing."""
+
+from __future__ import annotations
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ....core.errors import CrsError
+from ....core.frames import CoordinateSystem
+from ..crs import definition_of, system_of
+from ..layer import Layer
+from ..run import Run
+
+
+def crs_or_none(layer: Layer, parameter: str) -> QgsCoordinateReferenceSystem:
+    """The CRS that the user says it is in, or else its own, which is invalid if it has none."""
+    crs = layer.run.crs(parameter)
+    return layer.source.sourceCrs() if crs is None else crs
+
+
+def system_or_none(crs: QgsCoordinateReferenceSystem | None) -> CoordinateSystem | None:
+    """None for no CRS, and for an engineering one."""
+    if crs is None or not crs.isValid():
+        return None
+    if crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019).startswith("ENGCRS"):
+        return None
+    return system_of(crs)
+
+
+def keep_local(run: Run, crs: QgsCoordinateReferenceSystem) -> None:
+    """QGIS 3.22 gives WGS 84 to a temporary ``OUTPUT`` that was made with no CRS."""
+    layer = run.context.temporaryLayerStore().mapLayer(run.results["OUTPUT"])
+    if layer is not None and not crs.isValid():
+        layer.setCrs(crs)
+
+
+def stored(crs: QgsCoordinateReferenceSystem) -> str:
+    """Its code or its WKT; empty for a local system."""
+    return definition_of(crs) if system_or_none(crs) else ""
+
+
+def restored(definition: str) -> QgsCoordinateReferenceSystem:
+    """The way back. Only a code or WKT is taken: QGIS would also try a path or a URL."""
+    if not definition:
+        return QgsCoordinateReferenceSystem()
+    crs = QgsCoordinateReferenceSystem()
+    if definition.startswith(("EPSG:", "IGNF:", "ESRI:")):
+        crs = QgsCoordinateReferenceSystem(definition)
+    elif definition.partition("[")[0].isalpha() and "[" in definition:
+        crs = QgsCoordinateReferenceSystem.fromWkt(definition)
+    if not crs.isValid():
+        raise CrsError("The CRS “{crs}” cannot be read. Choose another CRS.", crs=definition[:80])
+    return crs

@@ -1,0 +1,165 @@
+"""Import a surveyor's list of points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+
+from ...core.errors import InputError
+from ...core.messages import Message
+from ...core.text import TextFile
+from ...core.text.ambiguities import likely_systems
+from ...core.text.layout import Layout
+from ...core.text.point_list import BadLine, Block, PointList
+from ..bridge import parameters
+from ..bridge.algorithm import Algorithm
+from ..bridge.fields import Field
+from ..bridge.points.list_parameters import chosen_options, declare_layout
+from ..bridge.points.local_crs import keep_local, system_or_none
+from ..bridge.run import Run
+from ..bridge.sink import Sink
+from ..bridge.translation import render, tr
+from ..bridge.wkb import encode_points
+
+_TYPES = QgsWkbTypes.Type
+
+
+class ImportPoints(Algorithm):
+    ID = "importpoints"
+
+    def displayName(self) -> str:
+        return tr("Import a list of points")
+
+    def keywords(self) -> str:
+        return tr("import,csv,txt,xyz,text,list,points,coordinates,dms,grads,circé,survey")
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr("Reads a text file of coordinates as it was saved, and says what it found in it.")
+        yield tr(
+            "The encoding, separator, decimal mark, titles, header and columns are detected, and "
+            "each can be given instead. Names and other columns stay text: 007 keeps its zeros."
+        )
+        yield tr(
+            "Coordinates are in the unit of the CRS, and are not reprojected. Angles may also be "
+            "in degrees, grads, D°M′S″ or Circé's DD.MMSS, counted from the CRS's meridian. S, W "
+            "and O are negative. For geocentric X, Y, Z, choose a CRS such as EPSG:4964."
+        )
+        yield tr(
+            "A file that can be read in two ways is refused, with the line and the cause. A bad "
+            "line stops the run, or goes to the rejected lines with its number."
+        )
+        yield tr(
+            "Example: the line “007;48°51′24″N;2°21′03″E;35,2” gives the point 007 at "
+            "(2.350833°, 48.856667°), with Z = 35.2."
+        )
+
+    def declarations(self) -> Iterable[Any]:
+        yield parameters.file("INPUT", tr("List of points"), tr("A text file, one point a line."))
+        yield parameters.crs(
+            "CRS",
+            tr("CRS of the coordinates"),
+            tr(
+                "It also helps to find the columns and to catch mistakes. Leave it empty for a "
+                "local or unknown system."
+            ),
+            optional=True,
+        )
+        yield from declare_layout()
+        yield parameters.check_area()
+        yield parameters.sink(
+            "OUTPUT",
+            tr("Imported points"),
+            tr("The points, with their name and the file's other columns."),
+            parameters.POINTS,
+        )
+        yield parameters.sink(
+            "REJECTED",
+            tr("Rejected lines"),
+            tr(
+                "A table of the lines that cannot be read, with their number, text and cause. "
+                "Without this output, the first of them stops the run."
+            ),
+            parameters.TABLE,
+            optional=True,
+        )
+
+    def compute(self, run: Run) -> None:
+        none = QgsCoordinateReferenceSystem()
+        crs = run.crs("CRS") or none
+        system = system_or_none(crs)
+        file = TextFile(run.read("File", "INPUT"), run.text("ENCODING").strip())
+        points = PointList(file, chosen_options(run, system))
+        layout = points.layout
+        run.say(*layout.describe())
+        run.warn(*layout.doubts)
+        kind = _TYPES.Point if layout.z is None else _TYPES.PointZ
+        output = Sink(run, "OUTPUT", kind, crs, _fields(layout))
+        keep_local(run, crs)
+        rejected = Sink(run, "REJECTED", _TYPES.NoGeometry, none, _rejected_fields())
+        count = bad = flat = 0
+        for block in points.blocks():
+            _reject(rejected, block.bad)
+            if block.lines:
+                if system is None and not count:
+                    _suggest(run, block)
+                axes = (block.x, block.y) if layout.z is None else (block.x, block.y, block.z)
+                columns = [[text or None for text in c] for c in (block.names, *block.others)]
+                output.write(None, columns, encode_points(*axes))
+                flat += int(np.isnan(axes[-1]).sum())
+            count, bad = count + len(block.lines), bad + len(block.bad)
+            run.progress(file.fraction)
+        run.say(Message("Points read: {count}. Encoding: {name}.", count=count, name=file.encoding))
+        run.results["REJECTED_COUNT"] = bad
+        if bad:
+            run.warn(Message("Rejected lines: {count}. See their field “reason”.", count=bad))
+        if flat:
+            run.warn(Message("Points with no height, whose Z is NaN: {count}.", count=flat))
+        if points.commented:
+            run.warn(
+                Message(
+                    "Some comments hold a point, and were skipped: lines {lines}. To import them, "
+                    "change the comment marks (COMMENT_MARKS).",
+                    lines=tuple(points.commented),
+                )
+            )
+
+
+def _fields(layout: Layout) -> list[Field]:
+    fields = [Field("name", tr("Point name"), str)]
+    for column in layout.others:
+        title = " ".join(layout.titles[column].split()) or f"col_{column + 1}"
+        # A GeoPackage keeps these two for itself.
+        name = f"{title}_" if title.lower() in ("fid", "geom") else title
+        fields.append(Field(name, title, str))
+    return fields
+
+
+def _rejected_fields() -> list[Field]:
+    return [
+        Field("line", tr("Line number"), int),
+        Field("text", tr("Text of the line"), str),
+        Field("reason", tr("Cause of rejection"), str),
+    ]
+
+
+def _reject(rejected: Sink, bad: list[BadLine]) -> None:
+    if bad and not rejected:
+        raise InputError(
+            "Line {line} (“{text}”): {cause} The output is incomplete. To set such lines aside and "
+            "go on, ask for the output “Rejected lines” (REJECTED).",
+            line=bad[0].line,
+            text=bad[0].text[:80],
+            cause=bad[0].reason,
+        )
+    if bad:
+        lines, texts, reasons = zip(*bad)
+        rejected.write(None, [lines, texts, map(render, reasons)])
+
+
+def _suggest(run: Run, block: Block) -> None:
+    run.warn(Message("No CRS is given, so the coordinates are not checked."))
+    if likely := likely_systems(block.x, block.y, block.z):
+        run.say(Message("They would be in France in: {likely}.", likely=likely))
