@@ -1,0 +1,116 @@
+"""The deflection of the vertical, from a geoid's slope or from astronomic coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ...core.errors import InputError
+from ...core.frames.planning import geoid_frame
+from ...core.gravity import astronomic_deflection, geoid_deflection
+from ...core.messages import Message
+from ..bridge import parameters, stations
+from ..bridge.algorithm import Algorithm
+from ..bridge.angle_fields import angles
+from ..bridge.batch import Batch
+from ..bridge.fields import Field
+from ..bridge.geoids import chosen_geoid, declare_geoid
+from ..bridge.layer import Layer
+from ..bridge.run import Run
+from ..bridge.streaming import Result, stream
+from ..bridge.translation import tr
+
+
+class DeflectionOfVertical(Algorithm):
+    ID = "deflection"
+
+    def displayName(self) -> str:
+        return tr("Deflection of the vertical")
+
+    def keywords(self) -> str:
+        return tr("deflection,vertical,plumb line,xi,eta,laplace,geoid slope,astronomic")
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr(
+            "Adds the angle between the plumb line and the ellipsoid's normal, from a geoid's "
+            "slope or, if you name their fields, from astronomic coordinates."
+        )
+        yield tr(
+            "All is in arc seconds (1″ is 3.086 dmgr). “xi” is positive when the astronomic zenith "
+            "is north of the geodetic one, “eta” when it is east, and “deflection” is the whole "
+            "angle. Add “laplace”, −η tan φ, to the astronomic azimuth of a level sight to get the "
+            "geodetic one."
+        )
+        yield tr(
+            "From astronomy, ξ = Φ − φ and η = (Λ − λ) cos φ. From a geoid, ξ and η are minus its "
+            "slopes to the north and to the east, over one cell on each side: relief finer than "
+            "the grid is missed, which can be worth several seconds in mountains. Both refer to "
+            "the modern frame's ellipsoid, even if the layer is in NTF."
+        )
+        yield tr("Example: a geoid that rises 1 cm a kilometre to the north gives ξ = −2.06″.")
+
+    def declarations(self) -> Iterable[Any]:
+        yield parameters.layer("INPUT", tr("Stations"), tr("Points in any CRS."), parameters.POINTS)
+        yield from declare_geoid()
+        yield parameters.field(
+            "LONGITUDE_FIELD",
+            tr("Astronomic longitude, instead of a geoid"),
+            tr("Eastward from Greenwich: a number in the angle unit, or text such as 2°20'14″."),
+            optional=True,
+        )
+        yield parameters.field(
+            "LATITUDE_FIELD",
+            tr("Astronomic latitude, instead of a geoid"),
+            tr("A number in the angle unit, or text such as 48°50'11″."),
+            optional=True,
+        )
+        yield parameters.described(
+            parameters.angle_unit(),
+            tr("The unit of the astronomic coordinates. Results are in arc seconds."),
+        )
+        yield parameters.advanced(parameters.source_crs())
+        yield parameters.check_area()
+        yield parameters.sink(
+            "OUTPUT", tr("With deflections"), tr("The layer with four more fields.")
+        )
+        yield parameters.rejected()
+
+    def compute(self, run: Run) -> None:
+        layer, unit = Layer(run), run.angle_unit()
+        observed = [layer.field("LONGITUDE_FIELD"), layer.field("LATITUDE_FIELD")]
+        if any(observed) and (not all(observed) or run.raw("GRID") or run.choice("MODEL")):
+            raise InputError(
+                "Give either both astronomic coordinates (LONGITUDE_FIELD, LATITUDE_FIELD), or a "
+                "geoid (MODEL or GRID)."
+            )
+        locate, frame = stations.positions(layer), geoid_frame(layer.system.frame)
+        geoid = None if any(observed) else chosen_geoid(run, frame)
+        if geoid is None:
+            run.say(
+                Message(
+                    "Astronomic less geodetic coordinates in {frame}, in arc seconds.",
+                    frame=frame.name,
+                )
+            )
+        else:
+            run.say(
+                Message(
+                    "The geoid's slope in {frame}, over one cell on each side, in arc seconds. "
+                    "Relief finer than the grid is missed.",
+                    frame=frame.name,
+                )
+            )
+
+        def add_deflections(batch: Batch) -> Result:
+            if geoid is not None:
+                return Result(geoid_deflection(geoid, *locate(batch)))
+            lon, lat = (angles(batch, field, unit) for field in observed)
+            return Result(astronomic_deflection(*locate(batch), lon, lat))
+
+        fields = [
+            Field("xi", tr("Deflection to the north, ξ (″)")),
+            Field("eta", tr("Deflection to the east, η (″)")),
+            Field("deflection", tr("Total deflection (″)")),
+            Field("laplace", tr("Laplace correction (″)")),
+        ]
+        stream(layer, add_deflections, fields)

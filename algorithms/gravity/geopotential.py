@@ -1,0 +1,210 @@
+"""Geopotential numbers, and dynamic, normal and orthometric altitudes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import InputError, PointError
+from ...core.gravity import AltitudeKind, Altitudes, altitudes_from, levelled_altitudes
+from ...core.gravity.altitudes import GPU
+from ...core.messages import Message
+from ..bridge import parameters, stations
+from ..bridge.algorithm import Algorithm
+from ..bridge.batch import Batch
+from ..bridge.fields import Field
+from ..bridge.layer import Layer
+from ..bridge.run import Run
+from ..bridge.sink import Sink
+from ..bridge.streaming import Rejects, Result, stream
+from ..bridge.translation import tr
+
+# In the order of the options, each with the size of its unit. KIND has one more: levelling.
+_KINDS = (
+    (AltitudeKind.NORMAL, 1.0),
+    (AltitudeKind.HELMERT, 1.0),
+    (AltitudeKind.DYNAMIC, 1.0),
+    (AltitudeKind.GEOPOTENTIAL, 1.0),
+    (AltitudeKind.GEOPOTENTIAL, GPU),
+)
+
+
+def _kind_names() -> list[str]:
+    return [
+        tr("Normal altitude (m)"),
+        tr("Helmert orthometric altitude (m)"),
+        tr("Dynamic altitude (m)"),
+        tr("Geopotential number (m²/s²)"),
+        tr("Geopotential number (GPU)"),
+    ]
+
+
+class Geopotential(Algorithm):
+    ID = "geopotential"
+
+    def displayName(self) -> str:
+        return tr("Geopotential numbers and kinds of altitude")
+
+    def keywords(self) -> str:
+        return tr("geopotential,gpu,dynamic,normal,orthometric,helmert,altitude,levelling,gravity")
+
+    def paragraphs(self) -> Iterable[str]:
+        yield tr(
+            "Gives geopotential numbers and dynamic, normal and Helmert orthometric altitudes, "
+            "from any one of them or from a levelled line with gravity."
+        )
+        yield tr(
+            "Along a line, the geopotential number C grows by ḡ δh: each benchmark holds its "
+            "levelled difference δh from the one before, positive uphill, and ḡ is the mean of "
+            "gravity at the two. The first benchmark holds 0 or nothing, and you give its level. "
+            "The misclosure of a loop is reported, not spread."
+        )
+        yield tr(
+            "“geopot” is C in m²/s², and “geopot_gpu” is C / 10. In metres, “h_dynamic” is C / "
+            "γ45; “h_normal”, the kind of NGF-IGN69, is C over the mean of normal gravity up to "
+            "that height; “h_helmert” is C / (g + 0.0424 mGal/m × H), and is empty without "
+            "gravity. The zero stays that of your values."
+        )
+        yield tr(
+            "Example: a normal altitude of 1000 m at 45° N is C = 9804.657 m²/s², and a dynamic "
+            "altitude of 999.843 m."
+        )
+
+    def declarations(self) -> Iterable[Any]:
+        yield parameters.layer(
+            "INPUT", tr("Benchmarks"), tr("Points in any CRS."), parameters.POINTS
+        )
+        yield parameters.choice(
+            "KIND",
+            tr("Kind of value"),
+            tr("What the field, or Z, holds."),
+            [*_kind_names(), tr("Levelled difference from the previous benchmark (m)")],
+        )
+        yield parameters.field(
+            "VALUE_FIELD",
+            tr("Value field, if not Z"),
+            tr("Z can serve only for altitudes."),
+            optional=True,
+        )
+        yield parameters.field(
+            "GRAVITY_FIELD",
+            tr("Gravity (mGal)"),
+            tr("Gravity on the ground, needed for levelled differences and Helmert altitudes."),
+            optional=True,
+        )
+        yield stations.declare_order()
+        yield parameters.number(
+            "START",
+            tr("Level of the first benchmark"),
+            tr("For levelled differences only."),
+            optional=True,
+            decimals=4,
+        )
+        yield parameters.choice(
+            "START_KIND",
+            tr("Kind of that level"),
+            tr("NGF-IGN69 gives normal altitudes."),
+            _kind_names(),
+        )
+        yield parameters.advanced(parameters.source_crs())
+        yield parameters.check_area()
+        yield parameters.sink(
+            "OUTPUT", tr("With altitudes"), tr("The layer with five more fields.")
+        )
+        yield parameters.rejected()
+
+    def compute(self, run: Run) -> None:
+        layer, index = Layer(run), run.choice("KIND")
+        names = _kind_names()
+        fields = [
+            Field("geopot", names[3]),
+            Field("geopot_gpu", names[4]),
+            Field("h_dynamic", names[2]),
+            Field("h_normal", names[0]),
+            Field("h_helmert", names[1]),
+        ]
+        run.say(
+            Message(
+                "Normal field of GRS80; Helmert altitudes with the gradient of Poincaré and Prey, "
+                "−0.0848 mGal/m."
+            )
+        )
+        if index == len(_KINDS):
+            _level(layer, fields)
+        else:
+            run.say(Message("The values are taken as: {kind}.", kind=names[index]))
+            _convert(layer, fields, *_KINDS[index])
+
+
+def _columns(levels: Altitudes) -> list[Array]:
+    return [levels.geopotential, levels.geopotential / GPU, *levels[1:]]
+
+
+def _convert(layer: Layer, fields: list[Field], kind: AltitudeKind, unit: float) -> None:
+    gravity = layer.field("GRAVITY_FIELD")
+    if kind is AltitudeKind.GEOPOTENTIAL and not layer.field("VALUE_FIELD"):
+        raise InputError("Name the field that holds the geopotential numbers (VALUE_FIELD).")
+    if kind is AltitudeKind.HELMERT and not gravity:
+        raise InputError("Helmert altitudes need gravity. Name its field (GRAVITY_FIELD).")
+    if not gravity:
+        layer.run.say(Message("There is no gravity, so the Helmert altitude is left empty."))
+    locate, values = stations.positions(layer), stations.heights(layer, "VALUE_FIELD", False)
+
+    def add_kinds(batch: Batch) -> Result:
+        measured = batch.numbers(gravity) if gravity else None
+        return Result(
+            _columns(altitudes_from(kind, values(batch) * unit, locate(batch)[1], measured))
+        )
+
+    stream(layer, add_kinds, fields)
+
+
+def _level(layer: Layer, fields: list[Field]) -> None:
+    run = layer.run
+    field, gravity = layer.field("VALUE_FIELD"), layer.field("GRAVITY_FIELD")
+    start, (kind, unit) = run.optional_number("START"), _KINDS[run.choice("START_KIND")]
+    if start is None or not (field and gravity):
+        raise InputError(
+            "A levelled line needs its differences (VALUE_FIELD), gravity (GRAVITY_FIELD) and the "
+            "level of its first benchmark (START)."
+        )
+    line, undo = stations.along_line(layer)
+    with line.naming():
+        lon, lat = stations.positions(layer)(line)
+        rises, measured = _rises(line, field), line.numbers(gravity)
+        levels = levelled_altitudes(kind, start * unit, rises, lat, measured)
+    run.say(
+        Message(
+            "A line of {count} benchmarks, from {start:.4f}: {kind}.",
+            count=len(line),
+            start=start,
+            kind=_kind_names()[run.choice("START_KIND")],
+        )
+    )
+    if stations.is_loop(lon, lat):
+        run.say(
+            Message(
+                "The loop closes to {raw:+.1f} mm as levelled, and to {true:+.1f} mm with gravity. "
+                "This is not spread.",
+                raw=1000 * rises.sum(),
+                true=1000 * (levels.dynamic[-1] - levels.dynamic[0]),
+            )
+        )
+    output = Sink(run, "OUTPUT", layer.type_for("OUTPUT"), layer.crs, fields, layer.fields)
+    output.write(line.only(undo).features, [column[undo] for column in _columns(levels)])
+    Rejects(layer).report()  # None can be set aside: it would break the line.
+
+
+def _rises(line: Batch, field: str) -> Array:
+    first = line.only(np.arange(1))
+    if str(first.values(field)[0] or "").strip() and first.numbers(field)[0]:
+        raise PointError(
+            "It starts the line, so its difference must be 0 or empty. Each benchmark holds its "
+            "difference from the one before."
+        )
+    rest = np.arange(1, len(line))
+    with line.blaming(rest):
+        return np.append(0.0, line.only(rest).numbers(field))
