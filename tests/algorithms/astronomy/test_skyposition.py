@@ -34,7 +34,9 @@ def test_each_point_has_its_own_time(body, star):
     lon, lat = random.uniform(-180, 180, 500), random.uniform(-89, 89, 500)
     utc = sky.times("1972-01-01", random.uniform(0, 88 * 525_960, 500))
     source, log = points("EPSG:4326", list(zip(lon, lat)), t=[str(t) for t in utc]), Log()
-    results = run("skyposition", REFUSE_BELOW=False, log, INPUT=source, TIME_FIELD="t", BODY=body, DUT1=-0.4)
+    results = run(
+        "skyposition", log, REFUSE_BELOW=False, INPUT=source, TIME_FIELD="t", BODY=body, DUT1=-0.4
+    )
     expected = sky.seen(star, utc, lon, lat, (-0.4, 0, 0))
     assert _miss(results, expected) < 0.1
     assert log.warnings[-1].endswith(f"below the horizon: {np.sum(expected[1] > 90)}.")
