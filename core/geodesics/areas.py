@@ -58,6 +58,10 @@ def ring_areas(rings: Routes, exterior: Array) -> Array:
     (strips,) = blockwise(
         partial(_strip, ellipsoid), lat, np.roll(lat, -1), step, azimuth, distance
     )
+    on_pole = (np.abs(lat) == 90) & (
+        lat == np.roll(lat, -1)
+    )  # These may span more than half a turn.
+    strips = np.where(on_pole, c2 * np.sign(lat) * step, strips)
     # Counted from a parallel near the ring, not from the equator, the terms stay small.
     level = c2 * np.sin(to_radians(lat[rings.first]))
     levels = np.repeat(level, rings.sizes)

@@ -5,6 +5,7 @@ from pyproj import Geod, Proj
 
 from support.layers import column, layer, mixed, refusal, run
 
+EARTH = 510065621724088.4  # GeographicLib's area of WGS 84.
 FRANCE = [(2.5, 51.1), (-4.8, 48.4), (-1.8, 43.4), (3.2, 42.4), (7.5, 43.8), (8.2, 49.0)]
 
 
@@ -85,9 +86,17 @@ def test_arcs_are_measured_and_kept():
 def test_a_belt_round_the_pole_is_the_zone_between_its_rings():
     outer, inner = ([(lon, lat) for lon in range(0, 360, 30)] for lat in (-10, 60))
     found = _measured("EPSG:4326", f"Polygon({_ring(outer)}, {_ring(inner)})")
-    earth = 510065621724088.4  # GeographicLib's area of WGS 84.
-    expected = earth - _by_geographiclib(outer)[1] - _by_geographiclib(inner)[1]
+    expected = EARTH - _by_geographiclib(outer)[1] - _by_geographiclib(inner)[1]
     assert found["area"] == pytest.approx(expected, abs=0.5)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_rings_closed_along_a_pole_hold_what_the_map_shows(way):
+    coast = [(-180, -70), (-60, -72), (60, -68), (180, -70)]
+    antarctica = [*coast, (180, -90), (-180, -90)][::way]
+    world = [(-180, -90), (180, -90), (180, 90), (-180, 90)][::way]
+    areas = [_measured("EPSG:4326", f"Polygon({_ring(r)})")["area"] for r in (antarctica, world)]
+    assert areas == pytest.approx([_by_geographiclib(coast[:-1])[1], EARTH], abs=0.2)
 
 
 def test_a_file_of_lines_and_polygons_gets_both_sets_of_fields(tmp_path):
