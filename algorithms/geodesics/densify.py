@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.geodesics import Curve
 from ...core.geodesics.areas import held_poles
@@ -22,8 +19,8 @@ from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.drawing.canvas import Canvas, chosen_canvas
-from ..bridge.drawing.declarations import declare_curve, declare_target_crs
-from ..bridge.drawing.outlines import Outlines
+from ..bridge.drawing.declarations import declare_curve, declare_outlines, declare_target_crs
+from ..bridge.drawing.outlines import Outlines, plane_lengths
 from ..bridge.drawing.portions import PortionedLayer
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
@@ -61,13 +58,7 @@ class Densify(Algorithm):
         )
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.layer(
-            "INPUT",
-            tr("Input layer"),
-            tr("Lines or polygons."),
-            parameters.LINES,
-            parameters.POLYGONS,
-        )
+        yield declare_outlines()
         yield declare_curve()
         yield parameters.number(
             "MAX_SEGMENT",
@@ -99,7 +90,7 @@ class Densify(Algorithm):
         # A chord strays from a curve of radius R by s²/8R.
         typical = math.sqrt(canvas.ellipsoid.a * tolerance.metres) if tolerance else math.inf
         unit = metres_per_unit(layer.crs, layer.system)
-        layer.weigh = partial(_pieces, unit / min(longest, typical))
+        layer.weigh = lambda batch: plane_lengths(batch) * (unit / min(longest, typical))
         # Given vertices keep their coordinates to the last bit, unless the cut has moved them.
         slack = (1000 if layer.system.projection else 0.001) / unit * (canvas.crs == layer.crs)
 
@@ -109,14 +100,17 @@ class Densify(Algorithm):
             with batch.blaming(outlines.owner):
                 lon, lat, _ = locate(outlines.x, outlines.y)
                 routes = outlines.routes(canvas.ellipsoid, curve, lon, lat)
+            run.check_cancelled()
             with batch.blaming(feature):
                 south = held_poles(routes, outlines.exterior) < 0
                 parts = trace(routes, longest, canvas.centre, tolerance, feature)
+            run.check_cancelled()
             parts = parts.carrying(*outlines.z_and_m())
             paths, is_hole = stitch(parts, closed, outlines.exterior, south, canvas.centre)
-            rows = canvas.drawn(batch, paths, feature[paths.owner], closed[paths.owner])
-            _restore(rows, outlines, slack)
             owner = feature[paths.owner]
+            rows = canvas.drawn(batch, paths, owner, closed[paths.owner])
+            run.check_cancelled()
+            outlines.restore(rows, slack)
             return Result(
                 (), encode_multiparts(rows[:, [0, 1, 3, 4]], paths.sizes, owner, codes, is_hole)
             )
@@ -138,18 +132,3 @@ def _fineness(run: Run, canvas: Canvas) -> tuple[float, Tolerance | None]:
         raise InputError("The greatest deviation must be at least 0.0001 m.")
     run.say(Message("No segment strays more than {metres:g} m from its curve.", metres=deviation))
     return longest, Tolerance(deviation, canvas.plane if canvas.system.projection else None)
-
-
-def _pieces(per_unit: float, batch: Batch) -> Array:
-    vertices = batch.vertices
-    start = vertices.segment_starts()
-    lengths = np.hypot(np.diff(vertices.x)[start], np.diff(vertices.y)[start])
-    return np.bincount(vertices.owner[start], lengths * per_unit, len(batch))
-
-
-def _restore(rows: Array, outlines: Outlines, slack: float) -> None:
-    whole = np.flatnonzero(rows[:, 2] == np.floor(rows[:, 2]))
-    vertex = rows[whole, 2].astype(np.intp)
-    given = np.column_stack([outlines.x[vertex], outlines.y[vertex]])
-    near = np.abs(rows[whole, :2] - given).max(axis=1) < slack
-    rows[whole[near], :2] = given[near]

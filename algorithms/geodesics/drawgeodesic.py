@@ -16,7 +16,7 @@ from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.clicked_points import ClickedPoint, clicked_point
 from ..bridge.drawing.canvas import Canvas
-from ..bridge.drawing.declarations import course_fields, declare_curve
+from ..bridge.drawing.declarations import course_fields, declare_curve, declare_max_segment
 from ..bridge.planning import recognised
 from ..bridge.run import Run
 from ..bridge.sink import Sink
@@ -78,13 +78,7 @@ class DrawGeodesic(Algorithm):
             ),
             optional=True,
         )
-        yield parameters.number(
-            "MAX_SEGMENT",
-            tr("Longest segment (m)"),
-            tr("The line is drawn in equal segments, none longer than this."),
-            10000.0,
-            decimals=3,
-        )
+        yield declare_max_segment()
         yield parameters.check_area()
         yield parameters.sink(
             "OUTPUT", tr("Line"), tr("One feature, in one or more parts."), parameters.LINES

@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...core.errors import InputError
-from ...core.geodesics.circles import trace_circles
+from ...core.geodesics.circles import ring_layout, trace_circles
 from ...core.geodesics.stitching import stitch
 from ...core.messages import Message
 from ..bridge import parameters, wkb
@@ -106,10 +106,7 @@ class GeodesicCircles(Algorithm):
         run.say(Message("Every vertex is at the exact geodesic distance from its centre."))
         anchors, filled = Anchors(layer.has_z, layer.has_m), shape != OUTLINES
         layer.weigh = lambda batch: np.full(len(batch), rings * segments)
-        # The circles of one centre: the ring that each belongs to, and whether it is its hole.
-        drawn = np.arange(1, 2 * rings, 1 if shape == BANDS else 2)
-        ring, hole = drawn // 2, (drawn % 2 == 0)
-        ring, hole = ring[np.lexsort((hole, ring))], hole[np.lexsort((hole, ring))]
+        ring, hole = ring_layout(rings, bands=shape == BANDS)
 
         def draw(batch: Batch) -> Result:
             lon, lat, _ = locate(*batch.points[:2])
@@ -119,6 +116,7 @@ class GeodesicCircles(Algorithm):
             with batch.blaming(feature), np.errstate(over="ignore"):
                 circles = lon[feature], lat[feature], radius[feature] * (number + 1 - inner)
                 parts, south = trace_circles(canvas.ellipsoid, *circles, segments, canvas.centre)
+            run.check_cancelled()
             closed, exterior = np.full(feature.size, filled), np.arange(feature.size) - inner
             paths, is_hole = stitch(parts, closed, exterior, south, canvas.centre)
             centres = feature[paths.owner]

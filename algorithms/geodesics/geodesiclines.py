@@ -20,7 +20,12 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.drawing.anchors import Anchors
 from ..bridge.drawing.canvas import Canvas, chosen_canvas
-from ..bridge.drawing.declarations import course_fields, declare_curve, declare_target_crs
+from ..bridge.drawing.declarations import (
+    course_fields,
+    declare_curve,
+    declare_max_segment,
+    declare_target_crs,
+)
 from ..bridge.drawing.line_source import LineSource, declare_line_source
 from ..bridge.drawing.portions import PortionedLayer, write_copies
 from ..bridge.fields import Field, angle_field
@@ -71,13 +76,7 @@ class GeodesicLines(Algorithm):
         yield from declare_line_source()
         yield parameters.angle_unit()
         yield declare_curve()
-        yield parameters.number(
-            "MAX_SEGMENT",
-            tr("Longest segment (m)"),
-            tr("The line is drawn in equal segments, none longer than this."),
-            10000.0,
-            decimals=3,
-        )
+        yield declare_max_segment()
         yield parameters.number(
             "SPACING",
             tr("Spacing of the points (m)"),
@@ -122,6 +121,7 @@ class GeodesicLines(Algorithm):
         def draw(batch: Batch) -> Result:
             lines = source.lines(batch, canvas.ellipsoid, locate)
             paths = trace(lines, longest, canvas.centre)
+            run.check_cancelled()
             none = lines.closed[paths.owner]
             rows = canvas.drawn(batch, paths, paths.owner, none)[:, :2]
             rows = np.hstack([rows, np.repeat(anchors.values(batch)[paths.owner], paths.sizes, 0)])

@@ -17,7 +17,7 @@ from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.drawing.declarations import course_fields
+from ..bridge.drawing.declarations import course_fields, declare_outlines
 from ..bridge.drawing.outlines import Outlines
 from ..bridge.fields import Field
 from ..bridge.layer import Layer
@@ -59,13 +59,7 @@ class Measure(Algorithm):
         )
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.layer(
-            "INPUT",
-            tr("Input layer"),
-            tr("Lines or polygons."),
-            parameters.LINES,
-            parameters.POLYGONS,
-        )
+        yield declare_outlines()
         yield parameters.crs(
             "PROJECTION",
             tr("Projection, if not the layer's"),
@@ -93,6 +87,7 @@ class Measure(Algorithm):
                     ellipsoid, Curve.GEODESIC, *locate(outlines.x, outlines.y)[:2]
                 )
                 plane = to_grid(outlines.x, outlines.y)
+            run.check_cancelled()
             shapes = routes, outlines.exterior, outlines.feature
             with batch.blaming(outlines.feature):
                 true, grid = measure_on_ellipsoid(*shapes), measure_on_grid(*shapes, *plane)

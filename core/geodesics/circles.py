@@ -23,6 +23,16 @@ MIN_RADIUS_M = 0.001
 _CLEARANCE_M = 1e-4
 
 
+def ring_layout(rings: int, bands: bool) -> tuple[Array, Array]:
+    """For each circle about one centre: the index of its ring, and whether it is a band's hole.
+
+    >>> [values.tolist() for values in ring_layout(3, bands=True)]
+    [[0, 1, 1, 2, 2], [False, False, True, False, True]]
+    """
+    sizes = 1 + bands * (np.arange(rings) > 0)
+    return np.repeat(np.arange(rings), sizes), ranks(sizes) > 0
+
+
 def trace_circles(
     ellipsoid: Ellipsoid, lon: Array, lat: Array, radius: Array, segments: int, centre: float | None
 ) -> tuple[Paths, Array]:

@@ -10,6 +10,26 @@ from ..fields import Field, angle_field
 from ..translation import tr
 
 
+def declare_outlines() -> Any:
+    return parameters.layer(
+        "INPUT",
+        tr("Input layer"),
+        tr("Lines or polygons."),
+        parameters.LINES,
+        parameters.POLYGONS,
+    )
+
+
+def declare_max_segment() -> Any:
+    return parameters.number(
+        "MAX_SEGMENT",
+        tr("Longest segment (m)"),
+        tr("The line is drawn in equal segments, none longer than this."),
+        10000.0,
+        decimals=3,
+    )
+
+
 def declare_curve() -> Any:
     return parameters.choice(
         "CURVE",

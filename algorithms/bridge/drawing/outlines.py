@@ -63,6 +63,14 @@ class Outlines:
     def routes(self, ellipsoid: Ellipsoid, curve: Curve, lon: Array, lat: Array) -> Routes:
         return routes_through(ellipsoid, curve, lon, lat, self.sizes, self.closed)
 
+    def restore(self, rows: Array, slack: float) -> None:
+        """In rows of x, y and place, restore the given vertices that moved less than ``slack``."""
+        whole = np.flatnonzero(rows[:, 2] == np.floor(rows[:, 2]))
+        vertex = rows[whole, 2].astype(np.intp)
+        given = np.column_stack([self.x[vertex], self.y[vertex]])
+        near = np.abs(rows[whole, :2] - given).max(axis=1) < slack
+        rows[whole[near], :2] = given[near]
+
     def feature_codes(self) -> Array:
         """The type of each feature's parts. A feature with parts of several types is refused."""
         codes = self.code[np.searchsorted(self.feature, np.arange(len(self._batch)))]
@@ -71,6 +79,14 @@ class Outlines:
             with self._batch.blaming(self.feature):
                 raise PointError("It mixes types of geometry. Split it into single parts.", other)
         return codes
+
+
+def plane_lengths(batch: Batch) -> Array:
+    """Of each feature, in map units, with no check."""
+    vertices = batch.vertices
+    start = vertices.segment_starts()
+    lengths = np.hypot(np.diff(vertices.x)[start], np.diff(vertices.y)[start])
+    return np.bincount(vertices.owner[start], lengths, len(batch))
 
 
 def _straight(data: bytes, sag: float) -> bytes:
