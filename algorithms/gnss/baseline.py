@@ -9,11 +9,10 @@ import numpy as np
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 
 from ...core import gnss
-from ...core.ellipsoid import GRS80
 from ...core.gnss.gps_time import calendar_text, decimal_year
 from ...core.gnss.positioning.baseline import Baseline
 from ...core.gnss.progress import share
-from ...core.gnss.sky import local_deviations
+from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
 from ...core.topocentric import to_local
 from ..bridge import parameters
@@ -122,7 +121,7 @@ class StaticBaseline(Algorithm):
             ),
         ):
             sink = outputs.point_sink(run, name, crs, fields)
-            place = GRS80.from_geocentric(*xyz[:, None])
+            place = geodetic(xyz[None])
             outputs.write_rows(run, sink, [[value] for value in row], place)
         run.results.update(zip(("DX", "DY", "DZ"), line.vector.tolist()), FIXED=line.fixed)
         _report(line, origin, names).save(run)
@@ -179,7 +178,7 @@ def _report(line: Baseline, origin: Any, names: tuple[str, str]) -> Report:
     for caution in line.cautions:
         report.paragraph(render(caution), alert=True)
     report.heading(tr("Vector"))
-    local = to_local(*GRS80.from_geocentric(*origin)[:2], *line.vector)
+    local = to_local(*geodetic(origin)[:2], *line.vector)
     deviations = [*np.sqrt(np.diag(line.covariance)), *local_deviations(origin, line.covariance)]
     axes = (
         "ΔX",
@@ -206,7 +205,7 @@ def _report(line: Baseline, origin: Any, names: tuple[str, str]) -> Report:
             *(Column(tr("Longitude (°)"), ".9f"), Column(tr("Latitude (°)"), ".9f")),
             Column(tr("Ellipsoidal height (m)"), ".4f"),
         ],
-        [(name, *xyz, *GRS80.from_geocentric(*xyz)) for name, xyz in ends],
+        [(name, *xyz, *geodetic(xyz)) for name, xyz in ends],
     )
     report.facts([(tr("Satellites"), " ".join(line.satellites))])
     return report

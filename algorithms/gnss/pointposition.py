@@ -9,12 +9,11 @@ import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
 from ...core import gnss
-from ...core.ellipsoid import GRS80
 from ...core.gnss.constants import SYSTEMS
 from ...core.gnss.gps_time import decimal_year
 from ...core.gnss.positioning.point_position import Positions
 from ...core.gnss.progress import share
-from ...core.gnss.sky import local_deviations
+from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
 from ..bridge import parameters, styles
 from ..bridge.algorithm import Algorithm
@@ -202,7 +201,7 @@ def _write_positions(run: Run, found: Positions, crs: Any) -> None:
     deviations = local_deviations(found.xyz, found.covariance).T
     columns = [found.times, found.used.sum(axis=1), *found.dop, *deviations, found.rms, rejected]
     sink = outputs.point_sink(run, "OUTPUT", crs, fields)
-    outputs.write_rows(run, sink, columns, GRS80.from_geocentric(*found.xyz.T))
+    outputs.write_rows(run, sink, columns, geodetic(found.xyz))
     rules = (
         styles.Rule(tr("PDOP up to 6"), styles.BLUE, "pdop <= 6", 1.6),
         styles.Rule(tr("PDOP over 6"), styles.ORANGE, "pdop > 6", 1.6),
@@ -215,7 +214,7 @@ def _write_mean(run: Run, found: Positions, crs: Any, marker: str) -> None:
     sink = outputs.point_sink(run, "MEAN", crs, fields + _deviation_fields())
     scatter = local_deviations(found.mean, np.cov(found.xyz.T, bias=True))
     columns = [[marker], [found.times.size], *scatter[:, None]]
-    outputs.write_rows(run, sink, columns, GRS80.from_geocentric(*found.mean[:, None]))
+    outputs.write_rows(run, sink, columns, geodetic(found.mean[None]))
 
 
 def _write_residuals(run: Run, found: Positions) -> None:

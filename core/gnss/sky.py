@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
-from ..ellipsoid import GRS80
+from ..ellipsoid import GRS80, Geodetic
 from ..topocentric import from_sight, local_rotation, to_sight
 
 
@@ -22,11 +22,21 @@ class Dop(NamedTuple):
     tdop: Array
 
 
+def _axes(vectors: Array) -> Array:
+    """Copied: on strided arrays, the last bit of numpy's arctan2 depends on their address."""
+    return np.moveaxis(vectors, -1, 0).copy()
+
+
+def geodetic(xyz: Array) -> Geodetic:
+    """Longitude, latitude and height on GRS 80, of X, Y and Z along the last axis."""
+    return GRS80.from_geocentric(*_axes(xyz))
+
+
 def look_angles(lon: ArrayLike, lat: ArrayLike, sights: Array) -> tuple[Array, Array]:
     """Azimuth and elevation of geocentric vectors that go by time and satellite, from one site or
     from one at each time. NaN stays NaN."""
     local = sights @ np.swapaxes(local_rotation(lon, lat), -1, -2)
-    azimuth, zenith, _ = to_sight(*np.moveaxis(local, -1, 0))
+    azimuth, zenith, _ = to_sight(*_axes(local))
     return azimuth, 90 - zenith
 
 
@@ -55,5 +65,5 @@ def inverses(normal: Array) -> Array:
 
 def local_deviations(xyz: Array, covariance: Array) -> Array:
     """Standard deviations east, north and up, of geocentric covariances at those places."""
-    rotation = local_rotation(*GRS80.from_geocentric(*xyz.T)[:2])
+    rotation = local_rotation(*geodetic(xyz)[:2])
     return np.sqrt(np.maximum(np.sum(rotation @ covariance * rotation, axis=-1), 0))

@@ -21,6 +21,7 @@ from .orbits.kepler import Elements, require_ellipse, state_from_elements
 from .orbits.precise import PreciseOrbits
 from .orbits.secular import propagated
 from .progress import Progress, unwatched
+from .sky import geodetic
 
 MAX_TIMES = 50_000
 MAX_DURATION = 366 * DAY
@@ -141,7 +142,7 @@ def from_orbits(
 def ground_track(times: Array, xyz: Array) -> Track:
     """The foot of the ellipsoid's normal through a satellite. The line stops at each gap."""
     known = np.flatnonzero(np.isfinite(xyz[:, 0]))
-    lon, lat, height = GRS80.from_geocentric(*xyz[known].T)
+    lon, lat, height = geodetic(xyz[known])
     runs = np.split(np.arange(known.size), np.flatnonzero(np.diff(known) > 1) + 1)
     parts = [p for run in runs if run.size > 1 for p in cut_at_antimeridian(lon[run], lat[run])]
     return Track(times[known], lon, lat, height, parts)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...ellipsoid import GRS80, Geodetic
+from ...ellipsoid import Geodetic
 from ...topocentric import from_local
 from ..constants import EARTH_RATE, FREQUENCIES, SPEED_OF_LIGHT
 from ..orbits.broadcast import BroadcastOrbits
-from ..sky import look_angles
+from ..sky import geodetic, look_angles
 
 
 class Emission(NamedTuple):
@@ -41,13 +41,13 @@ def ranges(satellites: Array, antenna: Array) -> tuple[Array, Array]:
 
 def view(antenna: Array, directions: Array) -> tuple[Geodetic, Array, Array]:
     """The antenna's coordinates, as columns, and the azimuths and elevations."""
-    place = GRS80.from_geocentric(*antenna.T)
+    place = geodetic(antenna)
     return Geodetic(*(a[:, None] for a in place)), *look_angles(place.lon, place.lat, directions)
 
 
 def eccentricity(position: Array, offsets: Array) -> Array:
     """From the marker to the antenna, as geocentric rows."""
-    lon, lat, _ = GRS80.from_geocentric(*np.transpose(position))
+    lon, lat, _ = geodetic(position)
     return np.column_stack(from_local(lon, lat, *offsets.T))
 
 
