@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import QgsDatumTransform
@@ -13,6 +13,7 @@ from ...core.area import Area
 from ...core.arrays import Array
 from ...core.datums import Frame
 from ...core.errors import OutsideAreaError
+from ...core.extents import overlap, within
 from ...core.frames import CoordinateSystem, Step
 from ...core.frames.conversions import Decoding, Encoding
 from ...core.frames.steps import Triple, inverted, keeping_z
@@ -27,6 +28,22 @@ _AREA_MARGIN = 0.2
 _NORTHERN_LIMITS = {"RRAF 1991 to RGAF09 (1)": 15.5}
 
 
+_GOOD_M = 1.0
+
+
+class _Reach(NamedTuple):
+    """An operation's area, and a margin around it, except where one of its ``rivals`` holds."""
+
+    area: Area
+    rivals: tuple[Area, ...]
+
+    def contains(self, lon: Array, lat: Array) -> Array:
+        near = self.area.widened(_AREA_MARGIN).contains(lon, lat)
+        for rival in self.rivals:
+            near &= ~rival.contains(lon, lat)
+        return near | self.area.contains(lon, lat)
+
+
 @dataclass(frozen=True)
 class QgisShift(Step):
     """``better`` names the grids that a more accurate operation lacks."""
@@ -35,7 +52,7 @@ class QgisShift(Step):
     operation: QgisOperation
     source: CoordinateSystem
     target: CoordinateSystem
-    area: Area | None
+    area: _Reach | None
     stated_accuracy: float
     better: tuple[str, ...] = ()
     backwards: bool = False
@@ -82,20 +99,17 @@ def link_through_qgis(lon: Array, lat: Array, source: Frame, target: Frame) -> l
     """The operation that covers most of the given positions, and of those the most accurate."""
 
     def covered(details: Any) -> int:
-        area = _area(details)
+        area = _reach(details, known)
         return int(area.contains(lon, lat).sum()) if area else lon.size
 
     def rank(details: Any) -> tuple[int, float]:
         return -covered(details), details.accuracy if details.accuracy >= 0 else math.inf
 
     start, end = crs_from(source.crs), crs_from(target.crs)
+    operations = QgsDatumTransform.operations(start, end)
+    known = [details for details in operations if "ballpark" not in details.name.lower()]
     candidates = sorted(
-        (
-            details
-            for details in QgsDatumTransform.operations(start, end)
-            if "ballpark" not in details.name.lower() and (covered(details) or not lon.size)
-        ),
-        key=rank,
+        (details for details in known if covered(details) or not lon.size), key=rank
     )
     chosen = next((details for details in candidates if details.isAvailable and details.proj), None)
     if chosen is None:
@@ -113,11 +127,27 @@ def link_through_qgis(lon: Array, lat: Array, source: Frame, target: Frame) -> l
             QgisOperation(source.crs, target.crs, chosen.proj),
             system_of(start),
             system_of(end),
-            _area(chosen),
+            _reach(chosen, known),
             chosen.accuracy if chosen.accuracy >= 0 else math.nan,
             tuple(dict.fromkeys(lacking)),
         )
     ]
+
+
+def _reach(details: Any, known: list[Any]) -> _Reach | None:
+    """A rival is a neighbour, such as the next island's operation, or a wider one that is good."""
+    area = _area(details)
+    if area is None:
+        return None
+    others = ((other, _area(other)) for other in known if other.isAvailable)
+    rivals = (
+        box
+        for other, box in others
+        if box
+        and overlap(box, area.widened(_AREA_MARGIN))
+        and (not within(area, box) or 0 <= other.accuracy <= _GOOD_M)
+    )
+    return _Reach(area, tuple(rivals))
 
 
 def _area(details: Any) -> Area | None:
@@ -125,4 +155,4 @@ def _area(details: Any) -> Area | None:
     if area is None:
         return None
     limits = [north for name, north in _NORTHERN_LIMITS.items() if name in details.name]
-    return area._replace(north=min([area.north, *limits])).widened(_AREA_MARGIN)
+    return area._replace(north=min([area.north, *limits]))

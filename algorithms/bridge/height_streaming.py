@@ -15,7 +15,8 @@ from .batch import Batch
 from .crs import without_heights
 from .fields import Field
 from .layer import Layer
-from .precision import precision_columns, precision_fields
+from .planning import declare_epoch
+from .precision import declare_precision, precision_columns, precision_fields
 from .streaming import Result, stream
 from .translation import tr
 
@@ -31,6 +32,18 @@ def declare_heights() -> list[Any]:
             tr("The field to convert, in metres. Leave it empty to convert Z."),
             optional=True,
         ),
+    ]
+
+
+def declare_rest() -> list[Any]:
+    """The options and outputs that go with ``stream_heights``."""
+    return [
+        declare_precision(),
+        parameters.advanced(parameters.source_crs()),
+        parameters.advanced(declare_epoch()),
+        parameters.check_area(),
+        parameters.sink("OUTPUT", tr("Converted"), tr("The layer with its new heights.")),
+        parameters.rejected(),
     ]
 
 

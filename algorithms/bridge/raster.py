@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -105,6 +106,9 @@ class Raster:
             self.dataset = gdal.Open(layer.source())
         if self.dataset is None:
             raise self._unreadable()
+        reference = self.dataset.GetSpatialRef()  # QGIS does not read a raster's epoch.
+        if hasattr(reference, "GetCoordinateEpoch") and not self.crs.coordinateEpoch() > 0:
+            self.crs.setCoordinateEpoch(reference.GetCoordinateEpoch() or math.nan)
         transform = self.dataset.GetGeoTransform(can_return_null=True)
         if not transform:
             raise InputError(

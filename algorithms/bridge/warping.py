@@ -24,6 +24,7 @@ RESAMPLINGS = ("near", "bilinear", "cubic", "lanczos", "average", "mode")
 
 _ERROR_PIXELS = 0.01  # What GDAL may lose by interpolating between exact points.
 _SAME_SIZE = 0.01  # Between projections made for an area, pixels change size by less.
+_CHUNK_MEGABYTES = 48
 _PIXELS_BETWEEN_FLUSHES = 8_000_000
 
 
@@ -101,11 +102,13 @@ def _pixel_size(lattice: Lattice, move: Transformation, x: float, y: float) -> f
 
 def fitting_resampling(raster: Raster) -> str:
     """Whole numbers in one band may be classes, which must not be blended."""
+    return "bilinear" if raster.dataset.RasterCount >= 3 or _is_float(raster) else "near"
+
+
+def _is_float(raster: Raster) -> bool:
     from osgeo import gdal
 
-    band = raster.dataset.GetRasterBand(1)
-    continuous = raster.dataset.RasterCount >= 3 or "Float" in gdal.GetDataTypeName(band.DataType)
-    return "bilinear" if continuous and band.GetColorTable() is None else "near"
+    return raster.dataset.GetRasterBand(1).DataType in (gdal.GDT_Float32, gdal.GDT_Float64)
 
 
 def warp(run: Run, raster: Raster, job: Warp, name: str = "OUTPUT") -> None:
@@ -141,8 +144,10 @@ def warp(run: Run, raster: Raster, job: Warp, name: str = "OUTPUT") -> None:
         height=height,
         resampleAlg=job.resampling,
         errorThreshold=_ERROR_PIXELS,
-        warpOptions=["OPTIMIZE_SIZE=YES", "WRITE_FLUSH=YES"],
-        creationOptions=list(CREATION_OPTIONS),
+        # Whole tiles, in reading order, each written at once: memory stays flat.
+        warpOptions=["OPTIMIZE_SIZE=YES", "STREAMABLE_OUTPUT=YES", "WRITE_FLUSH=YES"],
+        warpMemoryLimit=_CHUNK_MEGABYTES,
+        creationOptions=[*CREATION_OPTIONS, *["PREDICTOR=3"] * _is_float(raster)],
         callback=progress,
         **_margins(raster),
     )

@@ -16,10 +16,8 @@ from ...core.heights.catalogue import IGN69, IGN78
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.fields import Field
-from ..bridge.height_streaming import declare_heights, height_field, stream_heights
+from ..bridge.height_streaming import declare_heights, declare_rest, height_field, stream_heights
 from ..bridge.layer import Layer
-from ..bridge.planning import declare_epoch
-from ..bridge.precision import declare_precision
 from ..bridge.run import Run
 from ..bridge.settings import grid_store
 from ..bridge.translation import tr
@@ -72,12 +70,7 @@ class ConvertAltitudes(Algorithm):
         yield parameters.choice("FROM", tr("From"), tr("The frame of the altitudes."), names, 1)
         yield parameters.choice("TO", tr("To"), tr("The frame to convert them to."), names)
         yield field
-        yield declare_precision()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.advanced(declare_epoch())
-        yield parameters.check_area()
-        yield parameters.sink("OUTPUT", tr("Converted"), tr("The layer with its new heights."))
-        yield parameters.rejected()
+        yield from declare_rest()
 
     def compute(self, run: Run) -> None:
         layer, grids = Layer(run), grid_store()

@@ -6,14 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...core.frames.planning import geoid_frame
-from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.fields import Field
 from ..bridge.geoids import chosen_conversion, declare_direction, declare_geoid
-from ..bridge.height_streaming import declare_heights, height_field, stream_heights
+from ..bridge.height_streaming import declare_heights, declare_rest, height_field, stream_heights
 from ..bridge.layer import Layer
-from ..bridge.planning import declare_epoch
-from ..bridge.precision import declare_precision
 from ..bridge.run import Run
 from ..bridge.settings import grid_store
 from ..bridge.translation import tr
@@ -47,12 +44,7 @@ class ConvertHeights(Algorithm):
         layer, field = declare_heights()
         yield from (layer, declare_direction(), field)
         yield from declare_geoid()
-        yield declare_precision()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.advanced(declare_epoch())
-        yield parameters.check_area()
-        yield parameters.sink("OUTPUT", tr("Converted"), tr("The layer with its new heights."))
-        yield parameters.rejected()
+        yield from declare_rest()
 
     def compute(self, run: Run) -> None:
         layer, grids = Layer(run), grid_store()

@@ -1,7 +1,7 @@
 """The overseas territories' legal frames and those that they replaced."""
 
 import pytest
-from pyproj import Geod, Transformer
+from pyproj import CRS, Geod, Transformer
 from qgis.core import QgsCoordinateReferenceSystem
 
 from meridienne.algorithms.bridge.crs import system_of
@@ -111,6 +111,14 @@ def test_one_island_operation_is_never_used_for_the_next():
     assert vertices(results["REJECTED"]).tolist() == [list(POINTE_A_PITRE)]
 
 
+def test_tahuata_gets_its_own_operation_although_hiva_oa_is_near():
+    vaitahu = (-139.11, -9.94)
+    expected = Transformer.from_crs(4689, 4687, always_xy=True).transform(*vaitahu)
+    found, results = _moved("EPSG:4689", [vaitahu], "EPSG:4687")
+    assert "IGN63 Hiva Oa to RGPF (2)" in results["OPERATION"]
+    assert Geod(ellps="GRS80").inv(*found, *expected)[2] < 1e-3
+
+
 def test_a_better_operation_that_lacks_its_grid_is_named():
     log = Log()
     _moved("EPSG:4662", [(166.45, -22.27)], "EPSG:3163", feedback=log)
@@ -132,3 +140,16 @@ def test_heights_of_a_layer_in_an_old_frame_are_over_its_successor(ign_grids):
         [geoid.transform(lon, lat, 100)[2]]
     )
     assert "WGS 84" not in results["OPERATION"]
+
+
+@pytest.mark.parametrize("frame", list(SUCCESSORS)[2:], ids=lambda frame: frame.name)
+def test_each_old_frame_reaches_its_successor_from_an_esri_prj_too(frame):
+    target = SUCCESSORS[frame].crs
+    west, south, east, north = CRS(frame.crs).area_of_use.bounds
+    place = {"IGN72 Nuku Hiva": (-140.1, -8.91)}.get(
+        frame.name, ((west + east) / 2, (south + north) / 2)
+    )
+    found, results = _moved(f"WKT:{CRS(frame.crs).to_wkt('WKT1_ESRI')}", [place], target)
+    expected = Transformer.from_crs(frame.crs, target, always_xy=True).transform(*place)
+    assert 0 < Geod(ellps="GRS80").inv(*found, *place)[2] < 2000
+    assert Geod(ellps="GRS80").inv(*found, *expected)[2] < results["ACCURACY"]

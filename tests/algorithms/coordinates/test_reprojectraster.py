@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from osgeo import gdal
-from pyproj import Transformer
+from pyproj import Geod, Transformer
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from support.layers import Log, points, refusal, run, vertices
@@ -146,3 +146,17 @@ def test_the_output_keeps_the_meridian_of_paris_for_other_programs(target, tmp_p
     assert Transformer.from_crs(written, 4326).transform(*corner)[1] == pytest.approx(
         2.336, abs=1e-3
     )
+
+
+def test_longitudes_from_0_to_360_lose_no_pixel(tmp_path):
+    transform = (357, 0.01, 0, 47, 0, -0.01)
+    path = write_raster(tmp_path / "w.tif", np.ones((100, 100)), "EPSG:4326", transform)
+    x, _, found = read_raster(_warped(path))
+    area, _ = Geod(ellps="GRS80").polygon_area_perimeter([-3, -2, -2, -3], [46, 46, 47, 47])
+    assert np.nansum(found) * (x[0, 1] - x[0, 0]) ** 2 == pytest.approx(area, rel=0.01)
+
+
+def test_the_epoch_travels_with_the_geotiff(tmp_path):
+    path = write_raster(tmp_path / "p.tif", np.ones((9, 9)), "EPSG:27572", PLAN)
+    dated = _warped(path, "EPSG:32631", EPOCH=2024.5)
+    assert "2024.500" in run("reprojectraster", INPUT=dated, TARGET_CRS="EPSG:2154")["OPERATION"]

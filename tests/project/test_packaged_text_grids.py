@@ -1,0 +1,16 @@
+import subprocess
+import zipfile
+
+from headless import ROOT
+
+from support.reference import shared
+
+
+def test_the_zip_carries_the_text_grids_of_its_build_folder(tmp_path):
+    folder = shared("grids-ign-text")
+    command = [ROOT / "scripts" / "package", "--grids", folder, "--output", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.zip"))) as archive:
+        for name in ("corrON_v1-0_IGN69.tac", "fr_2019z.tac", "RASPM2018.mnt", "RAF09.txt"):
+            assert archive.read(f"meridienne/grids/{name}") == (folder / name).read_bytes()
+    assert "fr_ign_RAF18.tif" in done.stderr  # It says what the zip lacks.
