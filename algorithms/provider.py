@@ -1,31 +1,16 @@
-"""The Processing provider. It finds the algorithms in the group folders beside it."""
+"""The Processing provider. It lists stand-ins, and imports an algorithm when it is first used."""
 
 from __future__ import annotations
 
-import pkgutil
-from collections.abc import Iterator
 from importlib import import_module
-from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsProcessingProvider
+import qgis.core
+from qgis.core import QgsProcessingParameters, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .bridge.algorithm import ICON, Algorithm
-
-PROVIDER_ID = "meridienne"
-
-
-def algorithm_classes() -> Iterator[type[Algorithm]]:
-    folder = Path(__file__).parent
-    for group in pkgutil.iter_modules([str(folder)]):
-        if not group.ispkg or group.name == "bridge":
-            continue
-        for file in pkgutil.iter_modules([str(folder / group.name)]):
-            module = import_module(f".{group.name}.{file.name}", __package__)
-            for value in vars(module).values():
-                own = isinstance(value, type) and value.__module__ == module.__name__
-                if own and issubclass(value, Algorithm) and value.ID:
-                    yield value
+from .identity import ICON, PROVIDER_ID, Badged
+from .listing import Entry, entries
 
 
 class Provider(QgsProcessingProvider):
@@ -42,5 +27,43 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for algorithm in algorithm_classes():
-            self.addAlgorithm(algorithm())
+        for entry in entries():
+            self.addAlgorithm(StandIn(entry))
+
+
+class StandIn(Badged):
+    """Processing never runs the algorithm that is registered, but an instance that it creates."""
+
+    def __init__(self, entry: Entry) -> None:
+        super().__init__()
+        self._entry = entry
+
+    def createInstance(self) -> Any:
+        return getattr(import_module(self._entry["module"]), self._entry["class"])()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for stored in self._entry["parameters"]:
+            self.addParameter(QgsProcessingParameters.parameterFromVariantMap(stored))
+        for kind, name, description in self._entry["outputs"]:
+            self.addOutput(getattr(qgis.core, kind)(name, description))
+
+    def name(self) -> str:
+        return self._entry["name"]
+
+    def displayName(self) -> str:
+        return self._entry["displayName"]
+
+    def group(self) -> str:
+        return self._entry["group"]
+
+    def groupId(self) -> str:
+        return self._entry["groupId"]
+
+    def tags(self) -> list[str]:
+        return self._entry["tags"]
+
+    def shortDescription(self) -> str:
+        return self._entry["shortDescription"]
+
+    def shortHelpString(self) -> str:
+        return self._entry["shortHelpString"]

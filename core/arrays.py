@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import PointError
+from .progress import checkpoint
 
 Array = NDArray[Any]
 
@@ -23,7 +24,8 @@ def blockwise(function: Callable[..., Sequence[Array]], *values: ArrayLike) -> t
     """
     arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
     shape = arrays[0].shape
-    flat = [array.reshape(-1) for array in arrays]
+    # On strided data numpy takes other routines, which differ in the last bit from run to run.
+    flat = [array.ravel() for array in arrays]
     try:
         with np.errstate(all="ignore"):
             results = _by_blocks(function, flat)
@@ -37,6 +39,7 @@ def _by_blocks(function: Callable[..., Sequence[Array]], flat: list[Array]) -> S
     size = flat[0].size
     results: list[Array] = []
     for start in range(0, max(size, 1), BLOCK_SIZE):
+        checkpoint()
         block = slice(start, start + BLOCK_SIZE)
         try:
             parts = function(*(array[block] for array in flat))

@@ -48,11 +48,11 @@ def grid_folder(tmp_path):
     """An empty folder, chosen in the plugin's settings."""
     from qgis.core import QgsSettings
 
-    from meridienne.algorithms.bridge.settings import GRID_FOLDER_KEY
+    from meridienne.algorithms.bridge.preferences import GRID_FOLDER
 
-    QgsSettings().setValue(GRID_FOLDER_KEY, str(tmp_path / "mes grilles"))
+    GRID_FOLDER.set(str(tmp_path / "mes grilles"))
     yield tmp_path / "mes grilles"
-    QgsSettings().remove(GRID_FOLDER_KEY)
+    QgsSettings().remove(GRID_FOLDER.key)
 
 
 @pytest.fixture

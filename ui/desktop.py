@@ -6,8 +6,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ..algorithms.bridge.algorithm import ICON
 from ..algorithms.bridge.translation import tr
+from ..algorithms.identity import ICON
 from .menu import add_menu
 from .misplaced_layers import watch_layers
 from .options import add_options_page

@@ -11,7 +11,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QMenu
 
 from ..algorithms.bridge.translation import tr
-from ..algorithms.provider import PROVIDER_ID
+from ..algorithms.identity import PROVIDER_ID
 
 
 def add_menu(

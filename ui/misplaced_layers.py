@@ -4,60 +4,21 @@ from __future__ import annotations
 
 import html
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsProject,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QPushButton
 
-from ..algorithms.bridge.crs import system_of
-from ..algorithms.bridge.settings import WARN_OF_MISPLACED_LAYERS
+from ..algorithms.bridge.preferences import WARN_OF_MISPLACED_LAYERS
 from ..algorithms.bridge.translation import tr
-from ..core.errors import MeridienneError
-from ..core.frames import NTF, SYSTEMS, coordinate_system
 
-# Less than this is rounding in the CRS's parameters, not a wrong change of frame.
-_NOTICEABLE_M = 0.1
-
-
-class Misplacement(NamedTuple):
-    name: str
-    code: str
-    metres: float
-
-
-def misplacement(layer: Any) -> Misplacement | None:
-    """How far from its place, under the official code of its CRS, QGIS draws a layer's centre."""
-    if not (layer.isValid() and layer.crs().isValid()):
-        return None
-    try:
-        system = system_of(layer.crs())
-        if system.frame != NTF or system not in SYSTEMS or system.code == layer.crs().authid():
-            return None
-        centre = layer.extent().center()
-        drawn, right = (
-            _to_lambert93(crs).transform(centre)
-            for crs in (layer.crs(), QgsCoordinateReferenceSystem(system.code))
-        )
-        lambert93 = coordinate_system("EPSG:2154").conformal_projection()
-        scale = lambert93.factors(*lambert93.inverse(right.x(), right.y())).scale
-    except (MeridienneError, QgsCsException):  # Nothing sure can be offered.
-        return None
-    metres = drawn.distance(right) / float(scale)
-    return Misplacement(layer.name(), system.code, metres) if metres > _NOTICEABLE_M else None
-
-
-def _to_lambert93(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateTransform:
-    lambert93 = QgsCoordinateReferenceSystem("EPSG:2154")
-    transform = QgsCoordinateTransform(crs, lambert93, QgsProject.instance())
-    transform.setBallparkTransformsAreAppropriate(True)  # Keeps QGIS's own warning quiet.
-    return transform
+# Clarke 1880 IGN, in a PROJ string. Other layers are not worth importing the geodesy for.
+_CLARKE = ("clrk80", "6378249")
 
 
 def watch_layers(bar: Any, undo: ExitStack) -> None:
@@ -74,11 +35,18 @@ class _Watcher:
     def __init__(self, bar: Any) -> None:
         self._bar = bar
         self._item: Any = None
-        self._found: dict[str, Misplacement] = {}
+        self._found: dict[str, Any] = {}
 
     def check(self, layers: list[Any]) -> None:
-        if not WARN_OF_MISPLACED_LAYERS.get():
+        layers = [
+            layer
+            for layer in layers
+            if layer.isValid() and any(mark in layer.crs().toProj() for mark in _CLARKE)
+        ]
+        if not (layers and WARN_OF_MISPLACED_LAYERS.get()):
             return
+        from ..algorithms.bridge.misplacement import misplacement
+
         new = {layer.id(): found for layer in layers if (found := misplacement(layer))}
         if not new:
             return

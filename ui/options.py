@@ -9,7 +9,7 @@ from typing import Any
 from qgis.gui import QgsOptionsWidgetFactory
 from qgis.PyQt.QtGui import QIcon
 
-from ..algorithms.bridge.algorithm import ICON
+from ..algorithms.identity import ICON
 
 PAGE_NAME = "meridienne_options"
 

@@ -26,7 +26,7 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
 )
 
-from ..algorithms.bridge import on_demand, settings
+from ..algorithms.bridge import on_demand, preferences, settings
 from ..algorithms.bridge.translation import tr
 from ..core.errors import GridFileError
 from ..core.grids import GridSet, GridStore
@@ -45,7 +45,7 @@ class OptionsPage(QgsOptionsPageWidget):
         self.angle_unit.setCurrentIndex(settings.preferred_angle_unit())
         self.angle_unit.setToolTip(tr("For panels and dialogs. Scripts and models keep their own."))
         self.warn = QCheckBox(tr("Warn when QGIS would misplace a layer in NTF"))
-        self.warn.setChecked(settings.WARN_OF_MISPLACED_LAYERS.get())
+        self.warn.setChecked(preferences.WARN_OF_MISPLACED_LAYERS.get())
         general = QFormLayout()
         general.addRow(tr("Angle unit"), self.angle_unit)
         general.addRow(self.warn)
@@ -57,7 +57,7 @@ class OptionsPage(QgsOptionsPageWidget):
     def _grid_box(self) -> QGroupBox:
         self.folder = QgsFileWidget()
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
-        self.folder.setFilePath(settings.GRID_FOLDER.get())
+        self.folder.setFilePath(preferences.GRID_FOLDER.get())
         self.folder.lineEdit().setPlaceholderText(str(settings.profile_grid_folder()))
         self.folder.lineEdit().setShowClearButton(True)
         self.folder.fileChanged.connect(self._list_grids)
@@ -79,9 +79,9 @@ class OptionsPage(QgsOptionsPageWidget):
         return box
 
     def apply(self) -> None:
-        settings.ANGLE_UNIT.set(self.angle_unit.currentIndex())
-        settings.WARN_OF_MISPLACED_LAYERS.set(self.warn.isChecked())
-        settings.GRID_FOLDER.set(self.folder.filePath().strip())
+        preferences.ANGLE_UNIT.set(self.angle_unit.currentIndex())
+        preferences.WARN_OF_MISPLACED_LAYERS.set(self.warn.isChecked())
+        preferences.GRID_FOLDER.set(self.folder.filePath().strip())
         on_demand.forget()
 
     def _list_grids(self, *_: Any) -> None:
@@ -103,7 +103,7 @@ class OptionsPage(QgsOptionsPageWidget):
         self.install.setEnabled(bool(self._incomplete))
 
     def _install(self) -> None:
-        settings.GRID_FOLDER.set(self.folder.filePath().strip())  # Where they are to go.
+        preferences.GRID_FOLDER.set(self.folder.filePath().strip())  # Where they are to go.
         parameters = {"SOURCE": self.source.text(), "SETS": self._incomplete}
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
         task = QgsProcessingAlgRunnerTask(_installer(), parameters, context, feedback)

@@ -5,28 +5,25 @@ from __future__ import annotations
 import html
 import sys
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
 )
-from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import MeridienneError
+from ...core.progress import interruptible
+from ..identity import Badged
 from .destinations import refuse_overwriting
 from .run import Run
 from .translation import render, tr
 
-ICON = str(Path(__file__).resolve().parents[2] / "icon.svg")
 
-
-class Algorithm(QgsProcessingAlgorithm):
+class Algorithm(Badged):
     """Subclasses set ``ID`` and write the five methods below. Their folder is their group."""
 
     ID = ""
@@ -62,12 +59,6 @@ class Algorithm(QgsProcessingAlgorithm):
     def group(self) -> str:
         return sys.modules[type(self).__module__.rpartition(".")[0]].title()
 
-    def icon(self) -> QIcon:
-        return QIcon(ICON)
-
-    def svgIconPath(self) -> str:
-        return ICON
-
     def tags(self) -> list[str]:
         return [tag.strip() for tag in self.keywords().split(",")]
 
@@ -76,10 +67,6 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return "\n".join(html.escape(text, quote=False) for text in self.paragraphs())
-
-    def flags(self) -> Any:
-        # Title case would turn dV into DV.
-        return super().flags() | QgsProcessingAlgorithm.Flag.FlagDisplayNameIsLiteral
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for declaration in self.declarations():
@@ -96,7 +83,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
-            with run.closing:
+            with run.closing, interruptible(run.check_cancelled):
                 refuse_overwriting(run)
                 self.compute(run)
                 run.progress(1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...core.gravity import HarmonicModel, read_gfc
-from ...core.gravity.progress import part_of
+from ...core.progress import part_of
 from . import parameters
 from .run import Run
 from .translation import tr

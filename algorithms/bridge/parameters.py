@@ -95,7 +95,9 @@ def crs(
 
 
 def file(name: str, label: str, help_text: str, optional: bool = False) -> Any:
-    return described(QgsProcessingParameterFile(name, label, optional=optional), help_text)
+    parameter = QgsProcessingParameterFile(name, label, optional=optional)
+    parameter.setFileFilter(tr("All files") + " (*)")  # The default, *.*, needs an extension.
+    return described(parameter, help_text)
 
 
 def point(name: str, label: str, optional: bool = False) -> Any:

@@ -1,41 +1,14 @@
-"""What the user has chosen once and for all, and the grid folders that follow from it."""
+"""The angle unit and the grid folders that follow from the user's preferences."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, TypeVar
 
-from qgis.core import QgsApplication, QgsProjUtils, QgsSettings
+from qgis.core import QgsApplication, QgsProjUtils
 
 from ...core.angles import AngleUnit
 from ...core.grids import GridStore
-
-T = TypeVar("T", str, int, float, bool)
-
-
-@dataclass(frozen=True)
-class Setting(Generic[T]):
-    """One value of the user's profile. Keys and meanings are kept from release to release."""
-
-    key: str
-    default: T
-
-    def get(self) -> T:
-        try:
-            return QgsSettings().value(self.key, self.default, type=type(self.default))
-        except TypeError:  # Edited by hand.
-            return self.default
-
-    def set(self, value: T) -> None:
-        QgsSettings().setValue(self.key, value)
-
-
-GRID_FOLDER = Setting("meridienne/grid_folder", "")
-ANGLE_UNIT = Setting("meridienne/angle_unit", 0)
-WARN_OF_MISPLACED_LAYERS = Setting("meridienne/warn_of_misplaced_layers", True)
-
-GRID_FOLDER_KEY = GRID_FOLDER.key
+from .preferences import ANGLE_UNIT, GRID_FOLDER
 
 
 def preferred_angle_unit() -> AngleUnit:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSink,
     QgsFields,
@@ -63,6 +64,10 @@ class Sink:
         run.results[name] = self._id
         if (in_memory := run.context.temporaryLayerStore().mapLayer(self._id)) is not None:
             _set_aliases(self.fields, in_memory)
+            # QGIS has made it from the CRS's code alone, without the epoch; and it ignores a new
+            # CRS that it finds equal.
+            in_memory.setCrs(QgsCoordinateReferenceSystem())
+            in_memory.setCrs(crs)
         when_loaded(run, name, partial(_set_aliases, self.fields))
         for field, final in zip(added, self.fields.names()[self._first_added :]):
             if final != field.name:

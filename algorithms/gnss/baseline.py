@@ -11,9 +11,9 @@ from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 from ...core import gnss
 from ...core.gnss.gps_time import calendar_text, decimal_year
 from ...core.gnss.positioning.baseline import Baseline
-from ...core.gnss.progress import share
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
+from ...core.progress import part_of
 from ...core.topocentric import to_local
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -91,13 +91,13 @@ class StaticBaseline(Algorithm):
         yield QgsProcessingOutputBoolean("FIXED", tr("Ambiguities fixed"))
 
     def compute(self, run: Run) -> None:
-        rover = inputs.observations(run, "ROVER", share(run.progress, 0, 0.2))
-        observed = inputs.observations(run, "BASE", share(run.progress, 0.2, 0.4))
-        orbits = inputs.navigation(run, share(run.progress, 0.4, 0.45))
+        rover = inputs.observations(run, "ROVER", part_of(run.progress, 0, 0.2))
+        observed = inputs.observations(run, "BASE", part_of(run.progress, 0.2, 0.4))
+        orbits = inputs.navigation(run, part_of(run.progress, 0.4, 0.45))
         base = stations.base_station(run, observed)
         crs = stations.base_crs(run, round(decimal_year(rover.times[[0, -1]].mean()), 4))
         settings = run.number("MASK"), inputs.systems(run), run.number("MIN_RATIO")
-        line = gnss.static_baseline(rover, base, orbits, *settings, share(run.progress, 0.45, 1))
+        line = gnss.static_baseline(rover, base, orbits, *settings, part_of(run.progress, 0.45, 1))
         run.say(*_description(line, run.number("MASK")))
         run.warn(*line.cautions)
         if rover.marker == observed.marker:

@@ -15,9 +15,9 @@ from ...core.datums import WGS84
 from ...core.errors import InputError
 from ...core.frames import CoordinateSystem
 from ...core.gnss.planning import WEAK_PDOP, Forecast, Window, forecast
-from ...core.gnss.progress import share
 from ...core.gnss.tracks import from_orbits
 from ...core.messages import Message
+from ...core.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.clicked_points import clicked_point
@@ -107,12 +107,14 @@ class GnssPlanning(Algorithm):
         if start is None:
             start = float(gnss.gps_seconds(np.datetime64("now", "m")))
         times, mask = inputs.period(run, start), run.number("MASK")
-        orbits = inputs.orbits(run, start, share(run.progress, 0, 0.2))
-        satellites = from_orbits(orbits, times, inputs.systems(run), share(run.progress, 0.2, 0.4))
+        orbits = inputs.orbits(run, start, part_of(run.progress, 0, 0.2))
+        satellites = from_orbits(
+            orbits, times, inputs.systems(run), part_of(run.progress, 0.2, 0.4)
+        )
         horizon = None
         if run.wants("DEM"):
-            horizon = dem_horizon(run, lon, lat, share(run.progress, 0.4, 0.8))
-        sky = forecast(satellites, lon, lat, mask, horizon, share(run.progress, 0.8, 0.9))
+            horizon = dem_horizon(run, lon, lat, part_of(run.progress, 0.4, 0.8))
+        sky = forecast(satellites, lon, lat, mask, horizon, part_of(run.progress, 0.8, 0.9))
         windows = sky.best_windows(60 * run.number("WINDOW"))
         summary = Message(
             "Site at {lon:.5f}°, {lat:.5f}°, with a mask of {mask:g}°: {fewest} to {most} "

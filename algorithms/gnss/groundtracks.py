@@ -12,9 +12,9 @@ from qgis.PyQt.QtCore import QDateTime
 from ...core import gnss
 from ...core.errors import InputError
 from ...core.gnss.constants import SYSTEMS
-from ...core.gnss.progress import share
 from ...core.gnss.tracks import Constellation, from_elements, from_orbits, ground_track
 from ...core.messages import Message
+from ...core.progress import part_of
 from ..bridge import parameters, styles
 from ..bridge.algorithm import Algorithm
 from ..bridge.fields import Field
@@ -139,9 +139,9 @@ def _constellation(run: Run) -> Constellation:
             "(SEMI_MAJOR_AXIS)."
         )
     if run.wants("ORBITS"):
-        orbits = inputs.orbits(run, start, share(run.progress, 0, 0.2))
+        orbits = inputs.orbits(run, start, part_of(run.progress, 0, 0.2))
         times = inputs.period(run, orbits.span[0] if start is None else start)
-        return from_orbits(orbits, times, inputs.systems(run), share(run.progress, 0.2, 0.4))
+        return from_orbits(orbits, times, inputs.systems(run), part_of(run.progress, 0.2, 0.4))
     axis = gnss.geostationary_radius() if kind == _GEOSYNCHRONOUS else 1000 * (axis or 0)
     eccentricity, unit = run.number("ECCENTRICITY"), run.angle_unit()
     angles = unit.to_degrees(

@@ -12,9 +12,9 @@ from ...core import gnss
 from ...core.gnss.constants import SYSTEMS
 from ...core.gnss.gps_time import decimal_year
 from ...core.gnss.positioning.point_position import Positions
-from ...core.gnss.progress import share
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
+from ...core.progress import part_of
 from ..bridge import parameters, styles
 from ..bridge.algorithm import Algorithm
 from ..bridge.fields import Field
@@ -84,12 +84,12 @@ class PointPosition(Algorithm):
         yield QgsProcessingOutputNumber("EPOCH", tr("Date of the observations (decimal year)"))
 
     def compute(self, run: Run) -> None:
-        rover = inputs.observations(run, "OBSERVATIONS", share(run.progress, 0, 0.25))
-        orbits = inputs.navigation(run, share(run.progress, 0.25, 0.3))
+        rover = inputs.observations(run, "OBSERVATIONS", part_of(run.progress, 0, 0.25))
+        orbits = inputs.navigation(run, part_of(run.progress, 0.25, 0.3))
         epoch = run.results["EPOCH"] = round(decimal_year(rover.times[[0, -1]].mean()), 4)
         base = None
         if run.wants("BASE"):
-            observed = inputs.observations(run, "BASE", share(run.progress, 0.3, 0.45))
+            observed = inputs.observations(run, "BASE", part_of(run.progress, 0.3, 0.45))
             base, crs = stations.base_station(run, observed), stations.base_crs(run, epoch)
         else:
             crs = stations.broadcast_crs(run, epoch)
@@ -102,7 +102,9 @@ class PointPosition(Algorithm):
             gnss.Troposphere(run.choice("TROPOSPHERE")),
             run.number("CODE_SIGMA"),
         )
-        found = gnss.point_positions(rover, orbits, settings, base, share(run.progress, 0.45, 0.9))
+        found = gnss.point_positions(
+            rover, orbits, settings, base, part_of(run.progress, 0.45, 0.9)
+        )
         _describe(run, found, base is not None)
         _write_positions(run, found, crs)
         _write_mean(run, found, crs, rover.marker)

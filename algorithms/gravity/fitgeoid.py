@@ -16,9 +16,9 @@ from ...core.gravity import Surface, fit_geoid, fitted_grid
 from ...core.gravity.fit_to_grid import around
 from ...core.gravity.geoid_fit import MAX_POINTS
 from ...core.gravity.misfits import geoid_misfits, require_two_kinds
-from ...core.gravity.progress import part_of
 from ...core.heights import Separation
 from ...core.messages import Message
+from ...core.progress import part_of
 from ..bridge import parameters, stations
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
@@ -166,8 +166,6 @@ class FitGeoid(Algorithm):
             )
         geoid, area = chosen_geoid(run, layer.system.frame), chosen_area(run, layer.crs)
         batch = layer.whole(MAX_POINTS)
-        # QGIS reads a selection in any order, and the same points must give the same digits.
-        batch = batch.only(np.argsort([feature.id() for feature in batch.features]))
         rows, (lon, lat, height, altitude, misfits) = _measured(layer, batch, geoid)
         base, *others = geoid.look_up(lon, lat)[1]
         if others:

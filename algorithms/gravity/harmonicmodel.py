@@ -13,8 +13,8 @@ from ...core.area import Area
 from ...core.datums import ELLIPSOIDAL
 from ...core.errors import InputError
 from ...core.gravity import GRS80_FIELD, WGS84_FIELD, HarmonicModel, NormalField
-from ...core.gravity.progress import part_of
 from ...core.messages import Message
+from ...core.progress import part_of
 from ..bridge import parameters, stations
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch

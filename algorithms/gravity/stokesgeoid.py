@@ -14,10 +14,10 @@ from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
 from ...core.frames.planning import geoid_frame
 from ...core.gravity import RegionalGeoid, stokes_geoid
-from ...core.gravity.progress import part_of
 from ...core.gravity.stokes import ENOUGH_COVERAGE, MAX_CELLS
 from ...core.grids import Grid
 from ...core.messages import Message
+from ...core.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.geoid_rasters import write_geoid

@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..ellipsoid import GRS80
 from ..errors import InputError
 from ..geodesics import direct
-from .progress import Progress, unwatched
+from ..progress import Progress, silent
 
 #: A horizon is the elevation of the terrain at each of these azimuths, in degrees.
 AZIMUTHS = np.arange(0.0, 360.0, 0.5)
@@ -28,7 +28,7 @@ def terrain_horizon(
     antenna_height: float,
     resolution: float,
     radius: float,
-    progress: Progress = unwatched,
+    progress: Progress = silent,
 ) -> tuple[Array, float]:
     """Also gives the distance up to which the terrain is known in every direction.
 

@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..arrays import Array
 from ..ellipsoid import GRS80
 from ..errors import InputError
+from ..progress import Progress, silent
 from .horizon import AZIMUTHS
-from .progress import Progress, unwatched
 from .sky import Dop, dilution, look_angles
 from .tracks import Constellation
 
@@ -67,7 +67,7 @@ def forecast(
     lat: float,
     mask: float,
     horizon: Array | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = silent,
 ) -> Forecast:
     """For a site on the ellipsoid: 1000 m of height would change an angle by 0.003° at most."""
     if not 0 <= mask < 90:

@@ -14,13 +14,13 @@ from ..ellipsoid import GRS80
 from ..errors import InputError
 from ..geodesics import cut_at_antimeridian
 from ..messages import Message
+from ..progress import Progress, silent
 from .constants import DAY, EARTH_RATE, SYSTEMS
 from .gps_time import calendar_text, utc_of
 from .orbits.broadcast import BroadcastOrbits
 from .orbits.kepler import Elements, require_ellipse, state_from_elements
 from .orbits.precise import PreciseOrbits
 from .orbits.secular import propagated
-from .progress import Progress, unwatched
 from .sky import geodetic
 
 MAX_TIMES = 50_000
@@ -93,7 +93,7 @@ def from_elements(name: str, elements: Elements, times: Array) -> Constellation:
 
 
 def from_orbits(
-    orbits: Orbits, times: Array, systems: str = "GE", progress: Progress = unwatched
+    orbits: Orbits, times: Array, systems: str = "GE", progress: Progress = silent
 ) -> Constellation:
     """The healthy satellites. Broadcast orbits are carried to any date, as an almanac is."""
     wanted = np.array([name[0] in systems for name in orbits.satellites])

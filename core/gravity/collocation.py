@@ -9,7 +9,7 @@ import numpy as np
 
 from ..adjustment import Solution, solve
 from ..arrays import Array
-from .progress import Progress
+from ..progress import Progress
 
 # The covariance has two unknowns, which this many points fix well enough.
 _MOST_POINTS_TO_ESTIMATE = 300

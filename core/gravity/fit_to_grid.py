@@ -11,8 +11,8 @@ from ..area import Area
 from ..arrays import BLOCK_SIZE, Array
 from ..errors import InputError
 from ..grids import Grid
+from ..progress import Progress, silent
 from .geoid_fit import GeoidFit, in_line
-from .progress import Progress, silent
 
 MAX_NODES = 4_000_000
 #: Past this, a plane's error at the grid's corners is out of all proportion to the points'.

@@ -16,9 +16,9 @@ from ..angles import to_radians, wrap_longitude
 from ..arrays import Array, blockwise, require_finite, require_positions
 from ..ellipsoid import GRS80
 from ..errors import InputError
+from ..progress import Progress, part_of, silent
 from .blunders import RISK, find_blunders, leave_one_out
 from .collocation import NO_SIGNAL, Collocation, Covariance, collocate, estimate_covariance
-from .progress import Progress, part_of, silent
 
 MAX_POINTS = 1000
 

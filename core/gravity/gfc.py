@@ -12,11 +12,11 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..messages import Message
+from ..progress import Progress, silent
 from ..text import TextFile
 from ..typed_numbers import parse_number
 from .harmonics import MAX_DEGREE, HarmonicModel
 from .normal_field import GRS80_FIELD
-from .progress import Progress, silent
 
 MAX_BYTES = 2_000_000_000
 MAX_HEADER_LINES = 5000

@@ -16,10 +16,10 @@ from ..arrays import Array
 from ..ellipsoid import GRS80
 from ..errors import InputError
 from ..grids import Grid
+from ..progress import Progress, part_of, silent
 from .anomalies import MAX_ANOMALY_MGAL, plate_gradient
 from .harmonics import HarmonicModel
 from .normal_field import GRS80_FIELD, LOWEST_M
-from .progress import Progress, part_of, silent
 
 MAX_CELLS = 4_000_000
 MAX_CAP = 10.0

@@ -76,12 +76,12 @@ def _add_grids(folder: Path, sources: list[str]) -> None:
         return
     start_qgis()
     import processing
-    from qgis.core import QgsProcessingException, QgsSettings
+    from qgis.core import QgsProcessingException
 
-    from meridienne.algorithms.bridge.settings import GRID_FOLDER_KEY
+    from meridienne.algorithms.bridge.preferences import GRID_FOLDER
     from meridienne.core.grids.catalogue import absent_grids
 
-    QgsSettings().setValue(GRID_FOLDER_KEY, str(folder))
+    GRID_FOLDER.set(str(folder))
     for source in sources:
         try:
             processing.run("meridienne:installgrids", {"SOURCE": source} if source else {})

@@ -28,7 +28,10 @@ def algorithms() -> list[Any]:
     from qgis.core import QgsApplication
 
     found = QgsApplication.processingRegistry().providerById("meridienne").algorithms()
-    return sorted(found, key=lambda algorithm: (algorithm.group(), algorithm.name()))
+    return sorted(
+        (stand_in.create() for stand_in in found),
+        key=lambda algorithm: (algorithm.group(), algorithm.name()),
+    )
 
 
 def page() -> str:

@@ -58,6 +58,12 @@ class Profile:
         program = shutil.which("qgis_process.bin") or "qgis_process"
         return call(program, *arguments, env=self.environment | {"QT_QPA_PLATFORM": "offscreen"})
 
+    def start_once(self, language="en"):
+        """The first start lists the algorithms. Later ones are the usual kind."""
+        script = self.home / "leave.py"
+        script.write_text("import os; os._exit(0)")
+        self.desktop(script, language)
+
     def desktop(self, script, language="en"):
         """Run a script in the real desktop, under Xvfb. The script must end the process."""
         options = ("--nologo", "--noversioncheck", "--lang", language, "--code", str(script))

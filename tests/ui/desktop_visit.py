@@ -133,7 +133,13 @@ def _use_panels():
 def _visit():
     window.setGeometry(0, 0, 1440, 900)
     QTest.qWait(50)
-    seen = {"loaded": _state(), "titles": _open_dialogs(), "options": _open_options()}
+    early = [name for name in sys.modules if name.startswith("meridienne.core.")]
+    seen = {
+        "early": early,
+        "loaded": _state(),
+        "titles": _open_dialogs(),
+        "options": _open_options(),
+    }
     items = len(canvas.scene().items())
     seen |= _use_panels()
     qgis.utils.unloadPlugin("meridienne")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from headless import ROOT
 
-from meridienne.algorithms.provider import algorithm_classes
+from meridienne.algorithms.listing import algorithm_classes
 from support.desktop import Profile
 
 GRIDS = ROOT.parent / "shared" / "data" / "grids"  # Only to fill the pictures, if it is there.
@@ -20,8 +20,10 @@ def test_the_whole_interface_works_unloads_and_reloads(language, title, easting,
     profile = Profile(tmp_path)
     profile.environment["MERIDIENNE_GRIDS"] = str(GRIDS)
     (profile.plugins / "meridienne").symlink_to(ROOT)
+    profile.start_once(language)
     printed = profile.desktop(Path(__file__).with_name("desktop_visit.py"), language)
     seen = json.loads(printed.splitlines()[-1])
+    assert seen["early"] == ["meridienne.core.messages"]  # No geodesy, and so no grid.
     ids = {algorithm.ID for algorithm in algorithm_classes()}
     assert set(seen["titles"]) == ids
     assert title in seen["titles"]["drawgeodesic"]

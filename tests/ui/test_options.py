@@ -2,7 +2,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from meridienne.algorithms.bridge import settings
+from meridienne.algorithms.bridge import preferences, settings
 from meridienne.ui.options_page import OptionsPage
 from support.widgets import press
 
@@ -27,7 +27,7 @@ def test_choices_take_effect_on_apply_in_dialogs_but_not_in_scripts(tmp_path):
     page.folder.setFilePath(str(tmp_path))
     assert settings.preferred_angle_unit() == 0
     page.apply()
-    assert (settings.WARN_OF_MISPLACED_LAYERS.get(), settings.chosen_grid_folder()) == (
+    assert (preferences.WARN_OF_MISPLACED_LAYERS.get(), settings.chosen_grid_folder()) == (
         False,
         tmp_path,
     )

@@ -11,8 +11,10 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ...algorithms.bridge.crs import system_of
 from ...algorithms.bridge.wkb import Vertices
+from ...core.angles import AngleUnit
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
+from ...core.text import AngleFormat
 from ...core.typed_numbers import parse_number
 
 T = TypeVar("T")
@@ -51,7 +53,19 @@ def text(value: Any, _context: Any) -> str | None:
     return str(value).strip() or None
 
 
-def one_of(options: Mapping[str, T], value: Any, _context: Any) -> T:
+def unit(value: Any, _context: Any) -> AngleUnit:
+    return _one_of({"deg": AngleUnit.DEGREES, "gr": AngleUnit.GRADS}, value)
+
+
+def angle_format(value: Any, _context: Any) -> AngleFormat:
+    return _one_of(dict(zip(("deg", "gr", "dms", "dd.mmss"), AngleFormat)), value)
+
+
+def hemispheres(value: Any, _context: Any) -> str:
+    return _one_of({"sign": "", "ns": "NS", "ew": "EW", "eo": "EO"}, value)
+
+
+def _one_of(options: Mapping[str, T], value: Any) -> T:
     if str(value).lower() not in options:
         raise InputError(
             "“{value}” is none of: {options}.", value=str(value), options=tuple(options)

@@ -1,35 +1,34 @@
-"""What every function does alike: reading its arguments, its help, and its errors."""
+"""What every function does alike: how QGIS knows it, and its help."""
 
 from __future__ import annotations
 
 import html
-import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 from qgis.core import QgsExpressionFunction
 
-from ...algorithms.bridge.translation import render, tr
-from ...core.errors import MeridienneError
+from ...algorithms.bridge.translation import tr
 
 
 class Argument(NamedTuple):
-    """``read`` takes the value and the expression's context. It is optional if it has a default,
-    which is never NULL: an explicit NULL must give NULL."""
+    """``reader`` names a function of ``arguments``. It is optional if it has a default, which is
+    never NULL: an explicit NULL must give NULL."""
 
     name: str
     help: str
-    read: Callable[[Any, Any], Any]
+    reader: str
     default: str | int | None = None
 
 
 class Definition(NamedTuple):
-    """``result`` is what ``example`` gives, as an expression would print it."""
+    """``computation`` is a function of ``computations``; ``result`` is what ``example`` gives."""
 
     name: str
     help: str
     arguments: tuple[Argument, ...]
-    compute: Callable[..., Any]
+    computation: str
     example: str
     result: str
 
@@ -46,22 +45,21 @@ class Function(QgsExpressionFunction):
         self._definition = definition
 
     def func(self, values: list[Any], context: Any, parent: Any, node: Any) -> Any:
-        definition = self._definition
-        try:
-            arguments = [a.read(value, context) for a, value in zip(definition.arguments, values)]
-            if any(argument is None for argument in arguments):
-                return None
-            result = definition.compute(*arguments)
-        except MeridienneError as error:
-            parent.setEvalErrorString(f"{definition.name}: {render(error.message)}")
-            return None
-        return None if isinstance(result, float) and math.isnan(result) else result
+        return _evaluator()(self._definition, values, context, parent)
 
     def usesGeometry(self, node: Any) -> bool:
         return False
 
     def referencedColumns(self, node: Any) -> list[str]:
         return []
+
+
+@cache
+def _evaluator() -> Callable[..., Any]:
+    """The geodesy is imported at the first call, not when QGIS starts."""
+    from .evaluation import evaluate
+
+    return evaluate
 
 
 def _help(definition: Definition) -> str:

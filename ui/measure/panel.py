@@ -10,8 +10,9 @@ from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayo
 
 from ...algorithms.bridge.crs import system_of
 from ...algorithms.bridge.measurement import Measurement, measure
+from ...algorithms.bridge.preferences import Setting
 from ...algorithms.bridge.report import number
-from ...algorithms.bridge.settings import Setting, preferred_angle_unit
+from ...algorithms.bridge.settings import preferred_angle_unit
 from ...algorithms.bridge.translation import render, tr
 from ...algorithms.bridge.wkb import encode_lines
 from ...core.angles import DEGREES_PER_ARC_SECOND, DEGREES_PER_GRAD, AngleUnit

@@ -13,9 +13,9 @@ from ....core.gnss.formats.source import skipped_notes
 from ....core.gnss.gps_time import calendar_text
 from ....core.gnss.observations import Observations
 from ....core.gnss.orbits.broadcast import BroadcastOrbits
-from ....core.gnss.progress import Progress, share
 from ....core.gnss.tracks import Orbits, time_steps
 from ....core.messages import Message
+from ....core.progress import Progress, part_of
 from .. import parameters
 from ..run import Run
 from ..times import declare_time, declare_time_zone, time_parameter
@@ -24,28 +24,21 @@ from ..translation import tr
 _SYSTEMS = ("GE", "G", "E")
 
 
-def _file(name: str, label: str, help_text: str, optional: bool = False) -> Any:
-    """Processing's own filter, *.*, refuses a name with no extension."""
-    parameter = parameters.file(name, label, help_text, optional)
-    parameter.setFileFilter(tr("All files") + " (*)")
-    return parameter
-
-
 def declare_observations(name: str, label: str, optional: bool = False) -> Any:
     help_text = tr(
         "A RINEX observation file, such as .24o or _MO.rnx. Hatanaka files (.24d, .crx) and "
         "compressed ones (.gz, .Z) are read as they are."
     )
-    return _file(name, label, help_text, optional)
+    return parameters.file(name, label, help_text, optional)
 
 
 def declare_navigation() -> Iterator[Any]:
-    yield _file(
+    yield parameters.file(
         "NAVIGATION",
         tr("Navigation file"),
         tr("The RINEX navigation file of the same day, from any station, such as .24n or _MN.rnx."),
     )
-    yield _file(
+    yield parameters.file(
         "NAVIGATION_2",
         tr("Second navigation file"),
         tr("For the other constellation, or the next day, if it comes in a file of its own."),
@@ -55,7 +48,7 @@ def declare_navigation() -> Iterator[Any]:
 
 def declare_orbits(optional: bool = False) -> Any:
     help_text = tr("A YUMA almanac, a RINEX navigation file or an SP3 file, compressed or not.")
-    return _file("ORBITS", tr("Almanac or orbit file"), help_text, optional)
+    return parameters.file("ORBITS", tr("Almanac or orbit file"), help_text, optional)
 
 
 def declare_systems() -> Any:
@@ -126,7 +119,7 @@ def navigation(run: Run, progress: Progress) -> BroadcastOrbits:
     names = ["NAVIGATION"] + ["NAVIGATION_2"] * run.wants("NAVIGATION_2")
     files = []
     for rank, name in enumerate(names):
-        part = share(progress, rank / len(names), (rank + 1) / len(names))
+        part = part_of(progress, rank / len(names), (rank + 1) / len(names))
         files.append(gnss.read_navigation(_path(run, name), part))
         _say_orbits(run, name, files[-1])
     return files[0].joined(files[1]) if files[1:] else files[0]

@@ -43,12 +43,7 @@ def table_sink(run: Run, name: str, fields: Sequence[Field]) -> Sink:
 
 
 def point_sink(run: Run, name: str, crs: Any, fields: Sequence[Field]) -> Sink:
-    """3D points. QGIS makes a temporary layer from its CRS's code alone, without the epoch."""
-    sink = Sink(run, name, QgsWkbTypes.Type.PointZ, crs, fields)
-    if sink and (layer := run.context.getMapLayer(run.results[name])) is not None:
-        layer.setCrs(QgsCoordinateReferenceSystem())  # It ignores a CRS that it finds equal.
-        layer.setCrs(crs)
-    return sink
+    return Sink(run, name, QgsWkbTypes.Type.PointZ, crs, fields)
 
 
 def write_rows(run: Run, sink: Sink, columns: Sequence[Any], points: Sequence[Array] = ()) -> None:

@@ -12,8 +12,8 @@ from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
 from ....core.geodesics import direct
 from ....core.gnss.horizon import terrain_horizon
-from ....core.gnss.progress import Progress
 from ....core.messages import Message
+from ....core.progress import Progress
 from ..crs import system_of
 from ..planning import planned
 from ..raster import Raster

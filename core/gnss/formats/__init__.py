@@ -8,11 +8,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import InputError
+from ...progress import Progress, silent
 from ..gps_time import gps_seconds
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
 from ..orbits.precise import PreciseOrbits
-from ..progress import Progress, unwatched
 from .navigation import parse_navigation
 from .observation_file import parse_observations
 from .rinex import is_rinex
@@ -24,13 +24,13 @@ MAX_OBSERVATION_BYTES = 2_000_000_000
 MAX_ORBIT_BYTES = 200_000_000
 
 
-def read_observations(path: FilePath, progress: Progress = unwatched) -> Observations:
+def read_observations(path: FilePath, progress: Progress = silent) -> Observations:
     """A RINEX observation file, in Hatanaka's form or not."""
     with opened(path, MAX_OBSERVATION_BYTES, progress) as source:
         return parse_observations(source)
 
 
-def read_navigation(path: FilePath, progress: Progress = unwatched) -> BroadcastOrbits:
+def read_navigation(path: FilePath, progress: Progress = silent) -> BroadcastOrbits:
     """A RINEX navigation file."""
     with opened(path, MAX_ORBIT_BYTES, progress) as source:
         if is_sp3(source.first()) or is_yuma(source.first()):
@@ -43,7 +43,7 @@ def read_navigation(path: FilePath, progress: Progress = unwatched) -> Broadcast
 
 
 def read_orbits(
-    path: FilePath, near: float | None = None, progress: Progress = unwatched
+    path: FilePath, near: float | None = None, progress: Progress = silent
 ) -> BroadcastOrbits | PreciseOrbits:
     """A RINEX navigation file, an SP3 file or a YUMA almanac. An almanac's week repeats every
     19.6 years: ``near``, in GPS seconds, says which is meant. It is today by default."""

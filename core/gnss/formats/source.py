@@ -13,8 +13,8 @@ from typing import BinaryIO, Union
 
 from ...errors import InputError
 from ...messages import Message
+from ...progress import Progress, part_of
 from ...text import TextFile
-from ..progress import Progress, share
 from .compression import BROKEN, COMPRESS, GZIP, expanded
 
 FilePath = Union[str, "os.PathLike[str]"]
@@ -189,7 +189,7 @@ def opened(path: FilePath, max_bytes: int, progress: Progress) -> Iterator[Sourc
         plain = Path(folder, path.name)
         try:
             with path.open("rb") as stream, plain.open("wb") as target:
-                cut = _expand(stream, target, max_bytes, share(progress, 0, 0.2))
+                cut = _expand(stream, target, max_bytes, part_of(progress, 0, 0.2))
         except OSError as error:
             raise InputError(
                 "{file} cannot be expanded ({cause}). Free some space in the temporary folder.",
@@ -197,7 +197,7 @@ def opened(path: FilePath, max_bytes: int, progress: Progress) -> Iterator[Sourc
                 cause=error.strerror or str(error),
             ) from error
         text = TextFile(plain, max_bytes=max_bytes)
-        with closing(Source(text, share(progress, 0.2, 1), cut)) as source:
+        with closing(Source(text, part_of(progress, 0.2, 1), cut)) as source:
             yield source
 
 

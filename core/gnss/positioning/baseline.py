@@ -9,9 +9,9 @@ import numpy as np
 
 from ...arrays import Array
 from ...messages import Message
+from ...progress import Progress, part_of, silent
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
-from ..progress import Progress, share, unwatched
 from .code_model import CodeSettings
 from .differences import Station, single_differences
 from .float_solution import FloatSolution, too_few_phases
@@ -76,13 +76,13 @@ def static_baseline(
     mask: float = 15.0,
     systems: str = "GE",
     min_ratio: float = 3.0,
-    progress: Progress = unwatched,
+    progress: Progress = silent,
 ) -> Baseline:
     """The ionosphere is taken to be the same at both ends."""
     require_static(rover)
     matches = matching_epochs(rover, base.observations, _SIMULTANEOUS)
     settings = CodeSettings(mask, systems, sigma=_NOISY_CODE)
-    start = point_positions(rover, orbits, settings, base, share(progress, 0, 0.5))
+    start = point_positions(rover, orbits, settings, base, part_of(progress, 0, 0.5))
     epochs = np.flatnonzero(matches >= 0)
     epochs = epochs[:: -(-epochs.size // MAX_EPOCHS)]
     times, satellites = rover.times[epochs], start.satellites
@@ -92,7 +92,7 @@ def static_baseline(
     origin, position = np.array(base.position), np.median(start.xyz, axis=0)
     # The troposphere follows the rover's height, so all is done again from the first result.
     for round_ in range(2):
-        watch = share(progress, 0.5 + 0.25 * round_, 0.75 + 0.25 * round_)
+        watch = part_of(progress, 0.5 + 0.25 * round_, 0.75 + 0.25 * round_)
         watch(0)
         signals = single_differences(here, position, there, origin, mask)
         if not signals or times.size < 3:
@@ -102,7 +102,7 @@ def static_baseline(
         arcs = [find_arcs(signal, shift) for signal in signals]
         watch(0.4)
         solution = FloatSolution(signals, [arc.numbers for arc in arcs], times)
-        outcome = _resolved(solution, min_ratio, share(watch, 0.6, 1))
+        outcome = _resolved(solution, min_ratio, part_of(watch, 0.6, 1))
         position = position + outcome.parameters[:3]
     scatter = solution.scatter(outcome.parameters)
     covariance = scatter.factor * (outcome.cofactors + outcome.cofactors.T) / 2

@@ -9,9 +9,9 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...messages import Message
+from ...progress import Progress, silent
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
-from ..progress import Progress, unwatched
 from ..sky import Dop, dilution
 from .code_model import CodeModel, CodeSettings, code_model
 from .code_solver import W_LIMIT, fit_without_outliers
@@ -64,7 +64,7 @@ def point_positions(
     orbits: BroadcastOrbits,
     settings: CodeSettings = _DEFAULTS,
     base: Base | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = silent,
 ) -> Positions:
     """With a base, each code is corrected by what the base finds wrong in its own."""
     times = observations.times

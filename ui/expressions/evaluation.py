@@ -1,0 +1,26 @@
+"""One call of a function: its arguments read, its result or its error given back."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ...algorithms.bridge.translation import render
+from ...core.errors import MeridienneError
+from . import arguments, computations
+from .function import Definition
+
+
+def evaluate(definition: Definition, values: list[Any], context: Any, parent: Any) -> Any:
+    try:
+        read = [
+            getattr(arguments, argument.reader)(value, context)
+            for argument, value in zip(definition.arguments, values)
+        ]
+        if any(value is None for value in read):
+            return None
+        result = getattr(computations, definition.computation)(*read)
+    except MeridienneError as error:
+        parent.setEvalErrorString(f"{definition.name}: {render(error.message)}")
+        return None
+    return None if isinstance(result, float) and math.isnan(result) else result
