@@ -36,7 +36,8 @@ class Points:
         self.name_field = columns.require(_NAME, "NAME_FIELD")
         kept = filled(batch, self.name_field) | (batch.vertices.counts > 0)
         self.batch = batch = batch.only(np.flatnonzero(kept))
-        self.height_field = columns.find("" if self.layer.has_z else _HEIGHT, "HEIGHT_FIELD")
+        solid = self.layer.has_z and np.nan_to_num(batch.vertices.z).any()
+        self.height_field = columns.find("" if solid else _HEIGHT, "HEIGHT_FIELD")
         holds = run.algorithm.parameterDefinition("DATUM") is not None
         with batch.naming():
             require_filled(batch, self.name_field)

@@ -6,6 +6,7 @@ import numpy as np
 import pyproj
 import pytest
 
+from support.cases import CASES
 from support.layers import Log, column, points, refusal, run, vertices
 from support.reference import shared
 from support.surveys import LAYERS, by_name, geographic, table
@@ -47,6 +48,14 @@ def test_french_sections_in_metres_between_numbered_benchmarks():
     assert by_name(results["POINTS"], "z")["2"] == pytest.approx((100.999,))
     assert column(results["LOOPS"], "path") == ["1 → 2 → 3"]
     assert column(results["LOOPS"], "closure_mm") == pytest.approx([3])
+
+
+def test_a_height_field_prevails_over_a_z_of_0_throughout():
+    drawn = points(
+        "EPSG:2154", [(7e5, 66e5, 0), (7e5, 67e5, 0)], nom=["A", "P"], altitude=[100.0, None]
+    )
+    results = run("adjustlevelling", **_levelling([("A", "P", 1.0, 1.0)], INPUT=drawn))
+    assert vertices(results["POINTS"], "xyz").tolist() == [[7e5, 66e5, 100], [7e5, 67e5, 101]]
 
 
 def _lattice(blunder):
@@ -170,6 +179,18 @@ def test_baselines_between_ntf_points_with_altitudes_go_through_rgf93(ign_grids)
         "adjustvectors", **_vectors(points("EPSG:27572", [start], name=["A"]), HEIGHT_KIND=1)
     )
     assert by_name(results["POINTS"], *"xyz")["P"] == pytest.approx(end, abs=1e-3)
+
+
+def test_the_table_that_baseline_writes_is_read_as_it_is(tmp_path):
+    solved = run("baseline", **CASES["baseline"](tmp_path), ROVER_POINT="memory:")
+    vector = solved["OUTPUT"]
+    base = points(vector.crs(), vertices(vector, "xyz"), name=column(vector, "from"))
+    results = run("adjustvectors", INPUT=base, OBSERVATIONS=vector, **LAYERS)
+    assert vertices(results["POINTS"], "xyz")[1] == pytest.approx(
+        vertices(solved["ROVER_POINT"], "xyz")[0], abs=1e-8
+    )
+    sigma = [1000 * column(vector, field)[0] ** 0.5 for field in ("cxx", "cyy", "czz")]
+    assert column(results["RESIDUALS"], "sigma") == pytest.approx(sigma)
 
 
 def test_a_fault_in_baselines_is_named():
