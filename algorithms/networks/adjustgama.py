@@ -7,14 +7,10 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...core.adjustment.networks.adjusting import adjust
-from ...core.adjustment.networks.gama import read_gama
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.networks import declarations
-from ..bridge.networks.outcome import Outcome, Settings, plane_layout
-from ..bridge.networks.publishing import publish
 from ..bridge.run import Run
 from ..bridge.translation import tr
 
@@ -55,6 +51,11 @@ class AdjustGama(Algorithm):
         yield from declarations.outputs()
 
     def compute(self, run: Run) -> None:
+        from ...core.adjustment.networks.adjusting import adjust
+        from ...core.adjustment.networks.gama import read_gama
+        from ..bridge.networks.outcome import Outcome, Settings, plane_layout
+        from ..bridge.networks.publishing import publish
+
         file = read_gama(run.read("File", "INPUT"), run.check_cancelled)
         run.say(
             Message("A gama-local file: Cartesian axes, with no reduction. Rows are its lines.")

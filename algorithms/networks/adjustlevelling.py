@@ -7,16 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.adjustment.networks.adjusting import adjust
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.networks import declarations
-from ..bridge.networks.ground import crs_of
-from ..bridge.networks.links import list_loops, read_sections
-from ..bridge.networks.outcome import Outcome, Settings, plane_layout
-from ..bridge.networks.points import Points
-from ..bridge.networks.publishing import publish
 from ..bridge.run import Run
 from ..bridge.translation import tr
 
@@ -71,6 +65,13 @@ class AdjustLevelling(Algorithm):
         yield from declarations.outputs(ellipses=False, loops=True)
 
     def compute(self, run: Run) -> None:
+        from ...core.adjustment.networks.adjusting import adjust
+        from ..bridge.networks.ground import crs_of
+        from ..bridge.networks.links import list_loops, read_sections
+        from ..bridge.networks.outcome import Outcome, Settings, plane_layout
+        from ..bridge.networks.points import Points
+        from ..bridge.networks.publishing import publish
+
         points = Points(run)
         sections = read_sections(run, points)
         run.say(

@@ -7,22 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.adjustment.networks.adjusting import adjust
-from ...core.adjustment.networks.model import LENGTHS, VERTICAL, Kind, among
-from ...core.adjustment.networks.planimetry import flattened
-from ...core.adjustment.networks.spaces import Projected
-from ...core.arrays import Array
-from ...core.errors import InputError
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.layer import Layer
 from ..bridge.networks import declarations
-from ..bridge.networks.ground import chosen_space, crs_of, warn_of_plumb_lines
-from ..bridge.networks.outcome import Outcome, Settings, plane_layout
-from ..bridge.networks.points import Points
-from ..bridge.networks.publishing import publish
-from ..bridge.networks.sights import read_sights
 from ..bridge.run import Run
 from ..bridge.translation import tr
 
@@ -108,11 +97,31 @@ class AdjustNetwork(Algorithm):
         yield from declarations.outputs()
 
     def compute(self, run: Run) -> None:
+        from ...core.adjustment.networks.adjusting import adjust
+        from ...core.adjustment.networks.model import VERTICAL, Kind, among
+        from ...core.adjustment.networks.planimetry import flattened
+        from ...core.adjustment.networks.spaces import Projected
+        from ..bridge.networks.ground import (
+            chosen_space,
+            crs_of,
+            heights_for_plan,
+            warn_of_plumb_lines,
+        )
+        from ..bridge.networks.outcome import Outcome, Settings, plane_layout
+        from ..bridge.networks.points import Points
+        from ..bridge.networks.precision import chosen_precision
+        from ..bridge.networks.publishing import publish
+        from ..bridge.networks.sights import read_sights
+
         points = Points(run, plumb_lines=True)
         rows = read_sights(Layer(run, "OBSERVATIONS"), points)
         space, given = chosen_space(points), points.xyz
         in_plan = run.choice("DIMENSION") == 1 or not among(rows, *VERTICAL).any()
-        xyz = _with_heights(run, given, rows) if in_plan and isinstance(space, Projected) else given
+        xyz = (
+            heights_for_plan(run, given, rows)
+            if in_plan and isinstance(space, Projected)
+            else given
+        )
         network = points.network(xyz, points.statuses(np.isfinite(given[:, 0])), rows)
         if in_plan and among(rows, *VERTICAL).any():
             network = flattened(network, space, run.check_cancelled)
@@ -122,36 +131,8 @@ class AdjustNetwork(Algorithm):
                 )
             )
         warn_of_plumb_lines(run, space, not in_plan, Kind.AZIMUTH in rows["kind"])
-        result = adjust(network, space, declarations.chosen_precision(run), progress=run.progress)
+        result = adjust(network, space, chosen_precision(run), progress=run.progress)
         if in_plan:
             result.xyz[:, 2] = given[:, 2]
         layout = plane_layout(result, crs_of(points.layer))
         publish(Outcome(run, result, layout, Settings.of(run), points), tr("Network adjustment"))
-
-
-def _with_heights(run: Run, xyz: Array, rows: Array) -> Array:
-    """For the reductions in 2D. A Z of 0 throughout is a layer that was given no heights."""
-    heights, measured = xyz[np.append(rows["start"], rows["end"]), 2], among(rows, *LENGTHS).any()
-    if np.nan_to_num(heights).any():
-        low, high = np.nanmin(heights), np.nanmax(heights)
-        run.say(
-            Message("The heights given run from {low:.0f} to {high:.0f} m.", low=low, high=high)
-        )
-        if measured and np.isnan(heights).any() and not among(rows, Kind.ZENITH).any():
-            run.warn(
-                Message(
-                    "Points with no height take a neighbour's, to reduce their distances. An error "
-                    "of 6 m costs 1 mm/km: on hilly ground, give them rough heights."
-                )
-            )
-        return xyz
-    height = run.optional_number("MEAN_HEIGHT")
-    if height is None and measured:
-        raise InputError(
-            "Distances cannot be reduced without a height, and the points have none. Give them "
-            "one, or give the height of the site (MEAN_HEIGHT)."
-        )
-    run.say(Message("The site is taken at a height of {height:g} m.", height=height or 0.0))
-    xyz = xyz * [1, 1, np.nan]
-    xyz[rows["start"][:1], 2] = height or 0.0
-    return xyz

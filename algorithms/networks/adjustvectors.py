@@ -7,19 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.adjustment.networks.adjusting import adjust
-from ...core.adjustment.networks.control import Status
-from ...core.adjustment.networks.model import listed
 from ...core.errors import InputError
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.networks import declarations
-from ..bridge.networks.geocentric import GeocentricPoints
-from ..bridge.networks.links import list_loops, read_baselines
-from ..bridge.networks.outcome import Outcome, Settings
-from ..bridge.networks.points import Points
-from ..bridge.networks.publishing import publish
 from ..bridge.run import Run
 from ..bridge.translation import tr
 
@@ -78,6 +70,15 @@ class AdjustVectors(Algorithm):
         yield from declarations.outputs(loops=True)
 
     def compute(self, run: Run) -> None:
+        from ...core.adjustment.networks.adjusting import adjust
+        from ...core.adjustment.networks.control import Status
+        from ...core.adjustment.networks.model import listed
+        from ..bridge.networks.geocentric import GeocentricPoints
+        from ..bridge.networks.links import list_loops, read_baselines
+        from ..bridge.networks.outcome import Outcome, Settings
+        from ..bridge.networks.points import Points
+        from ..bridge.networks.publishing import publish
+
         points = Points(run)
         baselines = read_baselines(run, points)
         geocentric = GeocentricPoints(points)

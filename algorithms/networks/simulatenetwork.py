@@ -7,31 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.adjustment.networks.adjusting import adjust
-from ...core.adjustment.networks.design import planned_observations, sights_within, snapped
-from ...core.adjustment.networks.model import MAX_OBSERVATIONS, VERTICAL, Kind, among
-from ...core.arrays import Array
-from ...core.errors import CrsError, InputError
+from ...core.errors import InputError
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.layer import Layer
-from ..bridge.networks import declarations, table
-from ..bridge.networks.ground import crs_of, is_local
-from ..bridge.networks.outcome import Outcome, Settings, plane_layout
-from ..bridge.networks.points import Points
-from ..bridge.networks.publishing import publish
-from ..bridge.networks.sights import TYPE, read_sights
+from ..bridge.networks import declarations
 from ..bridge.run import Run
-from ..bridge.segments import Segments
 from ..bridge.translation import tr
-
-_MEASURED = (
-    (Kind.DIRECTION, Kind.DISTANCE),
-    (Kind.DIRECTION,),
-    (Kind.DISTANCE,),
-    (Kind.DIRECTION, Kind.ZENITH, Kind.SLOPE),
-)
 
 
 class SimulateNetwork(Algorithm):
@@ -105,9 +87,18 @@ class SimulateNetwork(Algorithm):
         yield from declarations.outputs(observed=False)
 
     def compute(self, run: Run) -> None:
+        from ...core.adjustment.networks.adjusting import adjust
+        from ...core.adjustment.networks.model import VERTICAL, among
+        from ..bridge.networks.ground import crs_of, is_local
+        from ..bridge.networks.outcome import Outcome, Settings, plane_layout
+        from ..bridge.networks.planned_sights import planned_sights
+        from ..bridge.networks.points import Points
+        from ..bridge.networks.precision import chosen_precision
+        from ..bridge.networks.publishing import publish
+
         points = Points(run)
-        is_local(points.layer)
-        rows, xyz = _planned(run, points), points.xyz
+        is_local(points.layer)  # It refuses coordinates that are not in metres.
+        rows, xyz = planned_sights(run, points), points.xyz
         if np.isnan(xyz[:, 2]).all() and among(rows, *VERTICAL).any():
             run.say(Message("The points have no heights, so the site is taken as level."))
             xyz[:, 2] = 0
@@ -119,41 +110,7 @@ class SimulateNetwork(Algorithm):
                 "{names}.",
                 names=network.listed(unplaced),
             )
-        precision = declarations.chosen_precision(run)
+        precision = chosen_precision(run)
         result = adjust(network, precision=precision, simulate=True, progress=run.progress)
         layout = plane_layout(result, crs_of(points.layer))
         publish(Outcome(run, result, layout, Settings.of(run), points), tr("Network simulation"))
-
-
-def _planned(run: Run, points: Points) -> Array:
-    if run.raw("OBSERVATIONS") is None:
-        reach = run.optional_number("RANGE")
-        sights = sights_within(points.xyz[:, :2], np.inf if reach is None else reach)
-    else:
-        layer = Layer(run, "OBSERVATIONS")
-        columns = table.Columns(layer)
-        ends = columns.find(table.STATION, "FROM_FIELD"), columns.find(table.TARGET, "TO_FIELD")
-        if all(ends) and columns.find(TYPE, "TYPE_FIELD"):
-            return read_sights(layer, points, planned=True)
-        batch = table.in_order(layer, MAX_OBSERVATIONS)
-        if all(ends):
-            batch = table.without_blank_rows(batch, *ends)
-            with batch.naming():
-                table.require_filled(batch, *ends)
-            sights = np.column_stack([points.find(table.texts(batch, field)) for field in ends])
-        elif batch.vertices.counts.any() and crs_of(layer) != crs_of(points.layer):
-            raise CrsError(
-                "The sights and the points are not in the same CRS. Reproject one layer."
-            )
-        else:
-            with batch.naming():
-                segments = Segments(batch)
-                drawn = np.column_stack([batch.vertices.x, batch.vertices.y])
-                with batch.blaming(segments.owner):
-                    sights = snapped(
-                        points.xyz[:, :2],
-                        drawn[segments.start],
-                        drawn[segments.end],
-                        run.check_cancelled,
-                    )
-    return planned_observations(sights, _MEASURED[run.choice("MEASURED")], run.flag("RECIPROCAL"))

@@ -11,18 +11,12 @@ from qgis.core import (
     QgsProcessingOutputString,
 )
 
-from ....core.adjustment.networks.precision import Precision
-from ....core.adjustment.networks.spaces import REFRACTION
-from ....core.angles import DEGREES_PER_GRAD
-from ....core.messages import Message
+from ....core.adjustment.networks.refraction import REFRACTION
 from .. import parameters
+from ..ellipsoidal_heights import declare_height_kind
 from ..geoids import declare_geoid
 from ..parameters import advanced
-from ..run import Run
 from ..translation import tr
-from .table import MM, fine_unit
-
-_USUAL_ANGLE = 1e-3 * DEGREES_PER_GRAD
 
 
 def status_help() -> str:
@@ -130,49 +124,8 @@ def instrument() -> Iterator[Any]:
     yield advanced(levelling_sigma())
 
 
-def chosen_precision(run: Run) -> Precision:
-    size, symbol = fine_unit(run.angle_unit())
-    direction, zenith = (run.optional_number(f"SIGMA_{name}") for name in ("DIRECTION", "ZENITH"))
-    direction = _USUAL_ANGLE / size if direction is None else direction
-    zenith = direction if zenith is None else zenith
-    distance, centring, levelling = (
-        run.number(f"SIGMA_{name}") for name in ("DISTANCE", "CENTRING", "LEVELLING")
-    )
-    run.say(
-        Message(
-            "Standard deviations where the table gives none: direction {direction:g} {unit}, "
-            "zenith angle {zenith:g} {unit}, distance {distance:g} mm + {ppm:g} mm/km, set-up "
-            "{centring:g} mm, 1 km of levelling {levelling:g} mm.",
-            direction=direction,
-            zenith=zenith,
-            unit=symbol,
-            distance=distance,
-            ppm=run.number("PPM"),
-            centring=centring,
-            levelling=levelling,
-        )
-    )
-    return Precision(
-        direction * size,
-        zenith * size,
-        distance * MM,
-        run.number("PPM"),
-        centring * MM,
-        levelling * MM,
-    )
-
-
 def heights(altitudes: bool) -> Iterator[Any]:
-    yield parameters.choice(
-        "HEIGHT_KIND",
-        tr("The heights are"),
-        tr(
-            "Altitudes are first converted with IGN's model: taking them as they are would "
-            "cost 8 mm/km in France. For Z, a CRS that states its heights prevails."
-        ),
-        [tr("Ellipsoidal heights"), tr("Altitudes")],
-        default=int(altitudes),
-    )
+    yield declare_height_kind(altitudes)
     yield from map(advanced, [*declare_geoid(), parameters.source_crs(), parameters.check_area()])
 
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ....core.adjustment.networks.model import LENGTHS, Kind, among
 from ....core.adjustment.networks.spaces import Flat, GeoidHeight, Projected, Space
 from ....core.arrays import Array
 from ....core.datums import ELLIPSOIDAL
 from ....core.ellipsoid import GRS80
-from ....core.errors import CrsError
+from ....core.errors import CrsError, InputError
 from ....core.frames.planning import geoid_frame
 from ....core.messages import Message
 from ....core.projections import ConformalProjection
@@ -135,3 +136,31 @@ def chosen_space(points: Points) -> Space:
         )
         return Flat(run.number("REFRACTION"))
     return projected_space(points)
+
+
+def heights_for_plan(run: Run, xyz: Array, rows: Array) -> Array:
+    """For the reductions in 2D. A Z of exactly 0 is that of a point drawn with no height."""
+    xyz = np.where((xyz == 0) & [False, False, True], np.nan, xyz)
+    heights, measured = xyz[np.append(rows["start"], rows["end"]), 2], among(rows, *LENGTHS).any()
+    if np.isfinite(heights).any():
+        low, high = np.nanmin(heights), np.nanmax(heights)
+        run.say(
+            Message("The heights given run from {low:.0f} to {high:.0f} m.", low=low, high=high)
+        )
+        if measured and np.isnan(heights).any() and not among(rows, Kind.ZENITH).any():
+            run.warn(
+                Message(
+                    "Points with no height take a neighbour's, to reduce their distances. An error "
+                    "of 6 m costs 1 mm/km: on hilly ground, give them rough heights."
+                )
+            )
+        return xyz
+    height = run.optional_number("MEAN_HEIGHT")
+    if height is None and measured:
+        raise InputError(
+            "Distances cannot be reduced without a height, and the points have none. Give them "
+            "one, or give the height of the site (MEAN_HEIGHT)."
+        )
+    run.say(Message("The site is taken at a height of {height:g} m.", height=height or 0.0))
+    xyz[rows["start"][:1], 2] = height or 0.0
+    return xyz

@@ -46,7 +46,8 @@ class _Links:
         )
 
     def read(self, *fields: str) -> tuple[Batch, Array]:
-        batch = table.in_order(self.layer, MAX_OBSERVATIONS // len(fields))
+        batch = self.layer.whole(MAX_OBSERVATIONS // len(fields))
+        self.layer.run.check_cancelled()
         batch = table.without_blank_rows(batch, *self._ends, *fields)
         with batch.naming():
             table.require_filled(batch, *self._ends)

@@ -17,7 +17,7 @@ from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ..layer import Layer
 from ..run import Run
-from .table import MM, Columns, filled, in_order, numbers, require_filled, texts
+from .table import MM, Columns, filled, numbers, require_filled, texts
 
 _NAME = "name nom matricule point pt numero num no id"
 _STATUS = "status statut fixed fixe fix role"
@@ -32,7 +32,7 @@ class Points:
 
     def __init__(self, run: Run, name: str = "INPUT", plumb_lines: bool = False) -> None:
         self.run, self.layer = run, Layer(run, name)
-        columns, batch = Columns(self.layer), in_order(self.layer, MAX_POINTS)
+        columns, batch = Columns(self.layer), self.layer.whole(MAX_POINTS)
         self.name_field = columns.require(_NAME, "NAME_FIELD")
         kept = filled(batch, self.name_field) | (batch.vertices.counts > 0)
         self.batch = batch = batch.only(np.flatnonzero(kept))

@@ -65,9 +65,7 @@ def read_sights(layer: Layer, points: Points, planned: bool = False) -> Array:
         fields = dict(measurement_fields(columns).items())
     elif not planned:
         fields = {None: columns.require(_VALUE, "VALUE_FIELD")}
-    batch = table.without_blank_rows(
-        table.in_order(layer, MAX_OBSERVATIONS), *ends, *fields.values()
-    )
+    batch = table.without_blank_rows(layer.whole(MAX_OBSERVATIONS), *ends, *fields.values())
     run.check_cancelled()
     with batch.naming():
         table.require_filled(batch, *ends)

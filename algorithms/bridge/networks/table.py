@@ -72,13 +72,6 @@ class Columns:
         )
 
 
-def in_order(layer: Layer, limit: int) -> Batch:
-    """Every feature, by id: QGIS reads a selection in any order, and results must not vary."""
-    batch = layer.whole(limit)
-    layer.run.check_cancelled()
-    return batch.only(np.argsort([feature.id() for feature in batch.features]))
-
-
 def texts(batch: Batch, field: str) -> list[str]:
     """Trimmed, and empty for NULL or for no field. The number 12.0 reads as 12."""
     return [_text(value) for value in batch.values(field)] if field else [""] * len(batch)

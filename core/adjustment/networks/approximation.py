@@ -11,7 +11,8 @@ from ...angles import sin_cos
 from ...arrays import Array
 from .model import COORDINATES, VECTOR, Kind, Network, Role, among, first_face
 from .plan_sketch import Survey, sketch_plan
-from .spaces import Space, bending
+from .refraction import bending
+from .spaces import Space
 
 _STEEP = 0.02  # The sine of a zenith angle under which a distance says nothing of the height.
 

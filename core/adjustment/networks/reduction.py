@@ -18,7 +18,8 @@ from ...geodesics import direct
 from ...messages import Message
 from ...projections import reduce_line
 from .model import first_face
-from .spaces import Projected, central_angle, refraction_angle, section_radius
+from .refraction import refraction_angle
+from .spaces import Projected, central_angle, section_radius
 
 MAX_SIGHT_M = 200_000.0
 

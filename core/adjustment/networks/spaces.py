@@ -13,9 +13,7 @@ from ...arrays import Array
 from ...ellipsoid import Ellipsoid
 from ...projections import ConformalProjection, combined_factor
 from ...topocentric import to_local, to_sight
-
-REFRACTION = 0.13  # Gauss's coefficient: the Earth's radius over the ray's.
-MEAN_RADIUS = 6_371_000.0
+from .refraction import REFRACTION, bending, refraction_angle
 
 _SLOPE_STEP = 0.005  # Degrees: about 500 m.
 _SHORT_SIGHT_M = 1000.0
@@ -131,13 +129,3 @@ def central_angle(radius: Array, slope: Array, zenith: Array) -> Array:
     """Radians between the verticals of a straight sight, from ``radius`` off the centre."""
     sin, cos = sin_cos(zenith)
     return np.arctan2(slope * sin, radius + slope * cos)
-
-
-def refraction_angle(coefficient: float, distance: Array, radius: Array | float) -> Array:
-    """Degrees by which a target seems higher than it is, for a ``distance`` of S sin z."""
-    return to_degrees(coefficient * distance / (2 * radius))
-
-
-def bending(refraction: float | None, distance: Array) -> Array:
-    """Degrees that curvature less refraction adds to a zenith angle; none on a flat Earth."""
-    return refraction_angle(0.0 if refraction is None else 1 - refraction, distance, MEAN_RADIUS)

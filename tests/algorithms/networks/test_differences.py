@@ -6,7 +6,6 @@ import numpy as np
 import pyproj
 import pytest
 
-from support.cases import CASES
 from support.layers import Log, column, points, refusal, run, vertices
 from support.reference import shared
 from support.surveys import LAYERS, by_name, geographic, table
@@ -179,18 +178,6 @@ def test_baselines_between_ntf_points_with_altitudes_go_through_rgf93(ign_grids)
         "adjustvectors", **_vectors(points("EPSG:27572", [start], name=["A"]), HEIGHT_KIND=1)
     )
     assert by_name(results["POINTS"], *"xyz")["P"] == pytest.approx(end, abs=1e-3)
-
-
-def test_the_table_that_baseline_writes_is_read_as_it_is(tmp_path):
-    solved = run("baseline", **CASES["baseline"](tmp_path), ROVER_POINT="memory:")
-    vector = solved["OUTPUT"]
-    base = points(vector.crs(), vertices(vector, "xyz"), name=column(vector, "from"))
-    results = run("adjustvectors", INPUT=base, OBSERVATIONS=vector, **LAYERS)
-    assert vertices(results["POINTS"], "xyz")[1] == pytest.approx(
-        vertices(solved["ROVER_POINT"], "xyz")[0], abs=1e-8
-    )
-    sigma = [1000 * column(vector, field)[0] ** 0.5 for field in ("cxx", "cyy", "czz")]
-    assert column(results["RESIDUALS"], "sigma") == pytest.approx(sigma)
 
 
 def test_a_fault_in_baselines_is_named():

@@ -132,6 +132,14 @@ def test_horizontal_distances_are_reduced_from_the_height_of_the_site():
     assert found["P"] == pytest.approx((700998.8945, 6600000), abs=5e-4)
 
 
+def test_a_point_drawn_with_a_z_of_0_takes_its_neighbours_height():
+    rows = [(700000, 6600000, 1000), (700990, 6600010, 0)]
+    source = points("EPSG:2154", rows, name=["A", "P"], status=["fixed", "new"])
+    fields = ("from", "to", "gisement", "distance")
+    results = _adjusted(source, [("P", "A", 270.0, 1000.0)], fields, HEIGHT_KIND=0)
+    assert column(results["POINTS"], "x")[1] == pytest.approx(700998.8945, abs=5e-4)
+
+
 def test_local_coordinates_labelled_lambert_93_are_refused():
     source = points("EPSG:2154", [(1000, 5000, 0), (1100, 5000, 0)], name=["A", "B"])
     case = {"INPUT": source, "OBSERVATIONS": table([("A", "B", "distance", 100.0)]), **LAYERS}
