@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from ..errors import CrsError
 from ..identification import rank_systems, rivals
 from ..messages import Message
 from .angle_text import AngleFormat
-from .columns import Axes
-from .layout import Options
+from .columns import Axes, Rows
+from .layout import Layout, Options
 from .sample import Row, ambiguous
 
 # Decimals pass for minutes, or for seconds, 6 times in 10: twelve times running, once in 450.
 _BEYOND_CHANCE = 12
+_FAR = 10
 _DECIMAL = re.compile(r"([-+]?\d+)[.,](\d+)")
 
 
@@ -90,3 +92,27 @@ def check_dd_mmss(axes: Axes, row: Row) -> list[Message]:
         "format (ANGLE_FORMAT)."
     )
     return [doubt] if chances else []
+
+
+def cloud_of(axes: Axes) -> tuple[complex, float]:
+    x, y = axes.pair.x[axes.read], axes.pair.y[axes.read]
+    centre = complex(np.median(x), np.median(y))
+    return centre, float(np.median(np.abs(x + 1j * y - centre)))
+
+
+def slipped_rows(rows: Rows, x: Array, y: Array, layout: Layout) -> Iterator[int]:
+    """Points far from the others, which would be among them if read one column further or back.
+
+    Between spaces, that is what a name of two words does, or a missing one.
+    """
+    if layout.cloud is None:
+        return
+    centre, radius = layout.cloud
+    distances = np.abs(x + 1j * y - centre)
+    for index in np.flatnonzero(distances > _FAR * radius).tolist():
+        for step in (-1, 1):
+            cells, columns = rows[index], (layout.x + step, layout.y + step)
+            if min(columns) >= 0 and max(columns) < len(cells):
+                other = complex(*(layout.notation.number(cells[column]) for column in columns))
+                if _FAR * abs(other - centre) < distances[index]:
+                    yield index

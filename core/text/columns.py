@@ -96,6 +96,8 @@ def likeliest(found: list[Axes]) -> list[Axes]:
         found[:] = [axes for axes in found if test(axes)] or found
 
     prefer(lambda axes: axes.mostly(axes.fitting))
+    if found[0].notation.system and not found[0].notation.geographic:
+        prefer(lambda axes: axes.mostly(np.minimum(*np.abs(axes.pair[:2])) > _HIGHEST_M))
     prefer(lambda axes: axes.lettered)
     longest = max(axes.span for axes in found)
     prefer(lambda axes: axes.span == longest)

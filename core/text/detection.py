@@ -11,12 +11,12 @@ from ..datums import WGS84
 from ..errors import CrsError, InputError
 from ..frames import CoordinateSystem
 from ..messages import Message
-from .ambiguities import check_commas, check_dd_mmss, check_fit
+from .ambiguities import check_commas, check_dd_mmss, check_fit, cloud_of
 from .cells import Separator
 from .columns import Axes, Rows, likeliest, neighbours, texts
 from .headers import Header
 from .layout import Layout, Options
-from .notation import Notation, decimal_mark_of
+from .notation import Notation, decimal_mark_of, shows_thousands
 from .sample import Lines, Row, Sample, ambiguous, separators
 
 ANYWHERE = CoordinateSystem.geographic(WGS84)
@@ -87,6 +87,7 @@ class _Detection:
         cells = [cell for c in (axes.x, axes.y, z) if c is not None for cell in axes.cells(c)]
         default = "." if sample.separator is Separator.COMMA else ""
         mark = options.decimal_mark or decimal_mark_of(cells, default)
+        imposed = self.notation.imposed or shows_thousands(cells, mark)
         notation = replace(self.notation, angle_format=form)
         axes = Axes(self.rows, notation, axes.x, axes.y, axes.span)
         if z is not None:
@@ -98,7 +99,7 @@ class _Detection:
         titles = self._titles(axes, start)
         return Layout(
             separator=sample.separator,
-            notation=replace(notation, decimal_mark=mark),
+            notation=replace(notation, decimal_mark=mark, imposed=imposed),
             x=axes.x,
             y=axes.y,
             span=axes.span,
@@ -109,6 +110,7 @@ class _Detection:
             first_line=sample.rows[start].line,
             marked=axes.mostly(axes.pair.marked),
             lettered=axes.mostly(axes.pair.lettered),
+            cloud=cloud_of(axes) if options.system is None and sample.separator.is_blank else None,
             doubts=tuple(self.doubts),
         )
 
@@ -119,6 +121,10 @@ class _Detection:
         options = self.options
         found = list(neighbours(self.rows, self.notation))
         best = likeliest(found) if found else []
+        if best and self.sample.separator is Separator.COMMA:
+            row = self._example(best[0])
+            if len(row.cells) > len(self.header.titles):
+                check_commas(best[0], row, options)
         if best and self.sample.separator.is_blank:
             self._align_header(best[0])
         x, y = self._column(options.x), self._column(options.y)
@@ -165,12 +171,16 @@ class _Detection:
                     "take another, name it (X_COLUMN, Y_COLUMN)."
                 )
             )
-        return fitting[0]
+        axes = fitting[0]
+        swapped = Axes(self.rows, self.notation, axes.y, axes.x, axes.span)
+        if swapped.in_france and not axes.in_france:
+            self.doubts.append(
+                Message("The points are not in France, but would be with X and Y swapped.")
+            )
+        return axes
 
     def _untitled(self, best: list[Axes]) -> Axes:
         axes, row = best[0], self._example(best[0])
-        if self.sample.separator is Separator.COMMA and self.sample.header_line is None:
-            check_commas(axes, row, self.options)
         if len(best) > 1 and axes.fitting.any():
             cause = Message(
                 "Nothing tells whether the latitude or the longitude comes first. Give their "
@@ -220,7 +230,11 @@ class _Detection:
             z = z if any(axes.cells(z)) else None
         elif not self.header.pairs() and axes.end != self._column(self.options.name):
             filled = np.array([bool(text) for text in texts(self.rows, axes.end)]) & axes.read
-            z = axes.end if 2 * np.isfinite(axes.following[filled]).sum() > filled.sum() else None
+            z = (
+                axes.end
+                if 2 * np.isfinite(axes.following[filled]).sum() >= max(filled.sum(), 1)
+                else None
+            )
         if z in taken:
             raise InputError("Z cannot be in the same column as X or Y.")
         if z is None and self.notation.geocentric:

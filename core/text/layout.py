@@ -44,7 +44,8 @@ class Layout:
     """Columns count from 0 and lines from 1. ``x`` and ``y`` each take ``span`` columns.
 
     ``titles`` has one item a column, empty if there is no ``header_line``. The points start at
-    ``first_line``. ``doubts`` are the guesses that the user should check.
+    ``first_line``. ``doubts`` are the guesses that the user should check. ``cloud`` is the
+    centre and radius of the first points, where nothing else shows that columns have slipped.
     """
 
     separator: Separator
@@ -59,6 +60,7 @@ class Layout:
     first_line: int
     marked: bool
     lettered: bool
+    cloud: tuple[complex, float] | None
     doubts: tuple[Message, ...]
 
     @property

@@ -150,3 +150,9 @@ def decimal_mark_of(texts: Iterable[str], default: str = "") -> str:
     if any(sure.values()):
         return max(sure, key=sure.__getitem__)
     return default or max(met, key=met.__getitem__)
+
+
+def shows_thousands(texts: Iterable[str], mark: str) -> bool:
+    """Whether some number proves that the other mark groups thousands, and none denies it."""
+    grouped = [text for text in texts if _OTHER[mark] in text and not TWO_WAY.fullmatch(text)]
+    return bool(grouped) and all(map(_with_groups(mark).fullmatch, grouped))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..messages import Message
+from .ambiguities import slipped_rows
 from .cells import records
 from .columns import texts
 from .detection import detect
@@ -124,6 +125,11 @@ class PointList:
             faults.setdefault(index, _unreadable(text, notation.geographic))
         for index in np.flatnonzero(pair.clashing).tolist():
             faults.setdefault(index, Message("Both hemisphere letters are of the same axis."))
+        for index in slipped_rows(cells, x, y, layout):
+            faults[index] = Message(
+                "Its columns seem to have slipped. Check its name, and put quotes around it if it "
+                "holds a space."
+            )
         if layout.z is not None:
             heights = texts(cells, layout.z)
             z = notation.numbers(heights)

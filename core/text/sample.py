@@ -23,7 +23,7 @@ Lines = Sequence[tuple[int, str]]
 
 MAX_COLUMNS = 250
 
-_TRIED_LINES = 40
+_TRIED_LINES, _TRIED_LENGTH = 40, 4000
 _TWO_NUMBERS = re.compile(r"\d\D+\d")
 _MEANINGFUL = re.compile(r"[^\W_]")
 
@@ -59,7 +59,7 @@ def separators(lines: Lines, options: Options, notation: Notation) -> list[Separ
     if options.separator:
         return [options.separator]
     tried = [t for _, t in lines if _TWO_NUMBERS.search(t) and not is_comment(t, options)]
-    tried = tried[:: len(tried) // _TRIED_LINES + 1]
+    tried = [line[:_TRIED_LENGTH] for line in tried[:: len(tried) // _TRIED_LINES + 1]]
     scores: dict[Separator, tuple[int, ...]] = {}
     seen = []
     for separator in Separator:
@@ -164,9 +164,12 @@ class Sample:
         first = int(np.argmax(good))
         sizes = [{_size(text) for text, ok in zip(column, good) if ok} for column in axes.texts]
         for index in range(first):
+            row = self.rows[index]
             alike = any(_size(column[index]) in size for column, size in zip(axes.texts, sizes))
-            delimited = not self.separator.is_blank and _width(self.rows[index]) >= axes.end
-            if delimited or (alike and len(self.rows[index].cells) <= len(self.rows[first].cells)):
+            looks = [_size(cell) for cell in row.cells[:MAX_COLUMNS]]
+            slipped = any(x in sizes[0] and y in sizes[1] for x, y in zip(looks, looks[1:]))
+            delimited = not self.separator.is_blank and _width(row) >= axes.end
+            if delimited or slipped or (alike and len(row.cells) <= len(self.rows[first].cells)):
                 return index
         return first
 

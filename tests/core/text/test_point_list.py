@@ -122,6 +122,7 @@ CIRCE = "1 2.201142 50.235977\n2 -3.574940 48.355971\n3 7.441214 44.055982\n4 9.
     [
         ("# Mali\nA;12.6;-8.0", "EPSG:4326", "Line 2 .* latitude or the", {"x": "3", "y": "2"}),
         ("A,2,35,48,85", "EPSG:4326", "Line 1 .* commas", None),
+        ("nom,x,y\nA,652760,737,6862000,12", "EPSG:2154", "Line 2 .* commas", None),
         ("A,652760,737,6862000,12", "EPSG:2154", "Line 1 .* commas", None),
         ("100 200 30\n150 250 31", "", "Line 1 .* name or a coordinate", {"x": "1", "y": "2"}),
         ("12 652 760,7 6 862 000,1", "", "thousands of X", {"separator": Separator.GROUPS}),
@@ -174,6 +175,30 @@ def test_a_bad_line_is_set_aside_even_if_it_is_the_first(header, line, cause):
 def test_an_empty_cell_between_tabs_moves_no_column(hole):
     _, block = read(f"A\t1000.5\t5000.5\t1.5\nB\t1001.5\t5001.5\t2.5\n{hole}", "")
     assert (block.names, str(block.bad[0].reason)) == (["A", "B"], "A coordinate is missing.")
+
+
+@pytest.mark.parametrize("code", ["EPSG:2154", ""])
+@pytest.mark.parametrize("start", ["Borne 12 ", "Borne nord ", ""])
+@pytest.mark.parametrize("at", [0, 2])
+def test_a_line_whose_columns_slip_between_spaces_is_set_aside(code, start, at):
+    lines = [f"P{i} 70000{i}.5 6600000.5 10.5" for i in range(4)]
+    lines.insert(at, f"{start}700001.5 6600002.5 11.5")
+    _, block = read("\n".join(lines), code)
+    assert (len(block.lines), [bad.line for bad in block.bad]) == (4, [at + 1])
+
+
+def test_a_height_is_not_taken_for_a_northing_in_a_lambert_zone():
+    assert rows(read("600000 200000 150", "EPSG:27562")[1]).tolist() == [[600000, 200000, 150]]
+
+
+def test_one_number_with_two_groups_shows_what_the_others_mean():
+    assert rows(read("A;700.000;6.600.000;1.234")[1]).tolist() == [[700000, 6600000, 1234]]
+
+
+def test_a_header_is_obeyed_but_a_likely_swap_is_said():
+    points, block = read("X;Y\n48.85;2.35", "EPSG:4326")
+    assert block.x[0] == 48.85
+    assert "swapped" in str(points.layout.doubts[0])
 
 
 def test_stray_quotes_swallow_no_point():
