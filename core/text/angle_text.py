@@ -105,8 +105,9 @@ def read_angle(text: str, form: AngleFormat = AngleFormat.DEGREES) -> Angle:
 
 def read_angles(texts: Sequence[str], form: AngleFormat) -> tuple[Array, Array, Array]:
     """``read_angle`` on a column. The usual spellings take a shorter way."""
-    found = _USUAL_DMS.findall("\n".join(texts))
-    if len(found) != len(texts) or any("\n" in text for text in texts):
+    joined = "\n".join(texts)
+    found = _USUAL_DMS.findall(joined)
+    if len(found) != len(texts) or joined.count("\n") >= len(texts):
         degrees, marked, axes = zip(*(read_angle(text, form) for text in texts))
         return np.array(degrees), np.array(marked), np.array(axes)
     before, *parts, after = zip(*found)

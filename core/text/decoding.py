@@ -16,6 +16,8 @@ MAX_BYTES = 4_000_000_000
 MAX_LINE = 100_000
 
 _HEAD = 4096
+_CHUNK = 65536  # Under MAX_LINE, so only a line begun in an earlier chunk can be too long.
+_MAY_BE_UTF8 = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's.
     (codecs.BOM_UTF32_LE, "UTF-32LE"),
     (codecs.BOM_UTF32_BE, "UTF-32BE"),
@@ -26,7 +28,8 @@ _BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF-")
 # Accents and quotes in UTF-8, within a line that was edited in Windows-1252.
 _LATIN_UTF8 = re.compile(rb"[\xc2\xc3][\xa0-\xbf]|\xc3[\x80-\x9f]|\xe2\x80[\x98\x99\x9c\x9d]")
 _STRAY_ZEROS = 2
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
+# DOS and some instruments end a file with Ctrl-Z or with zeros.
+_INVISIBLE = re.compile("[\0\x1a\ufeff\u200b\u200e\u200f]")
 
 
 class TextFile:
@@ -71,24 +74,21 @@ class TextFile:
         try:
             with self.path.open("rb") as raw:
                 stream = io.TextIOWrapper(raw, self._codec or "latin-1")
-                for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE + 1), ""), 1):
-                    line = line.rstrip("\n")
-                    if len(line) > MAX_LINE:
+                count, rest = 0, ""
+                while chunk := stream.read(_CHUNK):
+                    *lines, rest = (rest + chunk).split("\n")
+                    if len(lines[0] if lines else rest) > MAX_LINE:
                         raise InputError(
                             "Line {line} of {file} is longer than {limit} characters. Check that "
                             "it is the right file.",
-                            line=number,
+                            line=count + 1,
                             file=self.path.name,
                             limit=MAX_LINE,
                         )
-                    if number % 256 == 0:
-                        self.fraction = raw.tell() / max(self._size, 1)
-                    # DOS and some instruments end a file with Ctrl-Z or with padding.
-                    yield (
-                        (line if line.isascii() else self._decoded(line))
-                        .replace("\0", "")
-                        .rstrip("\x1a")
-                    )
+                    count += len(lines)
+                    self.fraction = raw.tell() / max(self._size, 1)
+                    yield from self._cleaned(lines)
+                yield from self._cleaned([rest] if rest else [])
             self.fraction = 1.0
         except OSError as error:
             raise self._unreadable(error) from error
@@ -100,15 +100,21 @@ class TextFile:
                 encoding=self.encoding,
             ) from error
 
-    def _decoded(self, line: str) -> str:
-        if not self._codec:
-            data = line.encode("latin-1").removeprefix(codecs.BOM_UTF8)
-            try:
-                line = data.decode("utf-8")
-            except UnicodeDecodeError:
-                data = _LATIN_UTF8.sub(lambda m: m[0].decode().encode("cp1252", "replace"), data)
-                line, self.encoding = data.decode("cp1252", "replace"), "Windows-1252"
-        return unicodedata.normalize("NFC", _INVISIBLE.sub("", line))
+    def _cleaned(self, lines: list[str]) -> list[str]:
+        text = "\n".join(lines)
+        if not (self._codec or text.isascii()):
+            data = text.encode("latin-1").replace(codecs.BOM_UTF8, b"")
+            parts = data.split(b"\n") if _MAY_BE_UTF8.search(data) else [data]
+            text = "\n".join(map(self._decoded, parts))
+        return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split("\n") if lines else []
+
+    def _decoded(self, data: bytes) -> str:
+        try:
+            return data.decode("utf-8")
+        except UnicodeDecodeError:
+            self.encoding = "Windows-1252"
+            data = _LATIN_UTF8.sub(lambda m: m[0].decode().encode("cp1252", "replace"), data)
+            return data.decode("cp1252", "replace")
 
     def _unreadable(self, error: OSError) -> InputError:
         return InputError(

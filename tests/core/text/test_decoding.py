@@ -36,6 +36,12 @@ def test_a_stray_byte_spoils_nothing_else(saved):
     assert list(saved(b"No\xebl\0 " + "d’été".encode())) == ["Noël d’été"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_a_long_file_loses_nothing_between_its_chunks(saved, encoding):
+    lines = [f"é{number}" for number in range(40_000)]
+    assert list(saved("\r\n".join(lines).encode(encoding))) == lines
+
+
 def test_an_encoding_can_be_given(saved):
     assert list(saved("été".encode("cp850"), encoding="cp850")) == ["été"]
 
