@@ -19,6 +19,7 @@ MAX_SPAN = 4  # Degrees, minutes, seconds and hemisphere, each in its own cell.
 
 _SEARCHED_COLUMNS = 24
 _HIGHEST_M = 9000.0
+_LONGEST_NAME = 1e5
 _INTEGER = re.compile(r"\d+")
 
 
@@ -106,12 +107,24 @@ def likeliest(found: list[Axes]) -> list[Axes]:
     prefer(lambda axes: axes.in_france)
     prefer(lambda axes: axes.mostly(axes.pair.marked))
     first = min(found, key=lambda axes: axes.start)
-    if not (first.whole_numbers(first.start) and (first.start == 0 or longest > 1)):
+    if not (first.whole_numbers(first.start) if longest > 1 else _may_be_names(first)):
         prefer(lambda axes: axes.start == first.start)
     prefer(lambda axes: axes.start <= first.start + 1)
     if not first.notation.geographic:
         prefer(lambda axes: axes.x < axes.y)
     return found
+
+
+def _may_be_names(axes: Axes) -> bool:
+    """Names are whole numbers or, before three coordinates, numbers such as 1.12."""
+    if axes.start > 0:
+        return False
+    unchecked = axes.notation.system is None and axes.mostly(np.abs(axes.pair.x) < _LONGEST_NAME)
+    return axes.whole_numbers(0) or (unchecked and _has_fourth_number(axes))
+
+
+def _has_fourth_number(axes: Axes) -> bool:
+    return axes.mostly(np.isfinite(axes.notation.numbers(texts(axes.rows, 3))))
 
 
 def _starts_with_names(axes: Axes) -> bool:
@@ -121,15 +134,13 @@ def _starts_with_names(axes: Axes) -> bool:
     cells = axes.cells(0)
     if np.sum(axes.read) < np.sum(np.isfinite(axes.following)) - 2:
         return True  # Some of them are not numbers.
-    if not axes.whole_numbers(0):
+    if not _may_be_names(axes):
         return False
-    if any(len(cell) > 1 and cell[0] == "0" for cell in cells):
-        return True
-    numbers = np.array([float(cell) for cell in cells])
+    numbers = axes.notation.numbers(cells)
     if len(cells) > 2 and np.all(np.diff(numbers) == 1):
         return True
-    if len(cells) > 1 and not (axes.whole_numbers(1) or axes.whole_numbers(2)):
+    if axes.mostly(np.abs(axes.following) > _HIGHEST_M) and numbers.max() < _LONGEST_NAME:
         return True
-    fourth = axes.notation.numbers(texts(axes.rows, 3))
-    too_high = np.abs(axes.following) > _HIGHEST_M
-    return axes.mostly(np.isfinite(fourth)) or (axes.mostly(too_high) and numbers.max() < 1e5)
+    padded = any(len(cell) > 1 and cell[0] == "0" for cell in cells)
+    apart = len(cells) > 1 and not (axes.whole_numbers(1) or axes.whole_numbers(2))
+    return axes.whole_numbers(0) and (padded or apart or _has_fourth_number(axes))

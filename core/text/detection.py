@@ -140,8 +140,9 @@ class _Detection:
         if titled:
             return self._titled(titled)
         if options.x or not best:
-            row = next((r for r in self.sample.rows if re.search(r"\d", r.text)), None)
-            row = row or self.sample.rows[0]
+            row = next(
+                (r for r in self.sample.rows if re.search(r"\d", r.text)), self.sample.rows[0]
+            )
             raise InputError(
                 "No line holds two coordinates where they are expected; line {line} is “{text}”. "
                 "Check the file, or give its separator, columns and angle format.",

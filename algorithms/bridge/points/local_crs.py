@@ -10,6 +10,9 @@ from ..crs import definition_of, system_of
 from ..layer import Layer
 from ..run import Run
 
+# The second is what QGIS 3.22 reads from a GeoPackage that has no CRS.
+_LOCAL = ("ENGCRS", 'GEOGCRS["Undefined geographic SRS"')
+
 
 def crs_or_none(layer: Layer, parameter: str) -> QgsCoordinateReferenceSystem:
     """The CRS that the user says it is in, or else its own, which is invalid if it has none."""
@@ -21,7 +24,7 @@ def system_or_none(crs: QgsCoordinateReferenceSystem | None) -> CoordinateSystem
     """None for no CRS, and for an engineering one."""
     if crs is None or not crs.isValid():
         return None
-    if crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019).startswith("ENGCRS"):
+    if crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019).startswith(_LOCAL):
         return None
     return system_of(crs)
 

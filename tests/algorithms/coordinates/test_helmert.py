@@ -131,6 +131,17 @@ def test_a_plane_fit_applies_there_and_back(site, model):
     assert not back.crs().isValid()
 
 
+@pytest.mark.parametrize("extension", ["gpkg", "shp"])
+def test_a_site_list_imported_to_a_file_stays_local(site, tmp_path, extension):
+    listing = tmp_path / "site.txt"
+    listing.write_text("\n".join(f"{n} {x} {y} {z}" for n, (x, y, z) in zip(NAMES, LOCAL)))
+    path = run("importpoints", INPUT=str(listing), OUTPUT=str(tmp_path / f"s.{extension}"))[
+        "OUTPUT"
+    ]
+    saved = fitted(path, site[1])["TRANSFORMATION"]
+    assert farthest(moved(path, TRANSFORMATION=saved), vertices(site[1], "xyz")) < 1e-6
+
+
 def test_the_fitted_numbers_can_be_typed(site):
     fit = fitted(*site, ANGLE_UNIT=1)
     typed = {name: fit[name] for name in (*SEVEN, "ROTATION")}

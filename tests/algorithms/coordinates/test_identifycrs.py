@@ -21,7 +21,7 @@ def _in(code, place, label=""):
         ("EPSG:2154", PARIS, "Paris"),
         ("EPSG:2154", (-4.49, 48.38), "Finistère"),
         ("EPSG:3944", NIMES, "Gard"),
-        ("EPSG:27572", NIMES, "Gard"),
+        ("EPSG:27572", (2.3365, 46.8), "Cher"),
         ("EPSG:27571", PARIS, "Paris"),
         ("EPSG:27574", AJACCIO, "Corse-du-Sud"),
     ],

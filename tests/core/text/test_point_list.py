@@ -125,6 +125,7 @@ CIRCE = "1 2.201142 50.235977\n2 -3.574940 48.355971\n3 7.441214 44.055982\n4 9.
         ("nom,x,y\nA,652760,737,6862000,12", "EPSG:2154", "Line 2 .* commas", None),
         ("A,652760,737,6862000,12", "EPSG:2154", "Line 1 .* commas", None),
         ("100 200 30\n150 250 31", "", "Line 1 .* name or a coordinate", {"x": "1", "y": "2"}),
+        ("1.1 100.5 200.5 3.5\n1.2 110.5 210.5 4.5", "", "name or a", {"x": "2", "y": "3"}),
         ("12 652 760,7 6 862 000,1", "", "thousands of X", {"separator": Separator.GROUPS}),
         (CIRCE, "EPSG:4171", "Line 1 .* DD.MMSS", {"angle_format": AngleFormat.DEGREES}),
         ("A;600000;2200000", "EPSG:2154", "line 1 .* II étendu", {"check_area": False}),
@@ -185,6 +186,10 @@ def test_a_line_whose_columns_slip_between_spaces_is_set_aside(code, start, at):
     lines.insert(at, f"{start}700001.5 6600002.5 11.5")
     _, block = read("\n".join(lines), code)
     assert (len(block.lines), [bad.line for bad in block.bad]) == (4, [at + 1])
+
+
+def test_a_name_with_a_point_in_it_is_no_coordinate():
+    assert read("1.10 652760.737 6862000.12 35.2", "")[1].names == ["1.10"]
 
 
 def test_a_height_is_not_taken_for_a_northing_in_a_lambert_zone():
