@@ -12,12 +12,12 @@ from ...core.astronomy import sky_position
 from ...core.astronomy.atmosphere import require_above_horizon
 from ...core.astronomy.orientation import centuries
 from ...core.errors import InputError, PointError
+from ...core.frames.planning import geoid_frame
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.astronomy import conditions
 from ..bridge.astronomy.bodies import chosen_body, declare_body
-from ..bridge.astronomy.station import sky_frame
 from ..bridge.batch import Batch
 from ..bridge.fields import angle_field
 from ..bridge.layer import Layer
@@ -85,7 +85,7 @@ class SkyPosition(Algorithm):
     def compute(self, run: Run) -> None:
         layer, unit = Layer(run), run.angle_unit()
         times, body = _times(layer), chosen_body(layer)
-        locate = layer.locator(sky_frame(layer.system.frame))
+        locate = layer.locator(geoid_frame(layer.system.frame))
         earth = conditions.chosen_orientation(run, critical=False)
         weather = conditions.chosen_weather(layer) if run.flag("REFRACTION") else None
         if weather is None:

@@ -33,7 +33,8 @@ def output_file(run: Run, name: str) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix=".meridienne-", dir=folder) as staging:
             yield Path(staging, Path(target).name)
             run.check_cancelled()
-            Path(f"{target}.aux.xml").unlink(missing_ok=True)  # An older raster's statistics.
+            for sidecar in (".aux.xml", ".ovr"):  # An older raster's statistics and overviews.
+                Path(target + sidecar).unlink(missing_ok=True)
             for path in Path(staging).iterdir():
                 os.replace(path, folder / path.name)
     except OSError as error:

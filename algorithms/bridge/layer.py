@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeature,
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
     QgsProviderRegistry,
@@ -27,7 +28,7 @@ from .planning import planned, recognised
 from .run import Run
 
 # Small batches stay in the processor's cache, which outweighs numpy's cost for each call.
-BATCH_FEATURES = 400
+BATCH_FEATURES = 2000
 BATCH_BYTES = 120_000  # Of WKB: 7,500 vertices, plus those of the feature that goes past it.
 
 _SAMPLED_FEATURES = 100
@@ -80,10 +81,22 @@ class Layer:
         return QgsWkbTypes.zmType(self.source.wkbType(), self.has_z, self.has_m)
 
     @cached_property
-    def crs(self) -> QgsCoordinateReferenceSystem:
-        """The CRS that the user says it is in, or else its own."""
+    def own_crs(self) -> QgsCoordinateReferenceSystem:
+        """Invalid if it has none. A GeoPackage then holds a dummy, which looks like WGS 84."""
+        crs = self.source.sourceCrs()
+        is_dummy = "undefined geographic srs" in crs.toWkt().lower()
+        return QgsCoordinateReferenceSystem() if is_dummy else crs
+
+    @cached_property
+    def stated_crs(self) -> QgsCoordinateReferenceSystem:
+        """The CRS that the user says it is in, or else its own. It may be invalid."""
         crs = self.run.crs(self._crs_parameter)
-        crs = self.source.sourceCrs() if crs is None else crs
+        return self.own_crs if crs is None else crs
+
+    @cached_property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        """``stated_crs``, for those who cannot do without one."""
+        crs = self.stated_crs
         if not crs.isValid():
             raise CrsError(
                 "The layer has no CRS, or one that QGIS does not know. Say which it is in with "
@@ -129,19 +142,24 @@ class Layer:
         return self.source.getFeatures(request, unchecked)
 
     def batches(self) -> Iterator[Batch]:
-        features: list[Any] = []
-        geometries: list[Any] = []
+        """The next batch reuses the features of this one, which is cheaper than making new ones."""
+        read = self.features().nextFeature
+        pool: list[Any] = []
+        geometries: list[bytes] = []
         size = 0
-        for feature in self.features():
-            geometry = feature.geometry().asWkb().data()
-            features.append(feature)
-            geometries.append(geometry)
-            size += len(geometry)
-            if size >= BATCH_BYTES or len(features) >= BATCH_FEATURES:
-                yield Batch(features, geometries)
-                features, geometries, size = [], [], 0
-        if features:
-            yield Batch(features, geometries)
+        while True:
+            for feature in chain(pool, _growing(pool)):
+                if not read(feature):
+                    if geometries:
+                        yield Batch(pool[: len(geometries)], geometries)
+                    return
+                geometries.append(wkb := feature.geometry().asWkb().data())
+                size += len(wkb)
+                if size >= BATCH_BYTES:
+                    break
+            yield Batch(pool[: len(geometries)], geometries)
+            del pool[len(geometries) :]  # Spare ones would keep their geometries alive.
+            geometries, size = [], 0
 
     def whole(self, limit: int) -> Batch:
         """Every feature at once, for fits and adjustments. More than ``limit`` are refused."""
@@ -167,3 +185,9 @@ class Layer:
         x = np.linspace(extent.xMinimum(), extent.xMaximum(), 3).repeat(3)
         y = np.tile(np.linspace(extent.yMinimum(), extent.yMaximum(), 3), 3)
         return np.append(x, [c.x() for c in centres]), np.append(y, [c.y() for c in centres])
+
+
+def _growing(pool: list[Any]) -> Iterator[Any]:
+    while len(pool) < BATCH_FEATURES:
+        pool.append(QgsFeature())
+        yield pool[-1]

@@ -17,9 +17,10 @@ from qgis.core import (
 
 from ...core.area import FRANCE
 from ...core.arrays import Array
-from ...core.datums import ED50, NTF, RGF93, Frame
+from ...core.datums import ED50, NTF, Frame
 from ...core.errors import GridFileError
 from ...core.frames import CoordinateSystem, Method, Step, Transformation, transformation
+from ...core.frames.epochs import DatedShift
 from ...core.frames.height_step import kind_of_height
 from ...core.frames.steps import pipeline_of
 from ...core.messages import Message
@@ -112,7 +113,7 @@ def plan(
         return link_through_qgis(*positions(), start, end)
 
     frames = {source.frame, target.frame}
-    if ED50 in frames and len(frames) == 2 and not frames & {NTF, RGF93}:
+    if ED50 in frames and len(frames) == 2 and NTF not in frames:
         lon, lat = positions()
         if lon.size and not FRANCE.contains(lon, lat).any():  # Each country has its own shift.
             source, target = (
@@ -144,6 +145,23 @@ def planned(
     elif result.accuracy:
         run.say(Message("Horizontal accuracy: about {metres:.2f} m.", metres=result.accuracy))
     return result
+
+
+def converts_z(
+    run: Run, source: CoordinateSystem, target: CoordinateSystem, move: Transformation, has_z: bool
+) -> bool:
+    """Whether ``move`` gives a Z to keep. If it does not and there is one, the log says so."""
+    drifts = [step for step in move.steps if isinstance(step, DatedShift)]
+    if None not in (source.heights, target.heights) or source.geocentric:
+        return True
+    if any(step.height for step in drifts):
+        return True
+    if has_z:
+        report = run.warn if target.heights or (drifts and not source.heights) else run.say
+        report(
+            Message("Z is left as it is: it is converted only if both CRSs state their heights.")
+        )
+    return False
 
 
 def gdal_pipeline(

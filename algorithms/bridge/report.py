@@ -19,7 +19,8 @@ body { font: 15px/1.45 sans-serif; color: #1c2430; background: #fff; max-width: 
 h1, h2 { color: #1f4e8c; } h2 { border-bottom: 1px solid #c9d6e6; margin-top: 1.6em; }
 table { border-collapse: collapse; margin: .8em 0; font-variant-numeric: tabular-nums; }
 th, td { padding: .2em .7em; border-bottom: 1px solid #dde3ea; text-align: left; }
-thead th { background: #eef3f9; } .number { text-align: right; white-space: nowrap; }
+thead th { background: #eef3f9; } .number { text-align: right; }
+td.number { white-space: nowrap; }
 .alert { background: #fdecea; } p.alert { padding: .5em .8em; border-left: 4px solid #b2182b; }
 svg { max-width: 100%; height: auto; } tr, svg { break-inside: avoid; }
 """

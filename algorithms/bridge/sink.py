@@ -13,6 +13,7 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingException,
+    QgsProcessingParameterDefinition,
     QgsWkbTypes,
 )
 
@@ -22,6 +23,7 @@ from .fields import Field, attribute_values, extended
 from .loading import when_loaded
 from .run import Run
 
+_OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
 _FORMATS_WITHOUT_CURVES = (".shp", ".geojson", ".json", ".kml", ".tab", ".mif", ".dxf")
 
 
@@ -57,7 +59,7 @@ class Sink:
         except QgsProcessingException as error:
             raise self._unwritable(str(error)) from error
         if self._sink is None:
-            if not run.algorithm.parameterDefinition(name).createByDefault():
+            if run.algorithm.parameterDefinition(name).flags() & _OPTIONAL:
                 return
             raise self._unwritable("")
         run.closing.callback(self._close)

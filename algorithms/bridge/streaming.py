@@ -85,9 +85,8 @@ class Rejects:
     def __init__(self, layer: Layer) -> None:
         self._run = layer.run
         reason = [Field("reason", tr("Cause of rejection"), str)]
-        own_crs = layer.source.sourceCrs()
         self._sink = Sink(
-            layer.run, "REJECTED", layer.type_for("REJECTED"), own_crs, reason, layer.fields
+            layer.run, "REJECTED", layer.type_for("REJECTED"), layer.own_crs, reason, layer.fields
         )
         self._count = 0
 

@@ -13,7 +13,6 @@ from ...core.angles import DEGREES_PER_GRAD
 from ...core.arrays import Array
 from ...core.errors import InputError, PointError
 from ...core.frames import CoordinateSystem
-from ...core.frames.epochs import DatedShift
 from ...core.messages import Message
 from ...core.text import AngleFormat, format_angle
 from ...core.text.layout import FORMAT_NAMES
@@ -22,7 +21,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.fields import Field
 from ..bridge.layer import Layer
-from ..bridge.planning import declare_epoch, planned, recognised
+from ..bridge.planning import converts_z, declare_epoch, planned, recognised
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
@@ -109,15 +108,7 @@ class AddCoordinates(Algorithm):
         move = planned(run, source, target, layer.sample)
         writer = _Writer(run, target)
         needs_z = source.geocentric or target.geocentric
-        drifts = [step for step in move.steps if isinstance(step, DatedShift)]
-        converts_z = needs_z or None not in (source.heights, target.heights)
-        converts_z = converts_z or any(step.height for step in drifts)
-        if layer.has_z and not converts_z:
-            (run.warn if target.heights or (drifts and not source.heights) else run.say)(
-                Message(
-                    "Z is left as it is: it is converted only if both CRSs state their heights."
-                )
-            )
+        with_z = converts_z(run, source, target, move, layer.has_z)
 
         def add(batch: Batch) -> Result:
             x, y, z = batch.points
@@ -125,7 +116,7 @@ class AddCoordinates(Algorithm):
             if needs_z and absent.any():
                 raise PointError("It has no Z, which geocentric coordinates need.", absent)
             x, y, moved = move(x, y, np.where(absent, 0.0, z))
-            z = np.where(absent, math.nan, moved) if converts_z else z
+            z = np.where(absent, math.nan, moved) if with_z else z
             return Result([*writer.columns(x, y), *[writer.height(z)] * layer.has_z])
 
         stream(layer, add, [*writer.fields(), *[Field("z", tr("Z (m)"))] * layer.has_z])

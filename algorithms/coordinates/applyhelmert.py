@@ -15,7 +15,6 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.layer import Layer
 from ..bridge.points.given_transformation import GivenTransformation, declare_transformation
-from ..bridge.points.local_crs import keep_local
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
@@ -93,7 +92,6 @@ class ApplyHelmert(Algorithm):
             return Result(geometries=vertices.moved(x, y, z))
 
         stream(layer, transform, crs=given.crs)
-        keep_local(run, given.crs)
         if given.fence and given.fence.furthest > _FAR_RADII:
             run.warn(
                 Message(

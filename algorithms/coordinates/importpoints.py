@@ -18,7 +18,7 @@ from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.fields import Field
 from ..bridge.points.list_parameters import chosen_options, declare_layout
-from ..bridge.points.local_crs import keep_local, system_or_none
+from ..bridge.points.local_crs import system_or_none
 from ..bridge.run import Run
 from ..bridge.sink import Sink
 from ..bridge.translation import render, tr
@@ -97,7 +97,6 @@ class ImportPoints(Algorithm):
         run.warn(*layout.doubts)
         kind = _TYPES.Point if layout.z is None else _TYPES.PointZ
         output = Sink(run, "OUTPUT", kind, crs, _fields(layout))
-        keep_local(run, crs)
         rejected = Sink(run, "REJECTED", _TYPES.NoGeometry, none, _rejected_fields())
         count = bad = flat = 0
         for block in points.blocks():

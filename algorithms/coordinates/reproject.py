@@ -17,6 +17,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.layer import Layer
 from ..bridge.planning import (
+    converts_z,
     dated,
     declare_epoch,
     declare_method,
@@ -92,15 +93,7 @@ class Reproject(Algorithm):
         drifts = [step for step in move.steps if isinstance(step, DatedShift)]
         if source.frame.at(None) == target.frame.at(None) and not drifts:
             run.say(Message("The frame does not change, so the conversion is exact."))
-        with_z = source.geocentric or None not in (source.heights, target.heights)
-        with_z = with_z or any(step.height for step in drifts)
-        if layer.has_z and not with_z:
-            report = run.warn if target.heights or (drifts and not source.heights) else run.say
-            report(
-                Message(
-                    "Z is left as it is: it is converted only if both CRSs state their heights."
-                )
-            )
+        with_z = converts_z(run, source, target, move, layer.has_z)
 
         rated, grids = run.flag("PRECISION"), grid_store()
         kinds = [False, True][: 1 + any(step.vertical for step in move.steps)] if rated else []

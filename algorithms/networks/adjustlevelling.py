@@ -66,7 +66,6 @@ class AdjustLevelling(Algorithm):
 
     def compute(self, run: Run) -> None:
         from ...core.adjustment.networks.adjusting import adjust
-        from ..bridge.networks.ground import crs_of
         from ..bridge.networks.links import list_loops, read_sections
         from ..bridge.networks.outcome import Outcome, Settings, plane_layout
         from ..bridge.networks.points import Points
@@ -85,6 +84,6 @@ class AdjustLevelling(Algorithm):
         loops = list_loops(run, network, sections)
         result = adjust(network, progress=run.progress)
         outcome = Outcome(
-            run, result, plane_layout(result, crs_of(points.layer)), Settings.of(run), points
+            run, result, plane_layout(result, points.layer.stated_crs), Settings.of(run), points
         )
         publish(outcome, tr("Levelling adjustment"), loops=loops)

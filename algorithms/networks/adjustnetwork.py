@@ -103,7 +103,6 @@ class AdjustNetwork(Algorithm):
         from ...core.adjustment.networks.spaces import Projected
         from ..bridge.networks.ground import (
             chosen_space,
-            crs_of,
             heights_for_plan,
             warn_of_plumb_lines,
         )
@@ -134,5 +133,5 @@ class AdjustNetwork(Algorithm):
         result = adjust(network, space, chosen_precision(run), progress=run.progress)
         if in_plan:
             result.xyz[:, 2] = given[:, 2]
-        layout = plane_layout(result, crs_of(points.layer))
+        layout = plane_layout(result, points.layer.stated_crs)
         publish(Outcome(run, result, layout, Settings.of(run), points), tr("Network adjustment"))

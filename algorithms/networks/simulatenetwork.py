@@ -89,7 +89,7 @@ class SimulateNetwork(Algorithm):
     def compute(self, run: Run) -> None:
         from ...core.adjustment.networks.adjusting import adjust
         from ...core.adjustment.networks.model import VERTICAL, among
-        from ..bridge.networks.ground import crs_of, is_local
+        from ..bridge.networks.ground import is_local
         from ..bridge.networks.outcome import Outcome, Settings, plane_layout
         from ..bridge.networks.planned_sights import planned_sights
         from ..bridge.networks.points import Points
@@ -112,5 +112,5 @@ class SimulateNetwork(Algorithm):
             )
         precision = chosen_precision(run)
         result = adjust(network, precision=precision, simulate=True, progress=run.progress)
-        layout = plane_layout(result, crs_of(points.layer))
+        layout = plane_layout(result, points.layer.stated_crs)
         publish(Outcome(run, result, layout, Settings.of(run), points), tr("Network simulation"))

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ..errors import GridFileError, InputError
+from ..progress import Progress, silent
 from .catalogue import GridFile
 from .store import is_published
 from .text_format import SUFFIXES
@@ -35,7 +36,7 @@ def install_grids(
     files: Sequence[GridFile],
     fetch: Fetch,
     folder: Path,
-    progress: Callable[[float], None] = lambda fraction: None,
+    progress: Progress = silent,
 ) -> Installation:
     """Put ``files`` in ``folder``. ``fetch`` gives a file's content from its name, or raises."""
     wanted = [file for file in files if not is_published(folder / file.name, file)]

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....core.datums import ED50, WGS84, Frame
 from ....core.errors import InputError, PointError
 from ....core.frames import CoordinateSystem
 from ....core.frames.planning import geoid_frame
@@ -32,12 +31,6 @@ class Station(NamedTuple):
     system: CoordinateSystem
 
 
-def sky_frame(frame: Frame) -> Frame:
-    """A geocentric frame: an older one's normal is some arc seconds away. ED50 goes to WGS 84,
-    which it can reach from any country."""
-    return WGS84 if frame == ED50 else geoid_frame(frame)
-
-
 def declare_station(label: str) -> Any:
     return parameters.described(
         parameters.point("STATION", label, optional=True),
@@ -56,7 +49,7 @@ def chosen_station(layer: Layer, batch: Batch) -> Station:
         raise InputError("The sights have no geometry. Give the station (STATION).")
     if point is None:
         system = layer.system
-        geographic = CoordinateSystem.geographic(sky_frame(system.frame))
+        geographic = CoordinateSystem.geographic(geoid_frame(system.frame))
         lon, lat = _common_point(layer, batch, geographic)
     else:
         if point.crs is None:
@@ -65,7 +58,7 @@ def chosen_station(layer: Layer, batch: Batch) -> Station:
                 crs=layer.crs if stated else QgsCoordinateReferenceSystem("EPSG:4326")
             )
         system = recognised(run, Message("Station"), point.crs)
-        geographic = CoordinateSystem.geographic(sky_frame(system.frame))
+        geographic = CoordinateSystem.geographic(geoid_frame(system.frame))
         lon, lat = point.position(run, geographic)
     run.say(
         Message(

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.adjustment.networks.model import LENGTHS, Kind, among
 from ....core.adjustment.networks.spaces import Flat, GeoidHeight, Projected, Space
@@ -24,17 +21,9 @@ from .points import Points
 _LOCAL_REACH_M = 100_000
 
 
-def crs_of(layer: Layer) -> Any:
-    """Invalid for a layer in local coordinates, to which a GeoPackage gives a dummy CRS."""
-    given, own = layer.run.crs("SOURCE_CRS"), layer.source.sourceCrs()
-    if given is None and "Undefined geographic SRS" in own.toWkt():
-        return QgsCoordinateReferenceSystem()
-    return QgsCoordinateReferenceSystem(own if given is None else given)
-
-
 def is_local(layer: Layer) -> bool:
     """Whether it is tied to no ellipsoid. One that is must be a projection in metres."""
-    crs = crs_of(layer)
+    crs = layer.stated_crs
     if not crs.isValid() or crs.toWkt().startswith(("LOCAL_CS", "ENGCRS")):
         return True
     if layer.system.projection is None or layer.system.unit != 1:
@@ -122,7 +111,7 @@ def chosen_space(points: Points) -> Space:
             Message("Reductions are off: the coordinates are taken as Cartesian, on a flat Earth.")
         )
         return Flat()
-    if not crs_of(points.layer).isValid() and (np.abs(points.xyz) > _LOCAL_REACH_M).any():
+    if not points.layer.stated_crs.isValid() and (np.abs(points.xyz) > _LOCAL_REACH_M).any():
         raise CrsError(
             "The points have no CRS, yet their coordinates look projected. Give the source CRS "
             "(SOURCE_CRS), or turn the reductions off (REDUCE)."

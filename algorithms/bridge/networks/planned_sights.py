@@ -12,7 +12,6 @@ from ..layer import Layer
 from ..run import Run
 from ..segments import Segments
 from . import table
-from .ground import crs_of
 from .points import Points
 from .sights import TYPE, read_sights
 
@@ -40,7 +39,7 @@ def planned_sights(run: Run, points: Points) -> Array:
             with batch.naming():
                 table.require_filled(batch, *ends)
             sights = np.column_stack([points.find(table.texts(batch, field)) for field in ends])
-        elif batch.vertices.counts.any() and crs_of(layer) != crs_of(points.layer):
+        elif batch.vertices.counts.any() and layer.stated_crs != points.layer.stated_crs:
             raise CrsError(
                 "The sights and the points are not in the same CRS. Reproject one layer."
             )

@@ -59,7 +59,7 @@ def reduce_table(run: Run) -> None:
         return Result([getattr(reduced, name) / size for name, _, size in steps])
 
     fields = [field for _, field, _ in steps]
-    stream(layer, reduce, fields, crs=layer.source.sourceCrs(), needs_geometry=False)
+    stream(layer, reduce, fields, crs=layer.own_crs, needs_geometry=False)
 
 
 def _steps(unit: AngleUnit, measured: Iterable[Kind]) -> list[tuple[str, Field, float]]:

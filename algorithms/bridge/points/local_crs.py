@@ -8,7 +8,6 @@ from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
 from ..crs import definition_of, system_of
 from ..layer import Layer
-from ..run import Run
 
 # The second is what QGIS 3.22 reads from a GeoPackage that has no CRS.
 _LOCAL = ("ENGCRS", 'GEOGCRS["Undefined geographic SRS"')
@@ -17,7 +16,7 @@ _LOCAL = ("ENGCRS", 'GEOGCRS["Undefined geographic SRS"')
 def crs_or_none(layer: Layer, parameter: str) -> QgsCoordinateReferenceSystem:
     """The CRS that the user says it is in, or else its own, which is invalid if it has none."""
     crs = layer.run.crs(parameter)
-    return layer.source.sourceCrs() if crs is None else crs
+    return layer.own_crs if crs is None else crs
 
 
 def system_or_none(crs: QgsCoordinateReferenceSystem | None) -> CoordinateSystem | None:
@@ -27,13 +26,6 @@ def system_or_none(crs: QgsCoordinateReferenceSystem | None) -> CoordinateSystem
     if crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019).startswith(_LOCAL):
         return None
     return system_of(crs)
-
-
-def keep_local(run: Run, crs: QgsCoordinateReferenceSystem) -> None:
-    """QGIS 3.22 gives WGS 84 to a temporary ``OUTPUT`` that was made with no CRS."""
-    layer = run.context.temporaryLayerStore().mapLayer(run.results["OUTPUT"])
-    if layer is not None and not crs.isValid():
-        layer.setCrs(crs)
 
 
 def stored(crs: QgsCoordinateReferenceSystem) -> str:

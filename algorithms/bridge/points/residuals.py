@@ -25,7 +25,6 @@ from ..run import Run
 from ..sink import Sink
 from ..translation import tr
 from ..wkb import encode_points
-from .local_crs import keep_local
 
 _COLOURS = {"fitted": styles.BLUE, "suspect": styles.RED, "check": styles.ORANGE}
 _WIDTH, _HEIGHT, _BORDER, _ARROW = 760, 520, 110, 26  # Of the figure, in pixels.
@@ -66,7 +65,6 @@ def write_residuals(run: Run, survey: Survey, crs: Any) -> None:
         Field("loo", tr("Length when left out (m)")): survey.left_out_lengths,
     }
     output = Sink(run, "OUTPUT", QgsWkbTypes.Type.Point, crs, list(columns))
-    keep_local(run, crs)
     output.write(None, list(columns.values()), encode_points(*survey.places.T))
     when_loaded(run, "OUTPUT", _arrows(_round_length(survey)))
     when_loaded(run, "OUTPUT", styles.labelled('"name"'))

@@ -62,7 +62,7 @@ def reference_boxes(run: Run) -> list[Area]:
         if not found.size:
             raise InputError("The reference layer has no geometry. Choose another.")
         found = found[:: len(found) // MAX_BOXES + 1]
-        boxes += _located(found, layer.source.sourceCrs(), "REFERENCE")
+        boxes += _located(found, layer.own_crs, "REFERENCE")
     return boxes
 
 

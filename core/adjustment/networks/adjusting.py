@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError, PointError
+from ...progress import Progress, silent
 from ..least_squares import RankDefectError, Solution
 from ..sparse import SparseFit, SparseSystem
 from .approximation import approximate, filled
@@ -23,8 +23,6 @@ MAX_ITERATIONS = 30
 SETTLED_M = 1e-5
 
 _ADRIFT_M = 1e7
-
-Progress = Callable[[float], None]
 
 
 class Adjustment(NamedTuple):
@@ -49,7 +47,7 @@ def adjust(
     precision: Precision | None = None,
     *,
     simulate: bool = False,
-    progress: Progress = lambda fraction: None,
+    progress: Progress = silent,
 ) -> Adjustment:
     """To ``simulate`` is to take the observations as error-free, whatever they hold."""
     check_values(network)

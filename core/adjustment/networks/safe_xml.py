@@ -83,7 +83,8 @@ def read_xml(path: str | Path, tick: Callable[[], None] = lambda: None) -> Eleme
 
 def _decoded(path: str | Path) -> str:
     file = TextFile(path, max_bytes=MAX_BYTES)
+    is_wide = file.encoding != "UTF-8"  # Asked before reading, which may guess a code page.
     declared = re.match(_DECLARED, next(iter(file), ""))
-    if declared and file.encoding == "UTF-8":
+    if declared and not is_wide:
         file = TextFile(path, declared[1].lower().replace("cp-", "cp"), MAX_BYTES)
     return "\n".join(file)

@@ -1,11 +1,13 @@
 """Installing from folders, zips and a loopback server, with a catalogue of two small files."""
 
+import gc
 import hashlib
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+from qgis.core import QgsApplication
 
 from meridienne.core.grids import GridFile, GridSet, catalogue
 from support.layers import Log, column, points, refusal, run
@@ -67,7 +69,7 @@ def test_a_download_installs_what_is_missing_or_damaged(server, grid_folder):
         ("absent", "Not Found"),
         ("dropped", "could not be downloaded"),
         ("silent", "could not be downloaded"),
-        ("huge", "could not be downloaded"),
+        ("huge", "too large"),
     ],
 )
 def test_a_failed_download_leaves_the_grids_as_they_were(fault, cause, server, grid_folder):
@@ -88,6 +90,14 @@ def test_a_zip_is_searched_in_its_folders_and_what_it_lacks_is_said(
     run("installgrids", feedback=log, SOURCE=f'"{tmp_path / "grilles.zip"}"')
     assert _files(grid_folder) == {"one.tif": CONTENT["one.tif"]}
     assert "two.tif" in log.warnings[0]
+
+
+def test_a_download_leaves_no_call_pending(server, grid_folder):
+    """One that outlived its function would crash QGIS."""
+    run("installgrids", SOURCE=f"{server}/sound")
+    gc.collect()
+    QgsApplication.processEvents()
+    assert _files(grid_folder) == CONTENT
 
 
 def test_useless_sources_are_refused_with_the_cause(small_catalogue, grid_folder, tmp_path):

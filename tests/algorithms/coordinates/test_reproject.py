@@ -154,6 +154,11 @@ def test_coordinates_that_do_not_fit_are_refused_with_advice(label, point, advic
     assert advice in refusal("reproject", INPUT=points(label, [point]), TARGET_CRS="EPSG:2154")
 
 
+def test_a_geopackage_with_no_crs_is_not_taken_for_wgs84(tmp_path):
+    source = saved(points(None, [(3, 46)]), tmp_path / "local.gpkg")
+    assert "has no CRS" in refusal("reproject", INPUT=source, TARGET_CRS="EPSG:2154")
+
+
 def test_the_check_of_areas_can_be_turned_off():
     found, _ = _moved("EPSG:4171", (20, 60), "EPSG:2154", CHECK_AREA=False)
     assert farthest(found, Transformer.from_crs(4171, 2154).transform(60, 20)) < 1e-6

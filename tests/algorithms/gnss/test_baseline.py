@@ -30,11 +30,6 @@ def _with_rover(folder, epochs, site=ROVER, extra=(), **header):
     return given
 
 
-def _ours(log):
-    """Recent QGIS also warns that temporary layers hold no aliases."""
-    return [warning for warning in log.warnings if "scratch layers" not in warning]
-
-
 def _always_seen(epochs):
     return sorted(set.intersection(*map(set, epochs.values())))
 
@@ -43,7 +38,7 @@ def test_it_fixes_the_vector_from_marker_to_marker(tmp_path):
     log, given = Log(), files.session(tmp_path) | GIVEN | {"ROVER_POINT": "memory:"}
     found = run("baseline", log, **given, BASE_CRS="EPSG:2154")
     (feature,) = found["OUTPUT"].getFeatures()
-    assert (found["FIXED"], _ours(log)) == (True, [])
+    assert (found["FIXED"], log.warnings) == (True, [])
     assert farthest(_vector(found), TRUTH) < 0.003
     assert feature.attributes()[:5] == ["PIVOT", "MOBILE", *_vector(found)]
     assert vertices(found["OUTPUT"], "xyz")[0] == pytest.approx(BASE[1:4], abs=1e-4)
@@ -120,8 +115,8 @@ def test_it_warns_of_length_antennas_and_a_header_s_position(tmp_path):
     far, log = ROVER._replace(lat=46.7), Log()
     given = _with_rover(tmp_path, observe(far), far, antenna="LEIAR25")
     run("baseline", log, **given | {"BASE_XYZ": ""})
-    assert len(_ours(log)) == 3
-    for warning, words in zip(_ours(log), ("header", "22.3 km long", "antennas differ")):
+    assert len(log.warnings) == 3
+    for warning, words in zip(log.warnings, ("header", "22.3 km long", "antennas differ")):
         assert words in warning
 
 

@@ -66,6 +66,13 @@ def test_egm96_is_used_only_when_picked():
     )
 
 
+def test_ed50_abroad_is_located_by_its_own_country_shift():
+    lon, lat = Transformer.from_crs(23033, 4326, always_xy=True).transform(290000, 4640000)
+    (expected,) = _z(points("EPSG:4326", [(lon, lat, 100)]), MODEL=_index("EGM96"))
+    found = _z(points("EPSG:23033", [(290000, 4640000, 100)]), MODEL=_index("EGM96"))
+    assert found == pytest.approx([expected], abs=1e-3)
+
+
 def test_every_vertex_is_converted_and_m_is_kept(own_grid):
     source = layer(
         "EPSG:4171", ["MultiLineStringZM((1 45 100 7, 2 47 200 8),(3 46 0 9, 0 48 -5 1))"]
