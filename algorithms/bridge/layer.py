@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsProcessingFeatureSource,
     QgsProviderRegistry,
     QgsWkbTypes,
@@ -27,10 +28,11 @@ from .batch import Batch
 from .planning import planned, recognised
 from .run import Run
 
-# Small batches stay in the processor's cache, which outweighs numpy's cost for each call.
-BATCH_FEATURES = 2000
-BATCH_BYTES = 120_000  # Of WKB: 7,500 vertices, plus those of the feature that goes past it.
+# A batch ends once it has reached either. Larger ones fall out of the processor's cache.
+BATCH_FEATURES = 1000
+BATCH_BYTES = 1_000_000  # Of WKB: about 60,000 vertices.
 
+_READ_AT_ONCE = 50
 _SAMPLED_FEATURES = 100
 
 
@@ -146,20 +148,24 @@ class Layer:
         read = self.features().nextFeature
         pool: list[Any] = []
         geometries: list[bytes] = []
-        size = 0
+        size, step = 0, 1
         while True:
-            for feature in chain(pool, _growing(pool)):
-                if not read(feature):
-                    if geometries:
-                        yield Batch(pool[: len(geometries)], geometries)
-                    return
-                geometries.append(wkb := feature.geometry().asWkb().data())
-                size += len(wkb)
-                if size >= BATCH_BYTES:
-                    break
+            start = len(geometries)
+            pool += (QgsFeature() for _ in range(start + step - len(pool)))
+            features = list(takewhile(read, pool[start : start + step]))
+            new = _wkb_of(features)
+            geometries += new
+            size += (added := sum(map(len, new)))
+            if len(features) < step:
+                break
+            if size >= BATCH_BYTES or len(geometries) >= BATCH_FEATURES:
+                del pool[len(geometries) :]  # Spare ones would keep their geometries alive.
+                yield Batch(pool[:], geometries)
+                geometries, size = [], 0
+            # Several at a time, as long as they are small.
+            step = max(1, min(2 * step, _READ_AT_ONCE, step * BATCH_BYTES // (8 * added + 1)))
+        if geometries:
             yield Batch(pool[: len(geometries)], geometries)
-            del pool[len(geometries) :]  # Spare ones would keep their geometries alive.
-            geometries, size = [], 0
 
     def whole(self, limit: int) -> Batch:
         """Every feature at once, for fits and adjustments. More than ``limit`` are refused."""
@@ -173,7 +179,7 @@ class Layer:
                 name=self.source.sourceName(),
                 limit=limit,
             )
-        return Batch(features, [feature.geometry().asWkb().data() for feature in features])
+        return Batch(features, _wkb_of(features))
 
     def sample(self) -> tuple[Array, Array]:
         """Points that show where the layer lies: its first features, and across its extent."""
@@ -187,7 +193,6 @@ class Layer:
         return np.append(x, [c.x() for c in centres]), np.append(y, [c.y() for c in centres])
 
 
-def _growing(pool: list[Any]) -> Iterator[Any]:
-    while len(pool) < BATCH_FEATURES:
-        pool.append(QgsFeature())
-        yield pool[-1]
+def _wkb_of(features: list[Any]) -> list[bytes]:
+    """With no loop in Python, whose cost would rival that of the calls."""
+    return list(map(bytes, map(QgsGeometry.asWkb, map(QgsFeature.geometry, features))))
