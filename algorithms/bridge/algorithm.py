@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ...core.errors import MeridienneError
+from ...core.messages import Message
 from ...core.progress import interruptible
 from ..identity import Badged
 from .destinations import refuse_overwriting
@@ -85,7 +86,10 @@ class Algorithm(Badged):
         try:
             with run.closing, interruptible(run.check_cancelled):
                 refuse_overwriting(run)
+                run.refuse_absurd_numbers()
                 self.compute(run)
+                if run.raw("GRID") is not None and not run.uses_geoid:
+                    run.warn(Message("Your grid (GRID) is not used: these options need no geoid."))
                 run.progress(1)
         except MeridienneError as error:
             raise QgsProcessingException(render(error.message)) from None

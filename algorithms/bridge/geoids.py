@@ -62,6 +62,7 @@ def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) 
 
     It is looked up in ``geoid_frame(frame)``, and tells the log which models it uses.
     """
+    run.uses_geoid = True
     frame = geoid_frame(frame.at(epoch_of(run) or frame.epoch))
     drifting = frame.dynamic or frame.epoch
     static = WGS84 if drifting else frame

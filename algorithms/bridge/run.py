@@ -10,14 +10,17 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterNumber,
     QgsProperty,
 )
 
 from ...core.angles import AngleUnit
-from ...core.errors import CrsError, MeridienneError
+from ...core.errors import CrsError, InputError, MeridienneError
 from ...core.messages import Message
 from .compat import is_null
 from .translation import render
+
+_LARGEST_COUNT, _LARGEST_NUMBER = 1e9, 1e15
 
 
 class CancelledError(MeridienneError):
@@ -34,6 +37,7 @@ class Run:
         self.feedback = feedback
         self.results: dict[str, Any] = {}
         self.lines: list[str] = []
+        self.uses_geoid = False
         self.closing = ExitStack()  # Closed when the run ends, however it ends.
 
     def say(self, *messages: Message) -> None:
@@ -105,6 +109,19 @@ class Run:
 
     def number(self, name: str) -> float:
         return self.read("Double", name)
+
+    def refuse_absurd_numbers(self) -> None:
+        """Processing lets NaN and infinity through, and wraps large integers round."""
+        for definition in self.algorithm.parameterDefinitions():
+            name = definition.name()
+            if definition.type() == "number" and self.raw(name) is not None:
+                whole = definition.dataType() == QgsProcessingParameterNumber.Type.Integer
+                if not abs(self.number(name)) <= (_LARGEST_COUNT if whole else _LARGEST_NUMBER):
+                    raise InputError(
+                        "{name} is {value:g}, which is out of all range. Check it and its unit.",
+                        name=name,
+                        value=self.number(name),
+                    )
 
     def optional_number(self, name: str) -> float | None:
         return None if self.raw(name) is None else self.number(name)

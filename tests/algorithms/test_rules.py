@@ -7,12 +7,10 @@ from pathlib import Path
 
 import pytest
 from qgis.core import (
-    QgsApplication,
     QgsFeature,
     QgsFeatureRequest,
     QgsField,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
     QgsVectorLayer,
@@ -21,13 +19,7 @@ from qgis.core import (
 from meridienne.algorithms.bridge.compat import field_type
 from support.cases import CASES
 from support.layers import Log, column, mixed, refusal, run, saved
-
-ALGORITHMS = {
-    algorithm.name(): algorithm
-    for algorithm in QgsApplication.processingRegistry().providerById("meridienne").algorithms()
-}
-# It has no layer and no output file, and its default source is on the web.
-RUNNABLE = sorted(set(ALGORITHMS) - {"installgrids"})
+from support.rules import ALGORITHMS, RUNNABLE, destinations, full_case, plain_outcome
 
 
 def _having(parameter, kind):
@@ -37,25 +29,6 @@ def _having(parameter, kind):
 
 ON_LAYERS = _having("INPUT", "source")
 STREAMING = [name for name in _having("REJECTED", "sink") if name in ON_LAYERS]
-
-
-def _destinations(name):
-    definitions = ALGORITHMS[name].destinationParameterDefinitions()
-    return [definition for definition in definitions if definition.createByDefault()]
-
-
-def _case(name, folder):
-    return {d.name(): "TEMPORARY_OUTPUT" for d in _destinations(name)} | CASES[name](folder)
-
-
-def _plain_outcome(name, parameters):
-    """The results, or None after a refusal that is a message and not a crash."""
-    try:
-        return run(name, **parameters)
-    except QgsProcessingException as error:
-        message = str(error)
-    assert "Traceback" not in message, message
-    return None
 
 
 def _content(results):
@@ -125,7 +98,7 @@ def test_it_explains_itself_and_each_parameter(name):
 
 @pytest.mark.parametrize("name", RUNNABLE)
 def test_it_says_what_it_did_and_leaves_its_input_alone(name, tmp_path):
-    case = _case(name, tmp_path)
+    case = full_case(name, tmp_path)
     before = _content(case)
     assert run(name, **case)["OPERATION"]
     assert _content(case) == before
@@ -133,16 +106,16 @@ def test_it_says_what_it_did_and_leaves_its_input_alone(name, tmp_path):
 
 @pytest.mark.parametrize("name", RUNNABLE)
 def test_it_speaks_french(name, tmp_path, request):
-    english = run(name, **_case(name, tmp_path))["OPERATION"]
+    english = run(name, **full_case(name, tmp_path))["OPERATION"]
     request.getfixturevalue("french")
-    assert run(name, **_case(name, tmp_path))["OPERATION"] != english
+    assert run(name, **full_case(name, tmp_path))["OPERATION"] != english
 
 
 @pytest.mark.parametrize("name", RUNNABLE)
 def test_cancelling_never_passes_for_success(name, tmp_path):
     feedback = Log()
     feedback.cancel()
-    assert "Cancelled" in refusal(name, feedback=feedback, **_case(name, tmp_path))
+    assert "Cancelled" in refusal(name, feedback=feedback, **full_case(name, tmp_path))
 
 
 @pytest.mark.parametrize("name", RUNNABLE)
@@ -151,7 +124,7 @@ def test_outputs_go_to_paths_with_spaces_and_accents(name, tmp_path):
     folder.mkdir()
     paths = {
         d.name(): str(folder / f"résultat {d.name()}.{d.defaultFileExtension()}")
-        for d in _destinations(name)
+        for d in destinations(name)
     }
     run(name, **CASES[name](folder) | paths)
     assert all(Path(path).stat().st_size for path in paths.values())
@@ -160,9 +133,9 @@ def test_outputs_go_to_paths_with_spaces_and_accents(name, tmp_path):
 @pytest.mark.parametrize("name", RUNNABLE)
 def test_an_unwritable_output_is_named(name, tmp_path):
     (tmp_path / "file").touch()
-    for output in _destinations(name):
+    for output in destinations(name):
         path = str(tmp_path / "file" / f"out.{output.defaultFileExtension()}")
-        assert output.name() in refusal(name, **_case(name, tmp_path) | {output.name(): path})
+        assert output.name() in refusal(name, **full_case(name, tmp_path) | {output.name(): path})
 
 
 @pytest.mark.parametrize("name", RUNNABLE)
@@ -174,7 +147,7 @@ def test_two_runs_at_once_on_background_threads_agree_with_one_alone(name, tmp_p
         layers = {k: context.getMapLayer(v) for k, v in results.items() if isinstance(v, str)}
         return _content(layers), results["OPERATION"]
 
-    cases = [_case(name, tmp_path) for _ in range(3)]
+    cases = [full_case(name, tmp_path) for _ in range(3)]
     alone = work(cases.pop())
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(work, cases)) == [alone, alone]
@@ -184,7 +157,7 @@ def test_two_runs_at_once_on_background_threads_agree_with_one_alone(name, tmp_p
     "name", [n for n in _having("REPORT", "fileDestination") if n in ON_LAYERS]
 )
 def test_markup_in_names_stays_text_in_the_report(name, tmp_path):
-    case = _case(name, tmp_path)
+    case = full_case(name, tmp_path)
     source = case["INPUT"]
     names = {f["name"] for f in source.getFeatures()} if "name" in source.fields().names() else ()
     for value in (value for value in case.values() if isinstance(value, QgsVectorLayer)):
@@ -199,19 +172,19 @@ def test_markup_in_names_stays_text_in_the_report(name, tmp_path):
 
 @pytest.mark.parametrize("name", ON_LAYERS)
 def test_an_output_over_the_input_is_refused(name, tmp_path):
-    case = _case(name, tmp_path)
+    case = full_case(name, tmp_path)
     path = saved(case["INPUT"], tmp_path / "input.gpkg")
     size = QgsVectorLayer(path).featureCount()
-    output = _destinations(name)[0].name()
+    output = destinations(name)[0].name()
     assert "overwrite" in refusal(name, **case | {"INPUT": path, output: path})
     assert QgsVectorLayer(path).featureCount() == size
 
 
 @pytest.mark.parametrize("name", ON_LAYERS)
 def test_an_empty_layer_gives_an_empty_result_or_a_message(name, tmp_path):
-    case = _case(name, tmp_path)
+    case = full_case(name, tmp_path)
     case["INPUT"] = case["INPUT"].materialize(QgsFeatureRequest().setFilterFids([]))
-    results = _plain_outcome(name, case)
+    results = plain_outcome(name, case)
     if results and name in STREAMING and "OUTPUT" in _content(results):
         assert results["OUTPUT"].featureCount() == 0
 
@@ -219,7 +192,7 @@ def test_an_empty_layer_gives_an_empty_result_or_a_message(name, tmp_path):
 def _check_one_more_feature(name, case, longer_input):
     """It is computed, passed on or set aside; or else the run is refused plainly."""
     sound = _content(run(name, **case))
-    results = _plain_outcome(name, case | {"INPUT": longer_input})
+    results = plain_outcome(name, case | {"INPUT": longer_input})
     spoilt = {} if results is None else _content(results)
     if spoilt and name in STREAMING:
         assert sum(map(len, spoilt.values())) > sum(map(len, sound.values()))
@@ -229,7 +202,7 @@ def _check_one_more_feature(name, case, longer_input):
 @pytest.mark.parametrize("spoiler", SPOILERS)
 @pytest.mark.parametrize("name", ON_LAYERS)
 def test_a_spoilt_feature_neither_vanishes_nor_spreads_nan(name, spoiler, tmp_path):
-    case = _case(name, tmp_path) | ({"REJECTED": "memory:"} if name in STREAMING else {})
+    case = full_case(name, tmp_path) | ({"REJECTED": "memory:"} if name in STREAMING else {})
     spoilt = _check_one_more_feature(name, case, _with_extra(case["INPUT"], SPOILERS[spoiler]))
     if spoiler != "NaN values":  # Those are the user's own attributes, and are kept.
         assert not re.search(r"\b(nan|inf)\b", str(spoilt.get("OUTPUT")))
@@ -238,8 +211,8 @@ def test_a_spoilt_feature_neither_vanishes_nor_spreads_nan(name, spoiler, tmp_pa
 @pytest.mark.parametrize("template", OTHER_TYPES)
 @pytest.mark.parametrize("name", ON_LAYERS)
 def test_a_geometry_of_another_type_does_not_vanish(name, template, tmp_path):
-    case = _case(name, tmp_path)
-    sinks = [d.name() for d in _destinations(name) if d.type() == "sink"]
+    case = full_case(name, tmp_path)
+    sinks = [d.name() for d in destinations(name) if d.type() == "sink"]
     case |= {n: str(tmp_path / f"{n}.gpkg") for n in sinks + ["REJECTED"] * (name in STREAMING)}
     first = next(case["INPUT"].getFeatures()).geometry()
     x, y = (2, 47) if first.isNull() else (first.vertexAt(0).x(), first.vertexAt(0).y())
@@ -249,8 +222,8 @@ def test_a_geometry_of_another_type_does_not_vanish(name, template, tmp_path):
 
 @pytest.mark.parametrize("name", STREAMING)
 def test_a_taken_field_name_gets_a_suffix_and_keeps_its_values(name, tmp_path):
-    case = _case(name, tmp_path)
-    source, output = case["INPUT"], _destinations(name)[0].name()
+    case = full_case(name, tmp_path)
+    source, output = case["INPUT"], destinations(name)[0].name()
     names = run(name, **case)[output].fields().names()
     added = [field for field in names if field not in source.fields().names()]
     source.dataProvider().addAttributes([QgsField(n.upper(), field_type(str)) for n in added])
@@ -263,7 +236,7 @@ def test_a_taken_field_name_gets_a_suffix_and_keeps_its_values(name, tmp_path):
 
 @pytest.mark.parametrize("name", ON_LAYERS)
 def test_only_selected_features_are_read(name, tmp_path):
-    case = _case(name, tmp_path)
+    case = full_case(name, tmp_path)
     whole = _content(run(name, **case))
     source = _with_extra(case["INPUT"], _filled(None))
     source.selectByIds(sorted(source.allFeatureIds())[:-1])

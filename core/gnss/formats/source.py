@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...messages import Message
 from ...progress import Progress, part_of
 from ...text import TextFile
+from ...text.decoding import MAX_LINE
 from .compression import BROKEN, COMPRESS, GZIP, expanded
 
 FilePath = Union[str, "os.PathLike[str]"]
@@ -75,6 +76,8 @@ class Source:
     def first(self) -> str:
         """The first line that is not blank, which stays to be read."""
         line = next((line for line in self if line.strip()), None)
+        if line is None and self._ending:
+            raise InputError("{cause}", cause=self._ending[0])
         if line is None:
             raise InputError("{file} is empty. Fetch or export it again.", file=self.name)
         self.give_back(line)
@@ -213,13 +216,14 @@ def _magic(path: Path) -> bytes:
 
 
 def _expand(stream: BinaryIO, target: BinaryIO, max_bytes: int, progress: Progress) -> bool:
-    """Stops just past the limit. True if the stream is broken."""
-    size = os.fstat(stream.fileno()).st_size
+    """Stops just past the limit of a file or of a line. True if the stream is broken."""
+    size, unbroken = os.fstat(stream.fileno()).st_size, 0
     try:
         for piece in expanded(stream):
             target.write(piece)
             progress(stream.tell() / size)
-            if target.tell() > max_bytes:
+            unbroken = 0 if b"\n" in piece or b"\r" in piece else unbroken + len(piece)
+            if target.tell() > max_bytes or unbroken > 4 * MAX_LINE:
                 break
     except BROKEN:
         return True
