@@ -45,7 +45,7 @@ class _Watcher:
         ]
         if not (layers and WARN_OF_MISPLACED_LAYERS.get()):
             return
-        from ..algorithms.bridge.misplacement import misplacement
+        from ..algorithms.bridge.readouts.misplacement import misplacement
 
         new = {layer.id(): found for layer in layers if (found := misplacement(layer))}
         if not new:

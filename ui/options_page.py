@@ -26,11 +26,12 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
 )
 
-from ..algorithms.bridge import on_demand, preferences, settings
+from ..algorithms.bridge import preferences, settings
+from ..algorithms.bridge.systems import on_demand
 from ..algorithms.bridge.translation import tr
 from ..core.errors import GridFileError
 from ..core.grids import GridSet, GridStore
-from ..core.grids.catalogue import DOWNLOAD_URL, FILES
+from ..core.grids.catalogue import ALTITUDE_GRIDS, DOWNLOAD_URL, FILES, TEXT_FILES
 from .widgets import Note
 
 # A task's context and feedback must outlive the page, which the user may close at any time.
@@ -90,21 +91,29 @@ class OptionsPage(QgsOptionsPageWidget):
         self._incomplete: list[int] = []
         titles = _installer().parameterDefinition("SETS").options()
         for grid_set, title in zip(GridSet, titles):
-            states = {k: _state(store, k) for k, file in FILES.items() if file.grid_set == grid_set}
-            present = sum(sound for sound, _ in states.values())
-            count = tr("{present} of {total}", present=present, total=len(states))
-            group = QTreeWidgetItem(self.grids, [title, count])
-            for key, (_sound, text) in states.items():
-                QTreeWidgetItem(group, [FILES[key].name, text])
-            group.setExpanded(grid_set == GridSet.MAINLAND)
-            if present < len(states):
+            names = {key: file.name for key, file in FILES.items() if file.grid_set == grid_set}
+            if not self._list_group(store, title, names):
                 self._incomplete.append(int(grid_set))
+        names = {key: TEXT_FILES[key].name for key in ALTITUDE_GRIDS}
+        if not self._list_group(store, tr("Lallemand and EVRF2019 (from Circé's folder)"), names):
+            self._incomplete.append(int(GridSet.MAINLAND))
+        self.grids.topLevelItem(0).setExpanded(True)
         self.grids.resizeColumnToContents(0)
         self.install.setEnabled(bool(self._incomplete))
 
+    def _list_group(self, store: GridStore, title: str, names: dict[str, str]) -> bool:
+        """True if every grid of the group is there."""
+        states = {name: _state(store, key) for key, name in names.items()}
+        present = sum(sound for sound, _ in states.values())
+        count = tr("{present} of {total}", present=present, total=len(states))
+        group = QTreeWidgetItem(self.grids, [title, count])
+        for name, (_, text) in states.items():
+            QTreeWidgetItem(group, [name, text])
+        return present == len(states)
+
     def _install(self) -> None:
         preferences.GRID_FOLDER.set(self.folder.filePath().strip())  # Where they are to go.
-        parameters = {"SOURCE": self.source.text(), "SETS": self._incomplete}
+        parameters = {"SOURCE": self.source.text(), "SETS": sorted(set(self._incomplete))}
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
         task = QgsProcessingAlgRunnerTask(_installer(), parameters, context, feedback)
 

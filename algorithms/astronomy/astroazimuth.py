@@ -19,8 +19,8 @@ from ..bridge.astronomy.bearing import grid_bearing
 from ..bridge.astronomy.bodies import declare_body
 from ..bridge.astronomy.reports import azimuth_report
 from ..bridge.astronomy.station import chosen_station, declare_station
-from ..bridge.fields import angle_field
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import angle_field
 from ..bridge.run import Run
 from ..bridge.translation import tr
 

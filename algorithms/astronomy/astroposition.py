@@ -17,10 +17,10 @@ from ..bridge.astronomy import conditions, sight_table
 from ..bridge.astronomy.bodies import declare_body
 from ..bridge.astronomy.reports import position_report
 from ..bridge.astronomy.station import chosen_station, declare_station
-from ..bridge.fields import Field
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.sink import Sink
 from ..bridge.translation import render, tr
 from ..bridge.wkb import encode_points
 

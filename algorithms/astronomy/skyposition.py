@@ -19,8 +19,8 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.astronomy import conditions
 from ..bridge.astronomy.bodies import chosen_body, declare_body
 from ..bridge.batch import Batch
-from ..bridge.fields import angle_field
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import angle_field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.times import declare_time, time_parameter

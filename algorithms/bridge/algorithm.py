@@ -19,7 +19,7 @@ from ...core.errors import MeridienneError
 from ...core.messages import Message
 from ...core.progress import interruptible
 from ..identity import Badged
-from .destinations import refuse_overwriting
+from .outputs.destinations import refuse_overwriting
 from .run import Run
 from .translation import render, tr
 

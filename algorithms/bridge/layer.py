@@ -25,8 +25,8 @@ from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem, Transformation
 from ...core.messages import Message
 from .batch import Batch
-from .planning import planned, recognised
 from .run import Run
+from .systems.planning import planned, recognised
 
 # A batch ends once it has reached either. Larger ones fall out of the processor's cache.
 BATCH_FEATURES = 1000
@@ -86,7 +86,7 @@ class Layer:
     def own_crs(self) -> QgsCoordinateReferenceSystem:
         """Invalid if it has none. A GeoPackage then holds a dummy, which looks like WGS 84."""
         crs = self.source.sourceCrs()
-        is_dummy = "undefined geographic srs" in crs.toWkt().lower()
+        is_dummy = "undefined geographic srs" in crs.toWkt(crs.WktVariant.WKT2_2019).lower()
         return QgsCoordinateReferenceSystem() if is_dummy else crs
 
     @cached_property

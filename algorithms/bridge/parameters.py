@@ -116,6 +116,12 @@ def sink(
     return described(parameter, help_text)
 
 
+def by_default(output: Any) -> Any:
+    """An optional output that a dialog writes unless told not to, and a script only on request."""
+    output.setCreateByDefault(True)
+    return output
+
+
 def raster(name: str, label: str, help_text: str, optional: bool = False) -> Any:
     return described(QgsProcessingParameterRasterLayer(name, label, optional=optional), help_text)
 

@@ -12,9 +12,9 @@ from ...core.arrays import Array
 from ...core.errors import InputError, MeridienneError, PointError
 from ...core.messages import Message
 from .batch import Batch, name_of
-from .fields import Field
 from .layer import Layer
-from .sink import Sink
+from .outputs.fields import Field
+from .outputs.sink import Sink
 from .translation import render, tr
 
 

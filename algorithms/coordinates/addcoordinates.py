@@ -19,11 +19,11 @@ from ...core.text.layout import FORMAT_NAMES
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.fields import Field
 from ..bridge.layer import Layer
-from ..bridge.planning import converts_z, declare_epoch, planned, recognised
+from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
+from ..bridge.systems.planning import converts_z, declare_epoch, planned, recognised
 from ..bridge.translation import tr
 
 MAX_DECIMALS = 12

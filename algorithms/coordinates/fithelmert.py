@@ -18,14 +18,14 @@ from ...core.fitting.survey import Survey, survey
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.files import output_file
+from ..bridge.outputs.files import output_file
 from ..bridge.points.common_points import Pairing, declare_common_points
 from ..bridge.points.fit_report import fit_report
 from ..bridge.points.given_transformation import NUMBERS
 from ..bridge.points.local_crs import stored
 from ..bridge.points.residuals import write_residuals
-from ..bridge.qgis_operation import crs_from
 from ..bridge.run import Run
+from ..bridge.systems.qgis_operation import crs_from
 from ..bridge.translation import render, tr
 
 

@@ -16,15 +16,16 @@ from qgis.core import (
 from ...core.errors import InputError
 from ...core.identification import Candidate, rank_systems, rivals
 from ...core.messages import Message
-from ..bridge import parameters, styles
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.fields import Field
 from ..bridge.layer import Layer
-from ..bridge.loading import when_loaded
+from ..bridge.outputs import styles
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.loading import when_loaded
+from ..bridge.outputs.sink import Sink
 from ..bridge.points.departments import Departments
 from ..bridge.points.whereabouts import reference_boxes, sampled_vertices
 from ..bridge.run import Run
-from ..bridge.sink import Sink
 from ..bridge.translation import tr
 from ..bridge.wkb import encode_points
 

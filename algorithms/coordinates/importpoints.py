@@ -16,11 +16,11 @@ from ...core.text.layout import Layout
 from ...core.text.point_list import BadLine, Block, PointList
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.fields import Field
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.sink import Sink
 from ..bridge.points.list_parameters import chosen_options, declare_layout
 from ..bridge.points.local_crs import system_or_none
 from ..bridge.run import Run
-from ..bridge.sink import Sink
 from ..bridge.translation import render, tr
 from ..bridge.wkb import encode_points
 

@@ -16,7 +16,10 @@ from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.layer import Layer
-from ..bridge.planning import (
+from ..bridge.run import Run
+from ..bridge.settings import grid_store
+from ..bridge.streaming import Result, stream
+from ..bridge.systems.planning import (
     converts_z,
     dated,
     declare_epoch,
@@ -26,10 +29,7 @@ from ..bridge.planning import (
     publish,
     recognised,
 )
-from ..bridge.precision import declare_precision, precision_columns, precision_fields
-from ..bridge.run import Run
-from ..bridge.settings import grid_store
-from ..bridge.streaming import Result, stream
+from ..bridge.systems.precision import declare_precision, precision_columns, precision_fields
 from ..bridge.translation import tr
 
 

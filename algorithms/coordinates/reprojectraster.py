@@ -11,8 +11,11 @@ from ...core.frames.height_step import kind_of_height
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.crs import without_heights
-from ..bridge.planning import (
+from ..bridge.rasters.raster import Raster, require_flat
+from ..bridge.rasters.warping import RESAMPLINGS, Warp, fitting_resampling, target_lattice, warp
+from ..bridge.run import Run
+from ..bridge.systems.crs import without_heights
+from ..bridge.systems.planning import (
     dated,
     declare_epoch,
     declare_method,
@@ -21,10 +24,7 @@ from ..bridge.planning import (
     publish,
     recognised,
 )
-from ..bridge.raster import Raster, require_flat
-from ..bridge.run import Run
 from ..bridge.translation import tr
-from ..bridge.warping import RESAMPLINGS, Warp, fitting_resampling, target_lattice, warp
 
 
 class ReprojectRaster(Algorithm):

@@ -14,23 +14,23 @@ from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.drawing.canvas import Canvas
-from ..bridge.ellipsoidal_heights import declare_height_kind
-from ..bridge.fields import Field
-from ..bridge.geoids import declare_geoid
-from ..bridge.loading import when_loaded
 from ..bridge.mapping.extents import declare_extent
 from ..bridge.mapping.isolines import write_isolines
 from ..bridge.mapping.legends import alteration_ramp
 from ..bridge.mapping.region import Region
 from ..bridge.mapping.relief import chosen_dem
 from ..bridge.mapping.survey import Survey
-from ..bridge.planning import recognised
-from ..bridge.projection import require_projected
-from ..bridge.raster import output_raster
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.loading import when_loaded
+from ..bridge.outputs.sink import Sink
+from ..bridge.outputs.styles import GREY, Rule, by_rules, labelled
+from ..bridge.rasters.raster import output_raster
 from ..bridge.run import Run
-from ..bridge.sink import Sink
-from ..bridge.styles import GREY, Rule, by_rules, labelled
+from ..bridge.systems.planning import recognised
+from ..bridge.systems.projection import require_projected
 from ..bridge.translation import tr
+from ..bridge.vertical.ellipsoidal_heights import declare_height_kind
+from ..bridge.vertical.geoids import declare_geoid
 
 _USUAL_LEVELS = 16
 _SIGNED_LEVEL = "if(lin_mm_km > 0, '+', '') || if(lin_mm_km % 1, lin_mm_km, to_int(lin_mm_km))"
@@ -119,8 +119,7 @@ class DistortionMap(Algorithm):
             parameters.TABLE,
             optional=True,
         )
-        ranking.setCreateByDefault(True)
-        yield ranking
+        yield parameters.by_default(ranking)
 
     def compute(self, run: Run) -> None:
         crs = run.required_crs("PROJECTION")

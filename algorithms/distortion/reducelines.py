@@ -10,12 +10,12 @@ from ...core.projections import reduce_line
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.fields import Field, angle_field
 from ..bridge.layer import Layer
-from ..bridge.projection import chosen_projection, declare_projection
+from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.run import Run
 from ..bridge.segments import Segments, segment_type
 from ..bridge.streaming import Result, stream
+from ..bridge.systems.projection import chosen_projection, declare_projection
 from ..bridge.translation import tr
 
 

@@ -12,13 +12,13 @@ from ...core.projections import combined_factor
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.ellipsoidal_heights import declare_height_kind, ellipsoidal_heights
-from ..bridge.fields import Field, angle_field
 from ..bridge.layer import Layer
-from ..bridge.projection import chosen_projection, declare_projection
+from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
+from ..bridge.systems.projection import chosen_projection, declare_projection
 from ..bridge.translation import tr
+from ..bridge.vertical.ellipsoidal_heights import declare_height_kind, ellipsoidal_heights
 
 
 class ScaleFactor(Algorithm):

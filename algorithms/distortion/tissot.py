@@ -18,8 +18,6 @@ from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.drawing.canvas import Canvas
-from ..bridge.fields import Field, angle_field
-from ..bridge.loading import when_loaded
 from ..bridge.mapping.extents import (
     area_around,
     area_of_use,
@@ -28,9 +26,11 @@ from ..bridge.mapping.extents import (
     positions_in,
 )
 from ..bridge.mapping.legends import indicatrix_classes
-from ..bridge.planning import recognised
+from ..bridge.outputs.fields import Field, angle_field
+from ..bridge.outputs.loading import when_loaded
+from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.sink import Sink
+from ..bridge.systems.planning import recognised
 from ..bridge.translation import tr
 from ..bridge.wkb import encode_polygon
 

@@ -24,8 +24,8 @@ from ..bridge.drawing.outlines import Outlines, plane_lengths
 from ..bridge.drawing.portions import PortionedLayer
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
+from ..bridge.systems.units import metres_per_unit
 from ..bridge.translation import tr
-from ..bridge.units import metres_per_unit
 from ..bridge.wkb import encode_multiparts
 
 DEFAULT_SEGMENT_M = 10_000.0

@@ -19,17 +19,17 @@ from ...core.messages import Message
 from ..bridge import parameters, wkb
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.crs import without_heights
 from ..bridge.drawing.portions import PortionedLayer, write_copies
-from ..bridge.ellipsoidal_heights import declare_height_kind, ellipsoidal_heights
 from ..bridge.expressions import Expression
-from ..bridge.fields import Field, angle_field
-from ..bridge.geoids import chosen_geoid, declare_geoid
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field, angle_field
+from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.sink import Sink
 from ..bridge.streaming import Result, stream
+from ..bridge.systems.crs import without_heights
 from ..bridge.translation import tr
+from ..bridge.vertical.ellipsoidal_heights import declare_height_kind, ellipsoidal_heights
+from ..bridge.vertical.geoids import chosen_geoid, declare_geoid
 
 _COMPONENTS = ("DX_FIELD", "DY_FIELD", "DZ_FIELD")
 

@@ -14,12 +14,12 @@ from ...core.geodesics import Curve, Trace, trace_between, trace_from
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.clicked_points import ClickedPoint, clicked_point
 from ..bridge.drawing.canvas import Canvas
 from ..bridge.drawing.declarations import course_fields, declare_curve, declare_max_segment
-from ..bridge.planning import recognised
+from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.sink import Sink
+from ..bridge.systems.clicked_points import ClickedPoint, clicked_point
+from ..bridge.systems.planning import recognised
 from ..bridge.translation import tr
 from ..bridge.wkb import encode_lines
 

@@ -20,11 +20,11 @@ from ..bridge.drawing.canvas import chosen_canvas
 from ..bridge.drawing.declarations import declare_target_crs
 from ..bridge.drawing.portions import PortionedLayer
 from ..bridge.expressions import Expression, declare_expression
-from ..bridge.fields import Field
-from ..bridge.loading import when_loaded
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.loading import when_loaded
+from ..bridge.outputs.styles import BLUE, Rule, by_rules
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.styles import BLUE, Rule, by_rules
 from ..bridge.translation import tr
 
 DISCS, BANDS, OUTLINES = range(3)

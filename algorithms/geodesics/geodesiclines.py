@@ -28,10 +28,10 @@ from ..bridge.drawing.declarations import (
 )
 from ..bridge.drawing.line_source import LineSource, declare_line_source
 from ..bridge.drawing.portions import PortionedLayer, write_copies
-from ..bridge.fields import Field, angle_field
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field, angle_field
+from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.sink import Sink
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
 

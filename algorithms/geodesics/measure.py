@@ -19,14 +19,14 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.drawing.declarations import course_fields, declare_outlines
 from ..bridge.drawing.outlines import Outlines
-from ..bridge.fields import Field
 from ..bridge.layer import Layer
-from ..bridge.planning import planned, recognised
-from ..bridge.projection import require_projected
+from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
+from ..bridge.systems.planning import planned, recognised
+from ..bridge.systems.projection import require_projected
+from ..bridge.systems.units import metres_per_unit
 from ..bridge.translation import tr
-from ..bridge.units import metres_per_unit
 
 _ARC_SAG_M = 1e-5
 

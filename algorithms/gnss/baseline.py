@@ -17,9 +17,9 @@ from ...core.progress import part_of
 from ...core.topocentric import to_local
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.fields import Field
 from ..bridge.gnss import inputs, outputs, stations
-from ..bridge.report import Column, Report
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.report import Column, Report
 from ..bridge.run import Run
 from ..bridge.translation import render, tr
 
@@ -75,8 +75,14 @@ class StaticBaseline(Algorithm):
                 decimals=1,
             )
         )
-        yield parameters.sink(
-            "OUTPUT", tr("Baseline"), tr("One 3D point, at the base."), parameters.POINTS
+        yield parameters.by_default(
+            parameters.sink(
+                "OUTPUT",
+                tr("Baseline"),
+                tr("One 3D point, at the base."),
+                parameters.POINTS,
+                optional=True,
+            )
         )
         yield parameters.sink(
             "ROVER_POINT",

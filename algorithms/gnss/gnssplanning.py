@@ -20,13 +20,13 @@ from ...core.messages import Message
 from ...core.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.clicked_points import clicked_point
-from ..bridge.fields import Field
 from ..bridge.gnss import inputs, outputs
 from ..bridge.gnss.charts import dop_chart, sky_plot
 from ..bridge.gnss.terrain import dem_horizon
-from ..bridge.report import Column, Report
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.report import Column, Report
 from ..bridge.run import Run
+from ..bridge.systems.clicked_points import clicked_point
 from ..bridge.translation import render, tr
 
 

@@ -15,14 +15,15 @@ from ...core.gnss.constants import SYSTEMS
 from ...core.gnss.tracks import Constellation, from_elements, from_orbits, ground_track
 from ...core.messages import Message
 from ...core.progress import part_of
-from ..bridge import parameters, styles
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.fields import Field
 from ..bridge.gnss import inputs, outputs
 from ..bridge.gnss.charts import SYSTEM_COLOURS
-from ..bridge.loading import when_loaded
+from ..bridge.outputs import styles
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.loading import when_loaded
+from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.sink import Sink
 from ..bridge.translation import tr
 from ..bridge.wkb import encode_lines
 

@@ -15,11 +15,12 @@ from ...core.gnss.positioning.point_position import Positions
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
 from ...core.progress import part_of
-from ..bridge import parameters, styles
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.fields import Field
 from ..bridge.gnss import inputs, outputs, stations
-from ..bridge.loading import when_loaded
+from ..bridge.outputs import styles
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.loading import when_loaded
 from ..bridge.run import Run
 from ..bridge.translation import tr
 

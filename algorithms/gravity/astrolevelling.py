@@ -10,12 +10,13 @@ from qgis.core import QgsProcessingOutputNumber
 from ...core.errors import InputError
 from ...core.gravity import astronomic_levelling
 from ...core.messages import Message
-from ..bridge import parameters, stations
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.fields import Field
+from ..bridge.gravity import stations
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.sink import Sink
 from ..bridge.translation import tr
 
 

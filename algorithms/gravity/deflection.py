@@ -9,16 +9,17 @@ from ...core.errors import InputError
 from ...core.frames.planning import geoid_frame
 from ...core.gravity import astronomic_deflection, geoid_deflection
 from ...core.messages import Message
-from ..bridge import parameters, stations
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.angle_fields import angles
 from ..bridge.batch import Batch
-from ..bridge.fields import Field
-from ..bridge.geoids import chosen_geoid, declare_geoid
+from ..bridge.gravity import stations
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
+from ..bridge.vertical.geoids import chosen_geoid, declare_geoid
 
 
 class DeflectionOfVertical(Algorithm):

@@ -19,15 +19,16 @@ from ...core.gravity.misfits import geoid_misfits, require_two_kinds
 from ...core.heights import Separation
 from ...core.messages import Message
 from ...core.progress import part_of
-from ..bridge import parameters, stations
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.geoid_rasters import chosen_area, declare_extent, write_geoid
-from ..bridge.geoids import chosen_geoid, declare_geoid
+from ..bridge.gravity import stations
 from ..bridge.layer import Layer
 from ..bridge.run import Run
 from ..bridge.streaming import Rejects, Result
 from ..bridge.translation import tr
+from ..bridge.vertical.geoid_rasters import chosen_area, declare_extent, write_geoid
+from ..bridge.vertical.geoids import chosen_geoid, declare_geoid
 from .fitgeoid_log import cautions, method_names, tell_fit, tell_grid
 from .fitgeoid_report import Control, fit_report
 from .fitgeoid_residuals import point_names, write_residuals

@@ -13,8 +13,8 @@ from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.gravity import GeoidFit, Surface, fit_geoid
 from ...core.messages import Message
-from ..bridge import styles
-from ..bridge.report import Column, Report, number
+from ..bridge.outputs import styles
+from ..bridge.outputs.report import Column, Report, number
 from ..bridge.run import Run
 from ..bridge.translation import render, tr
 from .fitgeoid_log import method_names

@@ -7,14 +7,14 @@ from qgis.core import QgsExpression
 
 from ...core.arrays import Array
 from ...core.gravity import GeoidFit
-from ..bridge import styles
 from ..bridge.batch import Batch
 from ..bridge.compat import field_type
-from ..bridge.fields import Field
 from ..bridge.layer import Layer
-from ..bridge.loading import when_loaded
-from ..bridge.report import number
-from ..bridge.sink import Sink
+from ..bridge.outputs import styles
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.loading import when_loaded
+from ..bridge.outputs.report import number
+from ..bridge.outputs.sink import Sink
 from ..bridge.translation import tr
 
 #: Of the points' standard deviation: a leave-one-out error beyond it is drawn large.

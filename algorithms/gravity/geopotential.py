@@ -12,13 +12,14 @@ from ...core.errors import InputError, PointError
 from ...core.gravity import AltitudeKind, Altitudes, altitudes_from, levelled_altitudes
 from ...core.gravity.altitudes import GPU
 from ...core.messages import Message
-from ..bridge import parameters, stations
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.fields import Field
+from ..bridge.gravity import stations
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field
+from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.sink import Sink
 from ..bridge.streaming import Rejects, Result, stream
 from ..bridge.translation import tr
 

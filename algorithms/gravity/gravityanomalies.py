@@ -10,11 +10,12 @@ import numpy as np
 from ...core.gravity import gravity_anomalies, gravity_disturbance
 from ...core.gravity.anomalies import CRUST_DENSITY, require_density
 from ...core.messages import Message
-from ..bridge import parameters, stations
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.fields import Field
+from ..bridge.gravity import stations
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr

@@ -15,17 +15,24 @@ from ...core.errors import InputError
 from ...core.gravity import GRS80_FIELD, WGS84_FIELD, HarmonicModel, NormalField
 from ...core.messages import Message
 from ...core.progress import part_of
-from ..bridge import parameters, stations
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.fields import Field
-from ..bridge.geoid_rasters import GEOID_BAND, chosen_area, colour, declare_extent, mark_as_geoid
-from ..bridge.global_model import READING, chosen_global_model, declare_global_model
+from ..bridge.gravity import stations
+from ..bridge.gravity.global_model import READING, chosen_global_model, declare_global_model
 from ..bridge.layer import Layer
-from ..bridge.raster import TILE, Lattice, Window, output_raster
+from ..bridge.outputs.fields import Field
+from ..bridge.rasters.raster import TILE, Lattice, Window, output_raster
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
+from ..bridge.vertical.geoid_rasters import (
+    GEOID_BAND,
+    chosen_area,
+    colour,
+    declare_extent,
+    mark_as_geoid,
+)
 
 MAX_SIDE = 11_000  # The world every 2′.
 
@@ -141,8 +148,7 @@ class HarmonicSynthesis(Algorithm):
                 optional=True,
             ),
         ):
-            output.setCreateByDefault(True)
-            yield output
+            yield parameters.by_default(output)
         yield parameters.rejected()
 
     def compute(self, run: Run) -> None:

@@ -20,11 +20,11 @@ from ...core.messages import Message
 from ...core.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.geoid_rasters import write_geoid
-from ..bridge.global_model import READING, chosen_global_model, declare_global_model
-from ..bridge.raster import Raster
+from ..bridge.gravity.global_model import READING, chosen_global_model, declare_global_model
+from ..bridge.rasters.raster import Raster
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from ..bridge.vertical.geoid_rasters import write_geoid
 
 _LARGE_MEAN_MGAL = 15.0
 

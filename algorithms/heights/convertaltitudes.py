@@ -15,12 +15,17 @@ from ...core.heights.altitudes import NGF
 from ...core.heights.catalogue import IGN69, IGN78
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.fields import Field
-from ..bridge.height_streaming import declare_heights, declare_rest, height_field, stream_heights
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.settings import grid_store
 from ..bridge.translation import tr
+from ..bridge.vertical.height_streaming import (
+    declare_heights,
+    declare_rest,
+    height_field,
+    stream_heights,
+)
 
 
 class ConvertAltitudes(Algorithm):

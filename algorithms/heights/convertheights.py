@@ -7,13 +7,18 @@ from typing import Any
 
 from ...core.frames.planning import geoid_frame
 from ..bridge.algorithm import Algorithm
-from ..bridge.fields import Field
-from ..bridge.geoids import chosen_conversion, declare_direction, declare_geoid
-from ..bridge.height_streaming import declare_heights, declare_rest, height_field, stream_heights
 from ..bridge.layer import Layer
+from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.settings import grid_store
 from ..bridge.translation import tr
+from ..bridge.vertical.geoids import chosen_conversion, declare_direction, declare_geoid
+from ..bridge.vertical.height_streaming import (
+    declare_heights,
+    declare_rest,
+    height_field,
+    stream_heights,
+)
 
 
 class ConvertHeights(Algorithm):

@@ -13,13 +13,13 @@ from ...core.frames import CoordinateSystem
 from ...core.frames.planning import geoid_frame
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.crs import without_heights
-from ..bridge.elevation_raster import convert_elevations
-from ..bridge.geoids import chosen_conversion, declare_direction, declare_geoid
-from ..bridge.planning import declare_epoch, planned
-from ..bridge.raster import Raster
+from ..bridge.rasters.elevation_raster import convert_elevations
+from ..bridge.rasters.raster import Raster
 from ..bridge.run import Run
+from ..bridge.systems.crs import without_heights
+from ..bridge.systems.planning import declare_epoch, planned
 from ..bridge.translation import tr
+from ..bridge.vertical.geoids import chosen_conversion, declare_direction, declare_geoid
 
 
 class ConvertRasterHeights(Algorithm):

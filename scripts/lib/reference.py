@@ -24,7 +24,7 @@ _KINDS = {
 
 def algorithms() -> list[Any]:
     """By group, then by id."""
-    start_qgis()
+    start_qgis(gui=True)
     from qgis.core import QgsApplication
 
     found = QgsApplication.processingRegistry().providerById("meridienne").algorithms()

@@ -17,12 +17,12 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms.bridge.crs import definition_of, system_of
-from ...algorithms.bridge.on_demand import transformation_at
-from ...algorithms.bridge.point_summary import PointSummary, summarise
 from ...algorithms.bridge.preferences import Setting
-from ...algorithms.bridge.qgis_operation import crs_from
+from ...algorithms.bridge.readouts.point_summary import PointSummary, summarise
 from ...algorithms.bridge.settings import preferred_angle_unit
+from ...algorithms.bridge.systems.crs import definition_of, system_of
+from ...algorithms.bridge.systems.on_demand import transformation_at
+from ...algorithms.bridge.systems.qgis_operation import crs_from
 from ...algorithms.bridge.translation import render, tr
 from ...core.errors import CrsError, MeridienneError
 from ...core.frames import NTF, CoordinateSystem

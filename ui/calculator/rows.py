@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...algorithms.bridge.point_summary import PointSummary, Projected
-from ...algorithms.bridge.report import number
+from ...algorithms.bridge.outputs.report import number
+from ...algorithms.bridge.readouts.point_summary import PointSummary, Projected
 from ...algorithms.bridge.translation import decimal_mark, language, tr
 from ...core.angles import AngleUnit
 from ...core.text import AngleFormat, format_angle

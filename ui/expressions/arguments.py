@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
-from ...algorithms.bridge.crs import system_of
+from ...algorithms.bridge.systems.crs import system_of
 from ...algorithms.bridge.wkb import Vertices
 from ...core.angles import AngleUnit
 from ...core.errors import CrsError, InputError

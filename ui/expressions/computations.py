@@ -9,9 +9,9 @@ from typing import Any
 
 from qgis.core import Qgis, QgsGeometry, QgsMessageLog
 
-from ...algorithms.bridge.geoids import require_kind_of_z
-from ...algorithms.bridge.on_demand import geoid_for, locator_at, transformation_at
+from ...algorithms.bridge.systems.on_demand import geoid_for, locator_at, transformation_at
 from ...algorithms.bridge.translation import render
+from ...algorithms.bridge.vertical.geoids import require_kind_of_z
 from ...algorithms.bridge.wkb import Vertices
 from ...core.angles import AngleUnit
 from ...core.datums import Frame

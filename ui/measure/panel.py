@@ -8,11 +8,11 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 from qgis.gui import QgsDoubleSpinBox, QgsRubberBand
 from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from ...algorithms.bridge.crs import system_of
-from ...algorithms.bridge.measurement import Measurement, measure
+from ...algorithms.bridge.outputs.report import number
 from ...algorithms.bridge.preferences import Setting
-from ...algorithms.bridge.report import number
+from ...algorithms.bridge.readouts.measurement import Measurement, measure
 from ...algorithms.bridge.settings import preferred_angle_unit
+from ...algorithms.bridge.systems.crs import system_of
 from ...algorithms.bridge.translation import render, tr
 from ...algorithms.bridge.wkb import encode_lines
 from ...core.angles import DEGREES_PER_ARC_SECOND, DEGREES_PER_GRAD, AngleUnit

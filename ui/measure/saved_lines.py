@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsFields, QgsMemoryProviderUtils, QgsProject, QgsWkbTypes
 
-from ...algorithms.bridge.fields import Field, angle_field, attribute_values, extended
-from ...algorithms.bridge.measurement import Measurement
+from ...algorithms.bridge.outputs.fields import Field, angle_field, attribute_values, extended
+from ...algorithms.bridge.readouts.measurement import Measurement
 from ...algorithms.bridge.settings import preferred_angle_unit
 from ...algorithms.bridge.translation import tr
 

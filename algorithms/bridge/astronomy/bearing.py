@@ -11,8 +11,8 @@ from ....core.frames import CoordinateSystem
 from ....core.geodesics import direct
 from ....core.messages import Message
 from ....core.projections import ConformalProjection, reduce_line
-from ..planning import planned, recognised
 from ..run import Run
+from ..systems.planning import planned, recognised
 from .station import Station
 
 _NO_DV_M = 1.0  # A line this short has under 0.003″ of dV.

@@ -13,9 +13,9 @@ from ....core.arrays import Array
 from ....core.astronomy import AstronomicPosition, Horizontal, MarkAzimuth, Sights
 from ....core.astronomy.sights import TOLERANCE
 from ....core.text import AngleFormat, format_angle
-from ..report import Column, Report, number
+from ..outputs.report import Column, Report, number
+from ..outputs.styles import BLUE, GREY, RED
 from ..run import Run
-from ..styles import BLUE, GREY, RED
 from ..translation import render, tr
 from .bearing import Bearing
 

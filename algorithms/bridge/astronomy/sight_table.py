@@ -16,9 +16,9 @@ from .. import parameters
 from ..angle_fields import angles
 from ..batch import Batch
 from ..compat import is_null
-from ..fields import Field, angle_field
 from ..layer import Layer
-from ..sink import Sink
+from ..outputs.fields import Field, angle_field
+from ..outputs.sink import Sink
 from ..translation import tr
 from .bodies import chosen_body
 from .conditions import chosen_orientation, chosen_times, chosen_weather

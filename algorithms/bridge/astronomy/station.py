@@ -14,9 +14,9 @@ from ....core.geodesics import inverse
 from ....core.messages import Message
 from .. import parameters
 from ..batch import Batch
-from ..clicked_points import clicked_point
 from ..layer import Layer
-from ..planning import recognised
+from ..systems.clicked_points import clicked_point
+from ..systems.planning import recognised
 from ..translation import tr
 
 _SAME_STATION_M = 10.0  # 0.3″.

@@ -14,8 +14,8 @@ from ....core.geodesics.paths import Paths
 from ....core.messages import Message
 from ..batch import Batch
 from ..layer import Layer
-from ..planning import recognised
-from ..units import metres_per_unit
+from ..systems.planning import recognised
+from ..systems.units import metres_per_unit
 
 _INSIDE_EDGE = 180 - 2e-10  # Any nearer to the edge, PROJ may take either side.
 

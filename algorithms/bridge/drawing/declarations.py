@@ -6,7 +6,7 @@ from typing import Any
 
 from ....core.angles import AngleUnit
 from .. import parameters
-from ..fields import Field, angle_field
+from ..outputs.fields import Field, angle_field
 from ..translation import tr
 
 

@@ -16,8 +16,8 @@ from ....core.geodesics.routes import Curve, Routes, routes_between, routes_from
 from ..batch import Batch
 from ..expressions import Expression, declare_expression
 from ..layer import Layer
+from ..systems.units import metres_per_unit
 from ..translation import tr
-from ..units import metres_per_unit
 
 
 def declare_line_source() -> Iterator[Any]:

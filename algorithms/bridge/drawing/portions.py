@@ -11,8 +11,8 @@ from qgis.core import QgsFeature
 from ....core.arrays import Array
 from ..batch import Batch
 from ..layer import Layer
+from ..outputs.sink import Sink
 from ..run import Run
-from ..sink import Sink
 
 PORTION_VERTICES = 100_000
 _PORTION_FEATURES = 5000

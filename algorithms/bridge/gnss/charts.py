@@ -12,7 +12,7 @@ from ....core.arrays import Array
 from ....core.gnss.constants import SYSTEMS
 from ....core.gnss.horizon import AZIMUTHS
 from ....core.gnss.planning import WEAK_PDOP, Forecast, Window
-from ..styles import BLUE, GREEN, GREY, ORANGE, RED
+from ..outputs.styles import BLUE, GREEN, GREY, ORANGE, RED
 from ..translation import tr
 
 SYSTEM_COLOURS = {"G": BLUE, "E": ORANGE}

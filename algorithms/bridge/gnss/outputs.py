@@ -11,9 +11,9 @@ from qgis.PyQt.QtCore import QDateTime
 from ....core.arrays import Array
 from ....core.gnss import utc_of
 from ....core.gnss.sky import Dop
-from ..fields import Field
+from ..outputs.fields import Field
+from ..outputs.sink import Sink
 from ..run import Run
-from ..sink import Sink
 from ..times import qt_times
 from ..translation import tr
 from ..wkb import encode_points

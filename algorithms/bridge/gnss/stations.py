@@ -16,9 +16,9 @@ from ....core.gnss.observations import Observations
 from ....core.messages import Message
 from ....core.typed_numbers import parse_number
 from .. import parameters
-from ..crs import system_of
-from ..qgis_operation import crs_from
 from ..run import Run
+from ..systems.crs import system_of
+from ..systems.qgis_operation import crs_from
 from ..translation import tr
 
 # From the surest: a comma may be a decimal mark, and a space may part thousands.

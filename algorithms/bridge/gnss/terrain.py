@@ -14,10 +14,10 @@ from ....core.geodesics import direct
 from ....core.gnss.horizon import terrain_horizon
 from ....core.messages import Message
 from ....core.progress import Progress
-from ..crs import system_of
-from ..planning import planned
-from ..raster import Raster
+from ..rasters.raster import Raster
 from ..run import Run
+from ..systems.crs import system_of
+from ..systems.planning import planned
 
 _PROBE = 10.0  # Metres on the ground, to measure the pixels by.
 

@@ -19,12 +19,12 @@ from ....core.arrays import Array, blockwise
 from ....core.errors import CrsError, InputError
 from ....core.frames import CoordinateSystem, Frame, Method, Transformation
 from ....core.leniency import where_possible
-from ..crs import system_of
 from ..drawing.canvas import Canvas
 from ..parameters import described
-from ..planning import plan
-from ..qgis_operation import area_of
 from ..run import Run
+from ..systems.crs import system_of
+from ..systems.planning import plan
+from ..systems.qgis_operation import area_of
 from ..translation import tr
 
 #: Least x, least y, greatest x, greatest y.

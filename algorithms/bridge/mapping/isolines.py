@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from ....core.errors import InputError
-from ..files import unwritable
-from ..raster import NO_DATA
+from ..outputs.files import unwritable
+from ..outputs.sink import Sink
+from ..rasters.raster import NO_DATA
 from ..run import Run
-from ..sink import Sink
 
 MAX_LEVELS = 200
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ....core.arrays import Array
 from ....core.distortion.graticule import round_step
-from ..loading import Dress
-from ..report import number
-from ..styles import BLUE, DIVERGING, GREEN, RED, Rule, by_rules, colour_ramp
+from ..outputs.loading import Dress
+from ..outputs.report import number
+from ..outputs.styles import BLUE, DIVERGING, GREEN, RED, Rule, by_rules, colour_ramp
 from ..translation import tr
 
 _SHRINKING = ("#4393c3", BLUE, "#053061")

@@ -13,9 +13,9 @@ from ....core.distortion.graticule import round_step
 from ....core.errors import InputError
 from ..drawing.canvas import Canvas
 from ..layer import Layer
-from ..planning import planned
-from ..raster import Lattice, Raster, Window
+from ..rasters.raster import Lattice, Raster, Window
 from ..run import Run
+from ..systems.planning import planned
 from .extents import Box, area_of_use, chosen_extent, positions_in, spread_over
 from .isolines import scratch_layer
 

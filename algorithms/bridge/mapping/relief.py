@@ -11,10 +11,10 @@ from ....core.frames import CoordinateSystem, Method
 from ....core.frames.planning import geoid_frame
 from ....core.leniency import where_possible
 from ....core.messages import Message
-from ..geoids import chosen_geoid
-from ..planning import plan, recognised
-from ..raster import Raster
+from ..rasters.raster import Raster
 from ..run import Run
+from ..systems.planning import plan, recognised
+from ..vertical.geoids import chosen_geoid
 
 _DEEPEST_M, _HIGHEST_M = -9000, 9000
 

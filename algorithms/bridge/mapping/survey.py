@@ -11,7 +11,7 @@ from ....core.errors import InputError
 from ....core.frames import CoordinateSystem
 from ....core.messages import Message
 from ..drawing.canvas import Canvas
-from ..raster import Raster, Window
+from ..rasters.raster import Raster, Window
 from ..run import Run
 from .extents import rough_shift
 from .region import Region

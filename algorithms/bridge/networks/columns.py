@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.adjustment.networks.model import ANGLES, Kind, among, first_face
-from ..fields import Field, angle_field
+from ..outputs.fields import Field, angle_field
 from ..translation import render, tr
 from .outcome import Outcome
 from .table import MM

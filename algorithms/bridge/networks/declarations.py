@@ -13,10 +13,10 @@ from qgis.core import (
 
 from ....core.adjustment.networks.refraction import REFRACTION
 from .. import parameters
-from ..ellipsoidal_heights import declare_height_kind
-from ..geoids import declare_geoid
 from ..parameters import advanced
 from ..translation import tr
+from ..vertical.ellipsoidal_heights import declare_height_kind
+from ..vertical.geoids import declare_geoid
 
 
 def status_help() -> str:
@@ -234,7 +234,4 @@ def outputs(ellipses: bool = True, loops: bool = False, observed: bool = True) -
 
 
 def _wanted(name: str, label: str, help_text: str, kind: Any) -> Any:
-    """Like a report, written by default in a dialog, and in a script only on request."""
-    parameter = parameters.sink(name, label, help_text, kind, optional=True)
-    parameter.setCreateByDefault(True)
-    return parameter
+    return parameters.by_default(parameters.sink(name, label, help_text, kind, optional=True))

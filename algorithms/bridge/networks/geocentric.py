@@ -14,7 +14,7 @@ from ....core.frames import CoordinateSystem
 from ....core.frames.planning import geoid_frame
 from ....core.messages import Message
 from ....core.topocentric import from_local, local_rotation
-from ..planning import planned
+from ..systems.planning import planned
 from .ground import geoid_under
 from .outcome import Layout
 from .points import Points

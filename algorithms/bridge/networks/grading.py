@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays import Array
-from ..styles import BLUE, GREY, ORANGE, RED, Rule
+from ..outputs.styles import BLUE, GREY, ORANGE, RED, Rule
 from ..translation import tr
 from .outcome import Outcome
 

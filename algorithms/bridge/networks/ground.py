@@ -13,9 +13,9 @@ from ....core.errors import CrsError, InputError
 from ....core.frames.planning import geoid_frame
 from ....core.messages import Message
 from ....core.projections import ConformalProjection
-from ..geoids import chosen_geoid
 from ..layer import Layer
 from ..run import Run
+from ..vertical.geoids import chosen_geoid
 from .points import Points
 
 _LOCAL_REACH_M = 100_000
@@ -24,7 +24,7 @@ _LOCAL_REACH_M = 100_000
 def is_local(layer: Layer) -> bool:
     """Whether it is tied to no ellipsoid. One that is must be a projection in metres."""
     crs = layer.stated_crs
-    if not crs.isValid() or crs.toWkt().startswith(("LOCAL_CS", "ENGCRS")):
+    if not crs.isValid() or crs.toWkt(crs.WktVariant.WKT2_2019).startswith("ENGCRS"):
         return True
     if layer.system.projection is None or layer.system.unit != 1:
         raise CrsError(

@@ -11,10 +11,10 @@ from qgis.core import QgsExpression, QgsFeature, QgsFields, QgsWkbTypes
 from ....core.angles import sin_cos
 from ....core.arrays import Array
 from .. import wkb
-from ..fields import Field
-from ..loading import when_loaded
-from ..sink import Sink
-from ..styles import BLUE, GREY, RED, Rule, by_rules, labelled
+from ..outputs.fields import Field
+from ..outputs.loading import when_loaded
+from ..outputs.sink import Sink
+from ..outputs.styles import BLUE, GREY, RED, Rule, by_rules, labelled
 from ..translation import render, tr
 from .columns import Result, ellipse_columns, observation_columns, point_columns
 from .grading import grading, worst_at_points

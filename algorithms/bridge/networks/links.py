@@ -22,10 +22,10 @@ from ....core.arrays import Array
 from ....core.errors import PointError
 from ....core.messages import Message
 from ..batch import Batch
-from ..fields import Field
 from ..layer import Layer
+from ..outputs.fields import Field
+from ..outputs.sink import Sink
 from ..run import Run
-from ..sink import Sink
 from ..translation import render, tr
 from . import table
 from .points import Points

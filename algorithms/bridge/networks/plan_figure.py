@@ -7,7 +7,7 @@ import html
 import numpy as np
 
 from ....core.arrays import Array
-from ..styles import BLUE
+from ..outputs.styles import BLUE
 from ..translation import tr
 from .grading import grading
 from .outcome import ADJUSTED, Outcome, round_down

@@ -11,8 +11,8 @@ from ....core.adjustment.networks.reduction import Sights, reduce_sights
 from ....core.angles import AngleUnit
 from ....core.messages import Message
 from ..batch import Batch
-from ..fields import Field, angle_field
 from ..layer import Layer
+from ..outputs.fields import Field, angle_field
 from ..run import Run
 from ..streaming import Result, stream
 from ..translation import tr

@@ -10,8 +10,8 @@ import numpy as np
 from ....core.adjustment.networks.differences import Loop
 from ....core.adjustment.networks.model import ANGLES, COORDINATES, VECTOR, Kind, among
 from ....core.arrays import Array
-from ..fields import attribute_values
-from ..report import Column, Report, number
+from ..outputs.fields import attribute_values
+from ..outputs.report import Column, Report, number
 from ..translation import render, tr
 from .columns import Result, observation_columns, point_columns
 from .links import loop_table

@@ -8,7 +8,7 @@ from ....core.fitting.helmert import CONVENTION_NAMES
 from ....core.fitting.solvers import Parameter
 from ....core.fitting.survey import Survey
 from ....core.messages import Message
-from ..report import Column, Report, number
+from ..outputs.report import Column, Report, number
 from ..translation import render, tr
 from .common_points import Pairing
 from .residuals import figure, status_names, statuses

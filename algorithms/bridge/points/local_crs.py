@@ -6,8 +6,8 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
-from ..crs import definition_of, system_of
 from ..layer import Layer
+from ..systems.crs import definition_of, system_of
 
 # The second is what QGIS 3.22 reads from a GeoPackage that has no CRS.
 _LOCAL = ("ENGCRS", 'GEOGCRS["Undefined geographic SRS"')

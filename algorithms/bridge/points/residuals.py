@@ -18,11 +18,11 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ....core.fitting.survey import Survey
-from .. import styles
-from ..fields import Field
-from ..loading import when_loaded
+from ..outputs import styles
+from ..outputs.fields import Field
+from ..outputs.loading import when_loaded
+from ..outputs.sink import Sink
 from ..run import Run
-from ..sink import Sink
 from ..translation import tr
 from ..wkb import encode_points
 

@@ -15,8 +15,8 @@ from ....core.errors import CrsError, InputError, PointError
 from ....core.frames import CoordinateSystem, Method
 from ..batch import Batch
 from ..layer import Layer
-from ..planning import plan
 from ..run import Run
+from ..systems.planning import plan
 from .local_crs import system_or_none
 
 SAMPLED_VERTICES = 200

@@ -4,7 +4,7 @@ import pytest
 from pyproj import CRS, Geod, Transformer
 from qgis.core import QgsCoordinateReferenceSystem
 
-from meridienne.algorithms.bridge.crs import system_of
+from meridienne.algorithms.bridge.systems.crs import system_of
 from meridienne.core.datums import FRAMES, SUCCESSORS
 from support.layers import Log, column, farthest, points, refusal, run, vertices
 

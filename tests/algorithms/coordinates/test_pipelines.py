@@ -11,7 +11,7 @@ from osgeo import osr
 from pyproj import Transformer
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 
-from meridienne.algorithms.bridge.planning import gdal_pipeline
+from meridienne.algorithms.bridge.systems.planning import gdal_pipeline
 from meridienne.core.datums import ELLIPSOIDAL
 from meridienne.core.frames import SYSTEMS, coordinate_system, transformation
 from meridienne.core.grids import GridStore

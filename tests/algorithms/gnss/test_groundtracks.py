@@ -75,7 +75,7 @@ def test_it_says_what_a_file_lacks(tmp_path):
         ({}, "either"),
         ({"SEMI_MAJOR_AXIS": 800}, "add 6378"),
         ({"SEMI_MAJOR_AXIS": 7e6}, "kilometres"),
-        ({"SEMI_MAJOR_AXIS": 1e300}, "kilometres"),
+        ({"SEMI_MAJOR_AXIS": 1e14}, "kilometres"),
         ({"SEMI_MAJOR_AXIS": 7000, "ECCENTRICITY": 1}, "not an ellipse"),
         ({"SEMI_MAJOR_AXIS": 20000, "KIND": 1}, "sun-synchronous"),
         ({"KIND": 2, "STEP": 0.01}, "longer step"),

@@ -1,0 +1,75 @@
+"""A layer of stations: their positions in the modern frame, their heights and their order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import Array
+from ....core.datums import ELLIPSOIDAL
+from ....core.errors import CrsError, InputError, PointError
+from ....core.frames.planning import geoid_frame
+from .. import parameters
+from ..batch import Batch
+from ..layer import Layer
+from ..translation import tr
+
+MAX_IN_A_LINE = 100_000
+
+
+def positions(layer: Layer) -> Callable[[Batch], tuple[Array, Array]]:
+    """Longitude and latitude in the frame where geoids are looked up."""
+    locate = layer.locator(geoid_frame(layer.system.frame))
+    return lambda batch: locate(*batch.points)[:2]
+
+
+def heights(layer: Layer, parameter: str, ellipsoidal: bool) -> Callable[[Batch], Array]:
+    """The field that ``parameter`` names, or else Z, unless the CRS says it is the other kind."""
+    if field := layer.field(parameter):
+        return lambda batch: batch.numbers(field)
+    if not layer.has_z:
+        raise InputError("The layer has no Z. Name a field instead ({name}).", name=parameter)
+    stated = layer.system.heights
+    if stated is not None and (stated == ELLIPSOIDAL) != ellipsoidal:
+        raise CrsError(
+            "The CRS says that Z holds another kind of height than {name} needs. Name a field "
+            "there, or run “Convert heights and altitudes” first.",
+            name=parameter,
+        )
+    return lambda batch: batch.points[2]
+
+
+def declare_order() -> Any:
+    return parameters.field(
+        "ORDER_FIELD",
+        tr("Order along the line"),
+        tr("A number that rises along the line. Without it, features follow their ids."),
+        optional=True,
+    )
+
+
+def along_line(layer: Layer) -> tuple[Batch, Array]:
+    """Every feature, in the order of ``ORDER_FIELD``, and the indices that undo the sorting."""
+    batch, field = layer.whole(MAX_IN_A_LINE), layer.field("ORDER_FIELD")
+    if len(batch) < 2:
+        raise InputError("A line needs at least two points. Check the layer and its selection.")
+    with batch.naming():
+        # QGIS reads a selection in any order.
+        keys = batch.numbers(field) if field else np.array([f.id() for f in batch.features])
+        order = np.argsort(keys, kind="stable")
+        undo = np.argsort(order)
+        repeated = np.append(False, np.diff(keys[order]) == 0)[undo]
+        if repeated.any():
+            raise PointError(
+                "Its rank, {rank:.10g}, is another point's too. Give each its own (ORDER_FIELD).",
+                repeated,
+                rank=keys,
+            )
+    return batch.only(order), undo
+
+
+def is_loop(lon: Array, lat: Array) -> bool:
+    """Whether a line comes back to within about 10 cm of its start."""
+    return lon.size > 2 and max(abs(lon[-1] - lon[0]), abs(lat[-1] - lat[0])) < 1e-6

@@ -1,0 +1,1 @@
+"""Layers, files and reports that a run writes, and how they look when loaded."""

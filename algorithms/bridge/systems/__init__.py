@@ -1,0 +1,1 @@
+"""Recognising CRSs, and planning the way from one to another."""

@@ -1,0 +1,53 @@
+"""Point parameters, which are clicked on the map with their CRS, or typed with or without one."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ....core.errors import CrsError, InputError, PointError
+from ....core.frames import CoordinateSystem
+from ..run import Run
+from .crs import system_of
+from .planning import planned
+
+
+class ClickedPoint(NamedTuple):
+    name: str
+    x: float
+    y: float
+    crs: QgsCoordinateReferenceSystem | None
+
+    def position(self, run: Run, default: CoordinateSystem) -> tuple[float, float]:
+        """Degrees from Greenwich in the frame of ``default``, which is its CRS if it has none."""
+        system = replace(default if self.crs is None else system_of(self.crs), heights=None)
+        geographic = CoordinateSystem.geographic(default.frame)
+        locate = planned(run, system, geographic, lambda: (np.array([self.x]), np.array([self.y])))
+        try:
+            lon, lat, _ = locate(self.x, self.y)
+        except PointError as error:
+            raise InputError("{name}: {cause}", name=self.name, cause=error.message) from error
+        return float(lon), float(lat)
+
+
+def clicked_point(run: Run, name: str) -> ClickedPoint | None:
+    """None if the parameter is unset."""
+    value = run.raw(name)
+    if value is None:
+        return None
+    # Processing would give a bare point the project's CRS, whatever the algorithm's own.
+    crs = value.crs() if hasattr(value, "crs") else QgsCoordinateReferenceSystem()
+    if isinstance(value, str) and (match := re.search(r"\[(.+)\]\s*$", value)):
+        crs = QgsCoordinateReferenceSystem(match[1])
+        if not crs.isValid():
+            raise CrsError(
+                "QGIS knows no CRS “{value}”. Check the parameter {name}.",
+                value=match[1],
+                name=name,
+            )
+    point = run.read("Point", name)
+    return ClickedPoint(name, point.x(), point.y(), crs if crs.isValid() else None)

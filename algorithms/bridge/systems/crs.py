@@ -1,0 +1,251 @@
+"""Reading what a QGIS CRS declares, for core to recognise."""
+
+from __future__ import annotations
+
+import json
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ....core.angles import PARIS_MERIDIAN
+from ....core.area import Area
+from ....core.datums import ELLIPSOIDAL, NTF, Frame, VerticalFrame
+from ....core.ellipsoid import GRS80, Ellipsoid
+from ....core.errors import CrsError
+from ....core.frames import CoordinateSystem
+from ....core.frames.recognition import Declaration, plain, recognise
+from ....core.heights import ALTITUDE_FRAMES, MODELS
+from ....core.projections import Lambert, Mercator, Projection, TransverseMercator
+from .qgis_operation import QgisProjection, area_of
+
+# Layers often overflow the official area of their CRS; a wrong CRS moves them much further.
+_AREA_MARGIN = 12.0
+
+_CLOSED_FORMS = {
+    "lambertconicconformal1sp",
+    "lambertconicconformal1spvariantb",
+    "lambertconicconformal2sp",
+    "lambertconicconformal2spmichigan",
+    "mercatorvarianta",
+    "mercatorvariantb",
+    "transversemercator",
+}
+
+# EPSG withdrew these: named after IGN69, they were defined with NGF-Lallemand by mistake.
+_MISLABELLED = {"EPSG:7412": "EPSG:7421", "EPSG:7413": "EPSG:7422"}
+
+Json = dict[str, Any]
+
+
+def system_of(crs: QgsCoordinateReferenceSystem) -> CoordinateSystem:
+    """The coordinate system that a valid QGIS CRS amounts to, at its coordinate epoch if any."""
+    system = _recognised(definition_of(crs), area_of(crs.bounds()))
+    if crs.coordinateEpoch() > 0 and system.frame.takes_epoch:
+        return replace(system, frame=system.frame.at(crs.coordinateEpoch()))
+    return system
+
+
+def definition_of(crs: QgsCoordinateReferenceSystem) -> str:
+    """Its code if it has one: QGIS 3.22 drops the vertical part of a compound CRS's WKT."""
+    if crs.authid().startswith(("EPSG:", "IGNF:", "ESRI:")):
+        return crs.authid()
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
+
+
+def without_heights(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """The horizontal part of a CRS that says what its heights are."""
+    flat = QgsCoordinateReferenceSystem.fromWkt(_wkt(_horizontal(_parsed(definition_of(crs)))))
+    flat.setCoordinateEpoch(crs.coordinateEpoch())
+    return flat
+
+
+def geotiff_wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    """WKT that survives in a GeoTIFF. Under any but EPSG's codes, GDAL garbles Paris in grads."""
+    with suppress(CrsError):
+        system = system_of(crs)
+        if system.frame == NTF and not system.heights and not crs.authid().startswith("EPSG:"):
+            if system.code.startswith("EPSG:"):
+                return _wkt(_parsed(system.code))
+            if isinstance(system.projection, Lambert) and system.unit == 1:
+                shift = ",".join(map(str, NTF.shift))
+                return _wkt(_parsed(f"{system.projection.proj[0]} +towgs84={shift}"))
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
+
+
+def is_northing_first(crs: QgsCoordinateReferenceSystem) -> bool:
+    """Whether GDAL swaps x and y to follow the authority's order of axes."""
+    from osgeo import osr
+
+    reference = _parsed(definition_of(crs))
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return bool(reference.GetDataAxisToSRSAxisMapping()[0] == 2)
+
+
+@lru_cache(maxsize=128)
+def _recognised(definition: str, area: Area | None) -> CoordinateSystem:
+    whole = _parsed(_MISLABELLED.get(definition, definition))
+    parts = [_unbound(part) for part in _components(whole)]
+    plane = parts[0]
+    base = plane.get("base_crs", plane)
+    datum = base.get("datum") or base.get("datum_ensemble") or {}
+    if "ellipsoid" not in datum:
+        raise CrsError(
+            "{crs} is not tied to the Earth: it is a local or vertical system. Choose another CRS.",
+            crs=plane.get("name", ""),
+        )
+    geocentric = plane["type"] == "GeodeticCRS"
+    reference = whole if geocentric else _horizontal(whole)
+    frame = _frame(reference, datum)
+    meridian = _meridian(datum.get("prime_meridian", {}))
+    declared = Declaration(
+        name=whole.GetName() or "",
+        frame=frame,
+        registered=any("id" in node for node in (plane, base, datum)) and not _is_vague(datum),
+        meridian=meridian,
+        geocentric=geocentric,
+        heights=_heights(parts),
+        code="" if "[" in definition else definition,
+        area=area.widened(_AREA_MARGIN) if area else None,
+    )
+    if "conversion" in plane:
+        projection = _closed_form(reference, plane, frame.ellipsoid, meridian)
+        if projection is not None:
+            return recognise(
+                replace(declared, projection=projection, unit=reference.GetLinearUnits())
+            )
+        geographic = _recognised(frame.crs, None)
+        lon0 = meridian + float(_proj_terms(reference).get("lon_0", 0))
+        declared = replace(
+            declared, projection=QgisProjection(geographic, frame.crs, _wkt(reference), lon0)
+        )
+    elif not geocentric:
+        declared = replace(declared, unit=round(math.degrees(reference.GetAngularUnits()), 12))
+    return recognise(declared)
+
+
+def _parsed(definition: str) -> Any:
+    from osgeo import gdal, osr
+
+    reference = osr.SpatialReference()
+    read = reference.ImportFromWkt if "[" in definition else reference.SetFromUserInput
+    # Left to itself, GDAL swaps a deprecated code for its successor, in another frame if need be.
+    option = "OSR_USE_NON_DEPRECATED"
+    before = gdal.GetThreadLocalConfigOption(option, None)
+    gdal.SetThreadLocalConfigOption(option, "NO")
+    try:
+        failed = read(definition)
+    except RuntimeError:
+        failed = True
+    finally:
+        gdal.SetThreadLocalConfigOption(option, before)
+    if failed:
+        raise CrsError("The CRS “{crs}” cannot be read. Choose another CRS.", crs=definition[:80])
+    return reference
+
+
+def _horizontal(reference: Any) -> Any:
+    flat = reference.Clone()
+    flat.DemoteTo2D()
+    return flat
+
+
+def _wkt(reference: Any) -> str:
+    return reference.ExportToWkt(["FORMAT=WKT2_2018"])
+
+
+def _components(reference: Any) -> list[Json]:
+    root = _unbound(json.loads(reference.ExportToPROJJSON()))
+    return root.get("components", [root])
+
+
+def _unbound(node: Json) -> Json:
+    return node.get("source_crs", node)
+
+
+def _meridian(node: Json) -> float:
+    """GDAL reads 0.03° for Paris in a GeoTIFF that it wrote in grads: 176 km off."""
+    longitude = _degrees(node.get("longitude", 0))
+    garbled = plain(node.get("name", "")) == "paris" and 0 < longitude < 1
+    return PARIS_MERIDIAN if garbled else longitude
+
+
+def _degrees(angle: Any) -> float:
+    if not isinstance(angle, dict):
+        return float(angle)
+    unit = angle["unit"]
+    return angle["value"] * (1 if unit == "degree" else math.degrees(unit["conversion_factor"]))
+
+
+def _is_vague(datum: Json) -> bool:
+    return plain(datum["name"]).startswith(("notspecified", "unknown"))
+
+
+def _frame(reference: Any, datum: Json) -> Frame:
+    inverse = reference.GetInvFlattening()
+    name = datum["ellipsoid"].get("name", "")
+    ellipsoid = Ellipsoid(name, reference.GetSemiMajor(), 1 / inverse if inverse else 0.0)
+    return Frame(
+        datum["name"],
+        ellipsoid,
+        _wkt(_horizontal(reference.CloneGeogCS())),
+        modern=math.dist((ellipsoid.a, ellipsoid.b), (GRS80.a, GRS80.b)) < 0.01,
+        dynamic="frame_reference_epoch" in datum
+        or plain(datum["name"]).startswith(("internationalterrestrial", "itrf", "ditrf")),
+        shift=tuple(reference.GetTOWGS84()) if reference.HasTOWGS84() else (),
+    )
+
+
+def _heights(parts: list[Json]) -> VerticalFrame | None:
+    if len(parts) == 1:
+        return ELLIPSOIDAL if len(parts[0]["coordinate_system"]["axis"]) == 3 else None
+    vertical = parts[1]
+    axis = vertical["coordinate_system"]["axis"][0]
+    identifier = vertical.get("id", {})
+    code = f"{identifier.get('authority')}:{identifier.get('code')}"
+    if axis.get("direction") == "up" and axis.get("unit") == "metre":
+        name = plain(vertical["name"]).replace("ign19", "ign").removesuffix("height")
+        for known in (*(model.vertical for model in MODELS), *ALTITUDE_FRAMES):
+            if code in known.codes or name == plain(known.name):
+                return known
+    return VerticalFrame(vertical["name"], (code,))
+
+
+def _proj_terms(reference: Any) -> dict[str, str]:
+    try:
+        words = reference.ExportToProj4().split()
+    except RuntimeError:
+        return {}
+    return {key: value for key, _, value in (word.lstrip("+").partition("=") for word in words)}
+
+
+def _closed_form(
+    reference: Any, plane: Json, ellipsoid: Ellipsoid, meridian: float
+) -> Projection | None:
+    """Core's own projection for a CRS, if there is one."""
+    method = plain(plane["conversion"]["method"]["name"])
+    names = {plain(parameter["name"]) for parameter in plane["conversion"].get("parameters", [])}
+    if method == "lambertconicconformal1sp" and "standardparallel2" in names:
+        raise CrsError(
+            "{crs} contradicts itself: it is a Lambert with one standard parallel, yet lists two. "
+            "Set the CRS that it stands for as the source CRS (SOURCE_CRS).",
+            crs=plane["name"],
+        )
+    terms = _proj_terms(reference)
+    if method not in _CLOSED_FORMS or "axis" in terms or "proj" not in terms:
+        return None
+    if terms["proj"] == "utm":
+        zone = TransverseMercator.utm(ellipsoid, int(terms["zone"]), "south" in terms)
+        return replace(zone, lon0=zone.lon0 + meridian)
+    lon0, lat0, x0, y0 = (float(terms.get(key, 0)) for key in ("lon_0", "lat_0", "x_0", "y_0"))
+    lon0, k0 = lon0 + meridian, float(terms.get("k_0", terms.get("k", 1)))
+    if terms["proj"] == "lcc":
+        lat1 = float(terms["lat_1"])
+        return Lambert(ellipsoid, lon0, lat0, lat1, float(terms.get("lat_2", lat1)), k0, x0, y0)
+    if terms["proj"] == "merc":
+        k0 *= float(ellipsoid.parallel_radius(float(terms.get("lat_ts", 0)))) / ellipsoid.a
+        return Mercator(ellipsoid, lon0, k0, x0, y0)
+    return TransverseMercator(ellipsoid, lon0, lat0, k0, x0, y0)

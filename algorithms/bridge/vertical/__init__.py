@@ -1,0 +1,1 @@
+"""Geoids and the kinds of height that a layer holds."""

@@ -1,0 +1,92 @@
+"""Streaming a layer whose heights change: in Z, or from a field to a new one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import Array
+from ....core.errors import InputError
+from ....core.frames import Transformation
+from .. import parameters
+from ..batch import Batch
+from ..layer import Layer
+from ..outputs.fields import Field
+from ..streaming import Result, stream
+from ..systems.crs import without_heights
+from ..systems.planning import declare_epoch
+from ..systems.precision import declare_precision, precision_columns, precision_fields
+from ..translation import tr
+
+
+def declare_heights() -> list[Any]:
+    return [
+        parameters.layer(
+            "INPUT", tr("Input layer"), tr("A layer in any CRS, with Z or with a field of heights.")
+        ),
+        parameters.field(
+            "HEIGHT_FIELD",
+            tr("Height field, if not Z"),
+            tr("The field to convert, in metres. Leave it empty to convert Z."),
+            optional=True,
+        ),
+    ]
+
+
+def declare_rest() -> list[Any]:
+    """The options and outputs that go with ``stream_heights``."""
+    return [
+        declare_precision(),
+        parameters.advanced(parameters.source_crs()),
+        parameters.advanced(declare_epoch()),
+        parameters.check_area(),
+        parameters.sink("OUTPUT", tr("Converted"), tr("The layer with its new heights.")),
+        parameters.rejected(),
+    ]
+
+
+def height_field(layer: Layer) -> str:
+    """The field to convert; empty if it is Z."""
+    field = layer.field("HEIGHT_FIELD")
+    if not (field or layer.has_z):
+        raise InputError(
+            "The layer has no Z. Name the field that holds its heights (HEIGHT_FIELD)."
+        )
+    return field
+
+
+def stream_heights(
+    layer: Layer,
+    locate: Transformation,
+    convert: Callable[[Array, Array, Array], Array],
+    classes: Callable[[Array, Array], list[Array]],
+    added: Field,
+) -> None:
+    """``convert`` and ``classes`` take the positions that ``locate`` gives."""
+    field, rated = height_field(layer), layer.run.flag("PRECISION")
+    extra = precision_fields(vertical=True) if rated else []
+
+    def rating(lon: Array, lat: Array, owner: Array, count: int) -> list[Any]:
+        return precision_columns(layer.run, classes(lon, lat), owner, count)
+
+    def on_field(batch: Batch) -> Result:
+        lon, lat, _ = locate(*batch.points)
+        heights = convert(lon, lat, batch.numbers(field))
+        return Result(
+            [heights, *(rating(lon, lat, np.arange(len(batch)), len(batch)) if rated else ())]
+        )
+
+    def on_z(batch: Batch) -> Result:
+        vertices = batch.vertices
+        with batch.blaming():
+            lon, lat, _ = locate(vertices.x, vertices.y)
+            z = convert(lon, lat, vertices.z)
+        columns = rating(lon, lat, vertices.owner, len(batch)) if rated else []
+        return Result(columns, vertices.moved(vertices.x, vertices.y, z))
+
+    if field:
+        stream(layer, on_field, [added, *extra])
+    else:  # A CRS that states its heights would now state the wrong ones.
+        stream(layer, on_z, extra, crs=without_heights(layer.crs) if layer.system.heights else None)
