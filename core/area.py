@@ -23,7 +23,8 @@ class Area(NamedTuple):
         inside = band & (lon >= self.west) & (lon <= self.east)
         if np.all(inside):
             return inside
-        return inside | (band & (np.mod(lon - self.west, 360) <= self.east - self.west))
+        with np.errstate(invalid="ignore"):
+            return inside | (band & (np.mod(lon - self.west, 360) <= self.east - self.west))
 
     def widened(self, margin: float) -> Area:
         return Area(

@@ -94,3 +94,28 @@ def test_a_loaded_shapefile_shows_aliases_with_units(tmp_path):
     alias = loaded.fields().field("converg").alias()
     QgsProject.instance().clear()
     assert alias == "Convergence (gr)"
+
+
+def _as_provider(kind, source, folder):
+    if kind == "virtual":
+        path = saved(source, folder / "rows.gpkg")
+        return QgsVectorLayer(f"?layer=ogr:{path}:rows:UTF-8&query=SELECT * FROM rows", "", kind)
+    if kind == "delimitedtext":
+        rows = (f"{f.geometry().asWkt()};{f['label'] or ''}\n" for f in source.getFeatures())
+        (folder / "rows.csv").write_text("wkt;label\n" + "".join(rows))
+        uri = f"{(folder / 'rows.csv').as_uri()}?delimiter=;&wktField=wkt&crs=EPSG:2154"
+        return QgsVectorLayer(f"{uri}&skipEmptyFields=no", "", kind)
+    return source if kind == "memory" else QgsVectorLayer(saved(source, folder / f"rows.{kind}"))
+
+
+@pytest.mark.parametrize("kind", ["memory", "gpkg", "shp", "geojson", "delimitedtext", "virtual"])
+def test_a_reused_feature_keeps_nothing_of_the_one_before(kind, tmp_path):
+    """The second batch has the gaps, in geometries and in values, that the first has not."""
+    count = BATCH_FEATURES + 200
+    wkts = ["Point(700000 6600000)"] * count + [None, "Point(700000 6600000)"] * 200
+    labels = ["full"] * count + ["no geometry", None] * 200
+    source = _as_provider(kind, layer("EPSG:2154", wkts, label=labels), tmp_path)
+    output = run("scalefactor", INPUT=source, SOURCE_CRS="EPSG:2154")["OUTPUT"]
+    assert [label or None for label in column(output, "label")] == labels
+    assert [f.geometry().isEmpty() for f in output.getFeatures()] == [not wkt for wkt in wkts]
+    assert [scale is not None for scale in column(output, "scale")] == [bool(wkt) for wkt in wkts]
