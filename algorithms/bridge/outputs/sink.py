@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -80,15 +80,7 @@ class Sink:
                         final=final,
                     )
                 )
-        if QgsWkbTypes.isCurvedType(wkb_type) and self._id.lower().endswith(
-            _FORMATS_WITHOUT_CURVES
-        ):
-            run.warn(
-                Message(
-                    "This format cannot hold arcs and will cut them into segments. A GeoPackage "
-                    "keeps them."
-                )
-            )
+        run.warn(*_losses(self._id.lower(), wkb_type))
 
     def __bool__(self) -> bool:
         return self._sink is not None
@@ -138,6 +130,22 @@ class Sink:
     def _close(self) -> None:
         self._sink.flushBuffer()
         self._sink = None
+
+
+def _losses(path: str, wkb_type: Any) -> Iterator[Message]:
+    """What the chosen format will do to the geometries."""
+    if QgsWkbTypes.isCurvedType(wkb_type) and path.endswith(_FORMATS_WITHOUT_CURVES):
+        yield Message(
+            "This format cannot hold arcs and will cut them into segments. A GeoPackage keeps them."
+        )
+    if path.endswith(".tab") and wkb_type != QgsWkbTypes.Type.NoGeometry:
+        yield Message(
+            "A MapInfo table rounds coordinates, often to the centimetre or worse. A GeoPackage "
+            "keeps them."
+        )
+    flat = path.endswith((".tab", ".mif"))
+    if flat and (QgsWkbTypes.hasZ(wkb_type) or QgsWkbTypes.hasM(wkb_type)):
+        yield Message("This format holds neither Z nor M. A GeoPackage keeps them.")
 
 
 def _without_aliases(fields: QgsFields) -> QgsFields:
