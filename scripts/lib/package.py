@@ -48,9 +48,11 @@ def main() -> None:
         staging = Path(temporary, "staging")
         command = ["pb_tool", "zip", "--quick", "--no-docs", "--plugin_path", str(staging)]
         tools = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
-        subprocess.run(
-            command, cwd=copy, check=True, stdout=subprocess.DEVNULL, env=os.environ | tools
+        done = subprocess.run(
+            command, cwd=copy, capture_output=True, text=True, env=os.environ | tools
         )
+        if done.returncode:
+            raise SystemExit(done.stdout + done.stderr)
         options.output.mkdir(parents=True, exist_ok=True)
         print(shutil.move(copy / "meridienne.zip", options.output / f"meridienne-{version}.zip"))
     if absent := [f"--{name}" for name in _CONTACTS[:3] if not getattr(options, name)]:
