@@ -119,7 +119,7 @@ def _use_panels():
     click_map(canvas, 146000, 6836000)
     click_map(canvas, 1176000, 6108000)
     QTest.qWait(600)
-    _photograph(window, "measure")
+    _photograph(window, "measuring")
     seen["measured"] = len(cells(measure.table))
 
     _panel("calculator")
