@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
 
 from .compat import register_point_type
@@ -82,6 +83,14 @@ def number(
         parameter.setMinimum(minimum)
     parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
     return described(parameter, help_text)
+
+
+def text(
+    name: str, label: str, help_text: str, default: str | None = None, optional: bool = False
+) -> Any:
+    return described(
+        QgsProcessingParameterString(name, label, default, optional=optional), help_text
+    )
 
 
 def flag(name: str, label: str, help_text: str, default: bool = False) -> Any:

@@ -6,7 +6,6 @@ from datetime import date, time
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingParameterString
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core.arrays import Array
@@ -38,8 +37,7 @@ def declare_time_zone() -> Any:
 def declare_time(name: str, label: str, help_text: str, optional: bool = False) -> Any:
     """As text: Processing's own date parameter refuses 03/04/2026."""
     forms = tr("Write 2026-04-03 14:05:33, or day first: 03/04/2026 14:05:33.")
-    parameter = QgsProcessingParameterString(name, label, optional=optional)
-    return parameters.described(parameter, f"{help_text} {forms}")
+    return parameters.text(name, label, f"{help_text} {forms}", optional=optional)
 
 
 def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime64 | None:

@@ -11,7 +11,6 @@ from qgis.core import (
     QgsProcessingOutputFolder,
     QgsProcessingOutputNumber,
     QgsProcessingParameterEnum,
-    QgsProcessingParameterString,
 )
 
 from ...core.grids import GridSet, install_grids, published_grids, text_grids
@@ -54,12 +53,14 @@ class InstallGrids(Algorithm):
         yield tr("This is the only algorithm that opens a connection.")
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.described(
-            QgsProcessingParameterString("SOURCE", tr("Folder, zip or URL"), DOWNLOAD_URL),
+        yield parameters.text(
+            "SOURCE",
+            tr("Folder, zip or URL"),
             tr(
                 "A folder or a zip gives the grids that it holds. A URL must serve all that are "
                 "asked for."
             ),
+            DOWNLOAD_URL,
         )
         sets = [tr("Mainland France and Corsica"), tr("Overseas territories"), tr("World (EGM96)")]
         yield parameters.described(

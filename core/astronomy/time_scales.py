@@ -25,9 +25,7 @@ SECOND = np.timedelta64(10**9, "ns")
 J2000 = np.datetime64("2000-01-01T12", "ns")
 GPS_EPOCH = np.datetime64("1980-01-06", "ns")
 
-#: No other leap second comes before this day (IERS Bulletin C).
-LEAP_SECONDS_KNOWN_UNTIL = np.datetime64("2026-06-28")
-
+# No other leap second than those below comes before 28 June 2026 (IERS Bulletin C).
 # The months at whose start TAI − UTC became 11 s, 12 s and so on (IERS Bulletin C).
 _LEAPS = np.array(
     [

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterString
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.datums import ITRF2014, ITRF2020, WGS84, Frame
 from ....core.errors import CrsError, InputError
@@ -26,12 +26,14 @@ _SEPARATORS = (r"[;\t\n]", r",\s+", r"\s+", r"\s*,\s*")
 
 
 def declare_base_position() -> Iterator[Any]:
-    yield parameters.described(
-        QgsProcessingParameterString("BASE_XYZ", tr("X Y Z of the base (m)"), optional=True),
+    yield parameters.text(
+        "BASE_XYZ",
+        tr("X Y Z of the base (m)"),
         tr(
             "The geocentric coordinates of the base's marker, such as 4696989.688 723994.197 "
             "4239678.304. If it is empty: those of the file's header, which may be metres off."
         ),
+        optional=True,
     )
     yield parameters.crs(
         "BASE_CRS",

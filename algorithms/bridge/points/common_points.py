@@ -19,8 +19,7 @@ from ..batch import Batch
 from ..layer import Layer
 from ..run import Run
 from ..translation import tr
-from .list_parameters import text
-from .local_crs import crs_or_none, system_or_none
+from .local_crs import system_or_none
 
 MAX_FEATURES = 200_000
 
@@ -54,10 +53,11 @@ def declare_common_points() -> Iterator[Any]:
         "TARGET",
         optional=True,
     )
-    yield text(
+    yield parameters.text(
         "EXCLUDE",
         tr("Points to leave out"),
         tr("Their names, separated by commas or semicolons. They serve as check points."),
+        optional=True,
     )
     yield from map(parameters.advanced, _rarer())
 
@@ -87,7 +87,7 @@ class Pairing:
 
     def __init__(self, run: Run, spatial: bool) -> None:
         self._run, layer = run, Layer(run)
-        self.source_crs = crs_or_none(layer, "SOURCE_CRS")
+        self.source_crs = layer.stated_crs
         whole = layer.whole(MAX_FEATURES)  # QGIS reads a selection in any order.
         self.batch = whole.only(np.argsort([feature.id() for feature in whole.features]))
         run.check_cancelled()
@@ -115,8 +115,8 @@ class Pairing:
         self.points = CommonPoints(names, source, target, sigma, self._used(names))
 
     def _matched(self, name_field: str) -> tuple[list[str], Array]:
-        layer = Layer(self._run, "TARGET")
-        self.target_crs = crs_or_none(layer, "TARGET_CRS")
+        layer = Layer(self._run, "TARGET", "TARGET_CRS")
+        self.target_crs = layer.stated_crs
         other_field = layer.field("TARGET_NAME_FIELD") or _field_like(layer, name_field, "name")
         if not (name_field and other_field):
             raise InputError("Say which fields name the points (NAME_FIELD, TARGET_NAME_FIELD).")

@@ -16,7 +16,7 @@ from .. import parameters
 from ..layer import Layer
 from ..run import Run
 from ..translation import tr
-from .local_crs import crs_or_none, restored, system_or_none
+from .local_crs import restored, system_or_none
 
 NUMBERS = ("TX", "TY", "TZ", "RX", "RY", "RZ", "SCALE", "ROTATION")
 
@@ -85,7 +85,7 @@ class GivenTransformation:
     def __init__(self, layer: Layer) -> None:
         run = self._run = layer.run
         formulas, inverse = Formulas(run.choice("METHOD")), run.flag("INVERSE")
-        own, asked = crs_or_none(layer, "SOURCE_CRS"), run.crs("TARGET_CRS")
+        own, asked = layer.stated_crs, run.crs("TARGET_CRS")
         self.fence: Fence | None = None
         if run.raw("TRANSFORMATION") is None:
             step = _typed(run, formulas)

@@ -5,20 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsProcessingParameterString
-
 from ....core.frames import CoordinateSystem
 from ....core.text import AngleFormat
 from ....core.text.layout import COMMENT_MARKS, FORMAT_NAMES, SEPARATOR_NAMES, Options
 from .. import parameters
 from ..run import Run
 from ..translation import render, tr
-
-
-def text(name: str, label: str, help_text: str, default: str | None = None) -> Any:
-    """An optional line of text."""
-    parameter = QgsProcessingParameterString(name, label, default, optional=True)
-    return parameters.described(parameter, help_text)
 
 
 def _detected_or(name: str, label: str, help_text: str, options: list[str]) -> Any:
@@ -68,20 +60,26 @@ def _overrides() -> Iterator[Any]:
     )
     column = tr("Its title in the header, or its number from 1.")
     optional = tr("Its title in the header, or its number from 1; 0 if there is none.")
-    yield text("NAME_COLUMN", tr("Column of names"), optional)
-    yield text("X_COLUMN", tr("Column of X, easting or longitude"), column)
-    yield text("Y_COLUMN", tr("Column of Y, northing or latitude"), column)
-    yield text("Z_COLUMN", tr("Column of Z"), optional)
-    yield text(
+    yield parameters.text("NAME_COLUMN", tr("Column of names"), optional, optional=True)
+    yield parameters.text(
+        "X_COLUMN", tr("Column of X, easting or longitude"), column, optional=True
+    )
+    yield parameters.text(
+        "Y_COLUMN", tr("Column of Y, northing or latitude"), column, optional=True
+    )
+    yield parameters.text("Z_COLUMN", tr("Column of Z"), optional, optional=True)
+    yield parameters.text(
         "COMMENT_MARKS",
         tr("Comment marks"),
         tr("A line that starts with one of them is skipped. Separate them with spaces."),
         " ".join(COMMENT_MARKS),
+        optional=True,
     )
-    yield text(
+    yield parameters.text(
         "ENCODING",
         tr("Encoding"),
         tr("UTF-8, UTF-16 and Windows-1252 are detected. Name any other, such as cp850."),
+        optional=True,
     )
 
 

@@ -6,17 +6,10 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
-from ..layer import Layer
 from ..systems.crs import definition_of, system_of
 
 # The second is what QGIS 3.22 reads from a GeoPackage that has no CRS.
 _LOCAL = ("ENGCRS", 'GEOGCRS["Undefined geographic SRS"')
-
-
-def crs_or_none(layer: Layer, parameter: str) -> QgsCoordinateReferenceSystem:
-    """The CRS that the user says it is in, or else its own, which is invalid if it has none."""
-    crs = layer.run.crs(parameter)
-    return layer.own_crs if crs is None else crs
 
 
 def system_or_none(crs: QgsCoordinateReferenceSystem | None) -> CoordinateSystem | None:
