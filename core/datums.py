@@ -156,10 +156,16 @@ FRAMES = tuple(
 
 @dataclass(frozen=True)
 class VerticalFrame:
-    """What heights are counted from. ``codes`` are its vertical CRSs in EPSG and IGNF."""
+    """What heights are counted from. ``codes`` are its vertical CRSs in EPSG and IGNF.
+
+    ``unit`` is in metres, and negative for depths.
+    """
 
     name: str
     codes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    unit: float = field(default=1.0, repr=False)
 
 
 ELLIPSOIDAL = VerticalFrame("h")
+#: Altitudes whose frame is not known, or is not the same for all.
+ALTITUDES = VerticalFrame("H")

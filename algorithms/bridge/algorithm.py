@@ -19,7 +19,9 @@ from ...core.errors import MeridienneError
 from ...core.messages import Message
 from ...core.progress import interruptible
 from ..identity import Badged
-from .outputs.destinations import refuse_overwriting
+from .compat import is_null
+from .outputs.drafts import commit_outputs
+from .outputs.overwriting import refuse_overwriting
 from .run import Run
 from .translation import render, tr
 
@@ -79,6 +81,15 @@ class Algorithm(Badged):
             self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("What was done")))
 
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """QGIS 3.22 refuses a CRS that is left to its default."""
+        defaults = {
+            definition.name(): definition.defaultValue()
+            for definition in self.parameterDefinitions()
+            if definition.type() == "crs" and is_null(parameters.get(definition.name()))
+        }
+        return super().checkParameterValues({**parameters, **defaults}, context)
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
@@ -91,6 +102,7 @@ class Algorithm(Badged):
                 if run.raw("GRID") is not None and not run.uses_geoid:
                     run.warn(Message("Your grid (GRID) is not used: these options need no geoid."))
                 run.progress(1)
+                commit_outputs(run)
         except MeridienneError as error:
             raise QgsProcessingException(render(error.message)) from None
         return {**run.results, "OPERATION": "\n".join(run.lines)}

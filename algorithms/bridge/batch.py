@@ -69,6 +69,10 @@ class Batch:
             )
         return numbers
 
+    def heights(self, field: str) -> Array:
+        """A field's numbers or, if its name is empty, each feature's Z."""
+        return self.numbers(field) if field else self.points[2]
+
     @contextmanager
     def blaming(self, owner: Array | None = None) -> Iterator[None]:
         """Lay errors over items at the door of their features. The default items are vertices."""

@@ -11,6 +11,8 @@ VERSION = Qgis.QGIS_VERSION_INT
 
 #: Whether a date and time read from a file still has its zone.
 KEEPS_TIME_ZONES = VERSION >= 34000
+#: Whether a temporary layer and a GeoPackage take a field of JSON objects.
+KEEPS_JSON = VERSION >= 33400
 
 
 def field_type(kind: type) -> Any:
@@ -24,6 +26,15 @@ def field_type(kind: type) -> Any:
     }[kind]
     return (
         getattr(QtCore.QMetaType.Type, new) if VERSION >= 33800 else getattr(QtCore.QVariant, old)
+    )
+
+
+def is_nested(field: Any, lists: bool = True, maps: bool = True) -> bool:
+    """Whether a field holds lists, or JSON objects. Their numbers are the same in Qt 5 and 6."""
+    kinds = QtCore.QMetaType.Type
+    wanted = [kinds.QVariantList, kinds.QStringList] * lists + [kinds.QVariantMap] * maps
+    return any(
+        getattr(field.type(), "value", field.type()) == getattr(k, "value", k) for k in wanted
     )
 
 

@@ -20,13 +20,18 @@ from qgis.core import (
 )
 
 from ...core.arrays import Array
-from ...core.datums import Frame
+from ...core.datums import ALTITUDES, Frame, VerticalFrame
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem, Transformation
 from ...core.messages import Message
+from ...core.typed_numbers import parse_number
 from .batch import Batch
+from .compat import is_null
+from .layer_facts import facts_of
 from .run import Run
 from .systems.planning import planned, recognised
+from .vertical.kinds import Heights, heights_in, heights_of
+from .vertical.marks import Z
 
 # A batch ends once it has reached either. Larger ones fall out of the processor's cache.
 BATCH_FEATURES = 1000
@@ -34,6 +39,7 @@ BATCH_BYTES = 1_000_000  # Of WKB: about 60,000 vertices.
 
 _READ_AT_ONCE = 50
 _SAMPLED_FEATURES = 100
+_COMPARED_FEATURES = 10
 
 
 class Layer:
@@ -45,7 +51,22 @@ class Layer:
             raise InputError("The layer given as {name} cannot be opened.", name=name)
         self._selected_only = getattr(run.raw(name), "selectedFeaturesOnly", False)
         self.fields = self.source.fields()
-        types = self._types(run.map_layer(name))
+        self._layer = run.map_layer(name)
+        facts = facts_of(self._layer, self.source.sourceCrs())
+        self._evidence, self.driver = facts.evidence, facts.driver
+        #: The CRS is invalid if it has none.
+        self.own_crs, self.marks = facts.evidence.crs, facts.evidence.marks
+        if facts.unread_tables and isinstance(run.raw(name), str):
+            run.warn(
+                Message(
+                    "Only the layer “{layer}” of this file is read, not: {others}. To choose one, "
+                    "add |layername= and its name to the path. To reproject them all, use “Migrate "
+                    "an archive” (migrate).",
+                    layer=facts.table,
+                    others=facts.unread_tables[:10],
+                )
+            )
+        types = self._types(self._layer)
         #: Unknown if the layer mixes types.
         self.wkb_type = types[0] if len(types) == 1 else QgsWkbTypes.Type.Unknown
         self.has_z = any(map(QgsWkbTypes.hasZ, types))
@@ -83,13 +104,6 @@ class Layer:
         return QgsWkbTypes.zmType(self.source.wkbType(), self.has_z, self.has_m)
 
     @cached_property
-    def own_crs(self) -> QgsCoordinateReferenceSystem:
-        """Invalid if it has none. A GeoPackage then holds a dummy, which looks like WGS 84."""
-        crs = self.source.sourceCrs()
-        is_dummy = "undefined geographic srs" in crs.toWkt(crs.WktVariant.WKT2_2019).lower()
-        return QgsCoordinateReferenceSystem() if is_dummy else crs
-
-    @cached_property
     def stated_crs(self) -> QgsCoordinateReferenceSystem:
         """The CRS that the user says it is in, or else its own. It may be invalid."""
         crs = self.run.crs(self._crs_parameter)
@@ -110,6 +124,59 @@ class Layer:
     @cached_property
     def system(self) -> CoordinateSystem:
         return recognised(self.run, Message("Source CRS"), self.crs)
+
+    def heights(self, field: str = Z) -> Heights:
+        """What a field holds, or else Z, for an algorithm that computes with them."""
+        return heights_of(self.run, self._evidence, field, self.run.crs(self._crs_parameter))
+
+    @cached_property
+    def z(self) -> Heights:
+        """What Z is, for an algorithm that carries it along."""
+        return heights_in(self._evidence, Z, self.run.crs(self._crs_parameter))
+
+    @cached_property
+    def z_system(self) -> CoordinateSystem:
+        """``system``, with the frame of Z if there is a Z and its frame is known."""
+        if self.system.geocentric:
+            return self.system
+        vertical: VerticalFrame | None = self.z.as_stored if self.has_z else None
+        if vertical:
+            self.z.tell(self.run)
+            self.z.warn_if_overruled(self.run)
+        return replace(self.system, heights=None if self.z.vertical == ALTITUDES else vertical)
+
+    def require_metres(self) -> None:
+        """For those who take Z as a coordinate, and would mix two units."""
+        if self.has_z and self.z.scale != 1:
+            raise self.z.contradiction(None, self.z.vertical or ALTITUDES)
+
+    def key_field(self, name: str) -> str:
+        """The field ``name`` if it can be a primary key that keeps the order; empty otherwise."""
+        index = self.fields.lookupField(name)
+        if index < 0:
+            return ""
+        is_own_key = self.driver == "GPKG" and self._layer.primaryKeyAttributes() == [index]
+        if not is_own_key or self._layer.isModified():
+            last = -1
+            for feature in self.features():
+                self.run.check_cancelled()
+                if type(value := feature.attribute(index)) is not int or value <= last:
+                    return ""
+                last = value
+        return self.fields.at(index).name()
+
+    def coordinate_fields(self, axes: str) -> tuple[str, ...]:
+        """The fields that repeat the geometry on any of ``axes``, judging by the first features."""
+        if not axes or not self._layer or not len(self.fields):
+            return ()
+        first = islice(self.features(), _COMPARED_FEATURES)
+        located = [feature for feature in first if not feature.geometry().isEmpty()]
+        rounding = 1e-5 if self.stated_crs.isGeographic() else 0.01
+        return tuple(
+            name
+            for index, name in enumerate(self.fields.names())
+            if located and all(_repeats(f, index, axes, rounding) for f in located)
+        )
 
     def locator(self, target: Frame | CoordinateSystem) -> Transformation:
         """From the layer's x and y to degrees from Greenwich, in a frame or in a system's area."""
@@ -191,6 +258,18 @@ class Layer:
         x = np.linspace(extent.xMinimum(), extent.xMaximum(), 3).repeat(3)
         y = np.tile(np.linspace(extent.yMinimum(), extent.yMaximum(), 3), 3)
         return np.append(x, [c.x() for c in centres]), np.append(y, [c.y() for c in centres])
+
+
+def _repeats(feature: Any, index: int, axes: str, rounding: float) -> bool:
+    value, geometry = feature.attribute(index), feature.geometry()
+    if is_null(value) or not isinstance(value, (str, int, float)):
+        return False
+    if isinstance(value, str) and "(" in value:
+        return QgsGeometry.fromWkt(value).asWkt(3) == geometry.asWkt(3)
+    number, vertex = parse_number(str(value)), geometry.vertexAt(0)
+    is_point = geometry.constGet().nCoordinates() == 1
+    own = (getattr(vertex, axis)() for axis in axes)
+    return is_point and number != 0 and any(abs(number - other) <= rounding for other in own)
 
 
 def _wkb_of(features: list[Any]) -> list[bytes]:

@@ -59,9 +59,13 @@ def field(
     )
 
 
-def choice(name: str, label: str, help_text: str, options: Sequence[str], default: int = 0) -> Any:
-    """Models store the index, so options are only ever appended."""
-    parameter = QgsProcessingParameterEnum(name, label, list(options), defaultValue=default)
+def choice(
+    name: str, label: str, help_text: str, options: Sequence[str], default: int | None = 0
+) -> Any:
+    """Models store the index, so options are only ever appended. It is optional if no default."""
+    parameter = QgsProcessingParameterEnum(
+        name, label, list(options), defaultValue=default, optional=default is None
+    )
     return described(parameter, help_text)
 
 
@@ -93,8 +97,10 @@ def text(
     )
 
 
-def flag(name: str, label: str, help_text: str, default: bool = False) -> Any:
-    return described(QgsProcessingParameterBoolean(name, label, default), help_text)
+def flag(
+    name: str, label: str, help_text: str, default: bool = False, optional: bool = False
+) -> Any:
+    return described(QgsProcessingParameterBoolean(name, label, default, optional), help_text)
 
 
 def crs(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
@@ -10,6 +11,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
     QgsProperty,
 )
@@ -18,6 +20,7 @@ from ...core.angles import AngleUnit
 from ...core.errors import CrsError, InputError, MeridienneError
 from ...core.messages import Message
 from .compat import is_null
+from .systems.crs import compound_crs
 from .translation import render
 
 _LARGEST_COUNT, _LARGEST_NUMBER = 1e9, 1e15
@@ -38,6 +41,9 @@ class Run:
         self.results: dict[str, Any] = {}
         self.lines: list[str] = []
         self.uses_geoid = False
+        #: Outputs that wait for the end of the run, and the styles of those that QGIS will load.
+        self.drafts: list[Any] = []
+        self.styles: dict[str, list[Callable[[Any], None]]] = {}
         self.closing = ExitStack()  # Closed when the run ends, however it ends.
 
     def say(self, *messages: Message) -> None:
@@ -61,7 +67,7 @@ class Run:
 
     def check_cancelled(self) -> None:
         if self.feedback.isCanceled():
-            raise CancelledError("Cancelled. The output is incomplete.")
+            raise CancelledError("Cancelled. The output is incomplete, and was not kept.")
 
     def raw(self, name: str) -> Any:
         """A parameter as it was given, or its default; None if it is unset or empty."""
@@ -74,6 +80,16 @@ class Run:
         if is_null(value):
             value = definition.defaultValue()
         return None if is_null(value) or (isinstance(value, str) and not value.strip()) else value
+
+    def is_given(self, name: str) -> bool:
+        """Whether the caller set a parameter, rather than leave it to its default."""
+        value = self.parameters.get(name)
+        value = self._evaluated(value) if isinstance(value, QgsProperty) else value
+        return not is_null(value) and value != ""
+
+    def is_optional(self, name: str) -> bool:
+        optional = QgsProcessingParameterDefinition.Flag.FlagOptional
+        return bool(self.algorithm.parameterDefinition(name).flags() & optional)
 
     def read(self, kind: str, name: str) -> Any:
         """Processing's ``parameterAs<kind>``."""
@@ -142,7 +158,7 @@ class Run:
             return None
         if isinstance(value, QgsCoordinateReferenceSystem):  # A dialog's "none" is an invalid CRS.
             return value if value.isValid() else None
-        crs = self.read("Crs", name)
+        crs = (isinstance(value, str) and compound_crs(value)) or self.read("Crs", name)
         if not crs.isValid():
             raise CrsError(
                 "QGIS knows no CRS “{value}”. Check the parameter {name}.",

@@ -15,6 +15,7 @@ from .batch import Batch, name_of
 from .layer import Layer
 from .outputs.fields import Field
 from .outputs.sink import Sink
+from .run import CancelledError
 from .translation import render, tr
 
 
@@ -41,16 +42,20 @@ def stream(
     wkb_type: Any = None,
     one_to_many: bool = False,
     needs_geometry: bool = True,
+    changed: str = "",
 ) -> Sink:
     """Write ``OUTPUT``, in the layer's CRS and type unless told otherwise, and ``REJECTED``.
 
     ``compute`` never sees an empty batch nor, if it ``needs_geometry``, a feature without one.
     When it raises a ``PointError``, it is called again without the features at fault.
+    ``changed`` lists the axes, among "xyz", on which it moves the geometries.
     """
     run = layer.run
     new_type = layer.type_for("OUTPUT") if wkb_type is None else wkb_type
     crs = layer.crs if crs is None else crs
-    output = Sink(run, "OUTPUT", new_type, crs, fields, layer.fields, one_to_many)
+    output = Sink(
+        run, "OUTPUT", new_type, crs, fields, layer, renumber=one_to_many, changed=changed
+    )
     rejects = Rejects(layer)
     total, done = max(layer.source.featureCount(), 1), 0
     run.check_cancelled()
@@ -86,7 +91,7 @@ class Rejects:
         self._run = layer.run
         reason = [Field("reason", tr("Cause of rejection"), str)]
         self._sink = Sink(
-            layer.run, "REJECTED", layer.type_for("REJECTED"), layer.own_crs, reason, layer.fields
+            layer.run, "REJECTED", layer.type_for("REJECTED"), layer.own_crs, reason, layer
         )
         self._count = 0
 
@@ -105,9 +110,11 @@ class Rejects:
                 reasons.update((int(kept[i]), error.message_at(i)) for i in np.flatnonzero(mask))
                 kept = kept[~mask]
                 self._run.check_cancelled()
+            except CancelledError:
+                raise
             except MeridienneError as error:
                 raise InputError(
-                    "{cause} The output is incomplete.", cause=error.message
+                    "{cause} The output is incomplete, and was not kept.", cause=error.message
                 ) from error
         rows = sorted(reasons)
         if rows:
@@ -127,8 +134,8 @@ class Rejects:
 
 def _stop(feature: Any, cause: Message) -> InputError:
     return InputError(
-        "{feature}: {cause} The output is incomplete. To set such features aside and go on, ask "
-        "for the output “Rejected features” (REJECTED).",
+        "{feature}: {cause} The output is incomplete, and was not kept. To set such features "
+        "aside and go on, ask for the output “Rejected features” (REJECTED).",
         feature=name_of(feature),
         cause=cause,
     )

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...core.angles import DEGREES_PER_GRAD
 from ...core.arrays import Array
+from ...core.datums import ELLIPSOIDAL
 from ...core.errors import InputError, PointError
 from ...core.frames import CoordinateSystem
 from ...core.messages import Message
@@ -101,14 +101,14 @@ class AddCoordinates(Algorithm):
 
     def compute(self, run: Run) -> None:
         layer, crs = Layer(run), run.crs("TARGET_CRS")
-        source = layer.system
-        target = source if crs is None else recognised(run, Message("Target CRS"), crs)
-        if not (layer.has_z or source.geocentric):
-            source = replace(source, heights=None)
+        source = layer.z_system
+        target = layer.system if crs is None else recognised(run, Message("Target CRS"), crs)
         move = planned(run, source, target, layer.sample)
         writer = _Writer(run, target)
         needs_z = source.geocentric or target.geocentric
         with_z = converts_z(run, source, target, move, layer.has_z)
+
+        scale = abs((target.heights or ELLIPSOIDAL).unit if with_z else layer.z.scale)
 
         def add(batch: Batch) -> Result:
             x, y, z = batch.points
@@ -117,6 +117,7 @@ class AddCoordinates(Algorithm):
                 raise PointError("It has no Z, which geocentric coordinates need.", absent)
             x, y, moved = move(x, y, np.where(absent, 0.0, z))
             z = np.where(absent, math.nan, moved) if with_z else z
+            z = z * scale
             return Result([*writer.columns(x, y), *[writer.height(z)] * layer.has_z])
 
         stream(layer, add, [*writer.fields(), *[Field("z", tr("Z (m)"))] * layer.has_z])

@@ -79,6 +79,7 @@ class ApplyHelmert(Algorithm):
         if keep_z or not spaces.spatial:
             run.say(*[Message("Z is left as it is.")] * layer.has_z)
         elif layer.has_z:
+            layer.require_metres()
             run.warn(*spaces.cautions())
 
         def transform(batch: Batch) -> Result:
@@ -91,7 +92,9 @@ class ApplyHelmert(Algorithm):
             z = np.where(absent | keep_z, vertices.z, z)
             return Result(geometries=vertices.moved(x, y, z))
 
-        stream(layer, transform, crs=given.crs)
+        stream(
+            layer, transform, crs=given.crs, changed="xy" if keep_z or not spaces.spatial else "xyz"
+        )
         if given.fence and given.fence.furthest > _FAR_RADII:
             run.warn(
                 Message(

@@ -18,7 +18,7 @@ from ...core.fitting.survey import Survey, survey
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.outputs.files import output_file
+from ..bridge.outputs.drafts import output_file
 from ..bridge.points.common_points import Pairing, declare_common_points
 from ..bridge.points.fit_report import fit_report
 from ..bridge.points.given_transformation import NUMBERS

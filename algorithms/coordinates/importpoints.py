@@ -147,8 +147,8 @@ def _rejected_fields() -> list[Field]:
 def _reject(rejected: Sink, bad: list[BadLine]) -> None:
     if bad and not rejected:
         raise InputError(
-            "Line {line} (“{text}”): {cause} The output is incomplete. To set such lines aside and "
-            "go on, ask for the output “Rejected lines” (REJECTED).",
+            "Line {line} (“{text}”): {cause} The output is incomplete, and was not kept. To set "
+            "such lines aside and go on, ask for the output “Rejected lines” (REJECTED).",
             line=bad[0].line,
             text=bad[0].text[:80],
             cause=bad[0].reason,

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...core.datums import ELLIPSOIDAL
 from ...core.frames import Method
 from ...core.frames.epochs import DatedShift
 from ...core.messages import Message
@@ -62,8 +62,9 @@ class Reproject(Algorithm):
             "Coordinates that do not fit it are refused, and the likely CRS is suggested."
         )
         yield tr(
-            "Z stays as it is, unless both CRSs say what their heights are: from EPSG:4965 to "
-            "EPSG:5698, ellipsoidal heights become altitudes. Attributes, M and arcs are kept."
+            "Z stays as it is, unless its kind is known and the target CRS states another: from "
+            "EPSG:4965 to EPSG:5698 or EPSG:3946+5720, ellipsoidal heights become altitudes. "
+            "Attributes, M and arcs are kept."
         )
         yield tr(
             "Example: (600000, 2200000) in Lambert II étendu is (649398.872, 6633524.191) in "
@@ -86,9 +87,7 @@ class Reproject(Algorithm):
 
     def compute(self, run: Run) -> None:
         layer, target_crs = Layer(run), run.required_crs("TARGET_CRS")
-        source, target = layer.system, recognised(run, Message("Target CRS"), target_crs)
-        if not (layer.has_z or source.geocentric):
-            source = replace(source, heights=None)
+        source, target = layer.z_system, recognised(run, Message("Target CRS"), target_crs)
         move = planned(run, source, target, layer.sample, Method(run.choice("METHOD")))
         drifts = [step for step in move.steps if isinstance(step, DatedShift)]
         if source.frame.at(None) == target.frame.at(None) and not drifts:
@@ -111,5 +110,10 @@ class Reproject(Algorithm):
             return Result(columns, vertices.moved(*moved[: 3 if with_z else 2]))
 
         fields = [field for vertical in kinds for field in precision_fields(vertical)]
-        stream(layer, reproject, fields, crs=dated(run, target_crs, source.frame))
+        lifted = source.geocentric or target.geocentric or any(step.height for step in drifts)
+        new_z = with_z and (lifted or any(step.vertical for step in move.steps))
+        crs = dated(run, target_crs, source.frame)
+        output = stream(layer, reproject, fields, crs=crs, changed="xy" + "z" * new_z)
+        if new_z:
+            output.mark(None if target.geocentric else target.heights or ELLIPSOIDAL)
         publish(run, move, layer.crs, target_crs)

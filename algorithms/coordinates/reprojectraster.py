@@ -12,7 +12,15 @@ from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.rasters.raster import Raster, require_flat
-from ..bridge.rasters.warping import RESAMPLINGS, Warp, fitting_resampling, target_lattice, warp
+from ..bridge.rasters.storage import declare_creation_options
+from ..bridge.rasters.warping import (
+    RESAMPLINGS,
+    Warp,
+    fitting_resampling,
+    target_lattice,
+    tell_control_points,
+    warp,
+)
 from ..bridge.run import Run
 from ..bridge.systems.crs import without_heights
 from ..bridge.systems.planning import (
@@ -25,6 +33,7 @@ from ..bridge.systems.planning import (
     recognised,
 )
 from ..bridge.translation import tr
+from ..bridge.vertical.kinds import heights_in
 
 
 class ReprojectRaster(Algorithm):
@@ -44,9 +53,10 @@ class ReprojectRaster(Algorithm):
             "the run."
         )
         yield tr(
-            "The output is a GeoTIFF with the input's bands, type, palette, no-data value, scale "
-            "and offset. If there is no no-data value, the empty corners get one, or an alpha "
-            "band. Values are not converted: for heights, see “Convert the heights of a DEM”."
+            "The output is a GeoTIFF with the input's bands, type, palette, no-data value, scale, "
+            "offset, compression and overviews. The empty corners are transparent. A scan may be "
+            "placed by control points. Values are not converted: for heights, "
+            "see “Convert the heights of a DEM”."
         )
         yield tr(
             "Example: a mark at (600000, 2200000) on a plan in Lambert II étendu is drawn at "
@@ -81,6 +91,7 @@ class ReprojectRaster(Algorithm):
         )
         yield parameters.advanced(declare_method())
         yield parameters.advanced(declare_epoch())
+        yield declare_creation_options()
         yield parameters.check_area()
         yield parameters.raster_output(
             "OUTPUT", tr("Reprojected"), tr("The raster in the target CRS.")
@@ -88,7 +99,7 @@ class ReprojectRaster(Algorithm):
         yield from declare_operation()
 
     def compute(self, run: Run) -> None:
-        raster, target_crs = Raster(run), run.required_crs("TARGET_CRS")
+        raster, target_crs = Raster(run, warps=True), run.required_crs("TARGET_CRS")
         source_crs, source = raster.georeference()
         target = require_flat(recognised(run, Message("Target CRS"), target_crs))
         start, end = replace(source, heights=None), replace(target, heights=None)
@@ -101,8 +112,9 @@ class ReprojectRaster(Algorithm):
                     heights=kind_of_height(target.heights),
                 )
             )
-        source_crs = without_heights(source_crs) if source.heights else source_crs
-        target_crs = without_heights(target_crs) if target.heights else target_crs
+        heights = heights_in(raster.evidence(), source_crs=run.crs("SOURCE_CRS")).as_stored
+        source_crs, target_crs = without_heights(source_crs), without_heights(target_crs)
+        tell_control_points(run, raster)
         lattice = target_lattice(run, raster, move, run.optional_number("RESOLUTION"))
         resampling = (fitting_resampling(raster), *RESAMPLINGS)[run.choice("RESAMPLING")]
         run.say(
@@ -116,5 +128,5 @@ class ReprojectRaster(Algorithm):
             )
         )
         target_crs = dated(run, target_crs, source.frame)
-        warp(run, raster, Warp(source_crs, target_crs, move, lattice, resampling))
+        warp(run, raster, Warp(source_crs, target_crs, move, lattice, resampling, heights))
         publish(run, move, source_crs, target_crs)

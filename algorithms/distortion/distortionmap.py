@@ -24,13 +24,13 @@ from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.outputs.sink import Sink
 from ..bridge.outputs.styles import GREY, Rule, by_rules, labelled
-from ..bridge.rasters.raster import output_raster
+from ..bridge.rasters.geotiff import output_raster
 from ..bridge.run import Run
 from ..bridge.systems.planning import recognised
 from ..bridge.systems.projection import require_projected
 from ..bridge.translation import tr
-from ..bridge.vertical.ellipsoidal_heights import declare_height_kind
 from ..bridge.vertical.geoids import declare_geoid
+from ..bridge.vertical.kinds import declare_height_kind
 
 _USUAL_LEVELS = 16
 _SIGNED_LEVEL = "if(lin_mm_km > 0, '+', '') || if(lin_mm_km % 1, lin_mm_km, to_int(lin_mm_km))"

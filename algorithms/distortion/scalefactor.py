@@ -18,7 +18,8 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.projection import chosen_projection, declare_projection
 from ..bridge.translation import tr
-from ..bridge.vertical.ellipsoidal_heights import declare_height_kind, ellipsoidal_heights
+from ..bridge.vertical.ellipsoidal_heights import ellipsoidal_heights
+from ..bridge.vertical.kinds import declare_height_kind
 
 
 class ScaleFactor(Algorithm):

@@ -28,8 +28,9 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.crs import without_heights
 from ..bridge.translation import tr
-from ..bridge.vertical.ellipsoidal_heights import declare_height_kind, ellipsoidal_heights
+from ..bridge.vertical.ellipsoidal_heights import ellipsoidal_heights
 from ..bridge.vertical.geoids import chosen_geoid, declare_geoid
+from ..bridge.vertical.kinds import declare_height_kind
 
 _COMPONENTS = ("DX_FIELD", "DY_FIELD", "DZ_FIELD")
 
@@ -127,10 +128,12 @@ class DevelopVector(Algorithm):
                 step=step,
             )
         )
-        crs = layer.crs if system.heights in (None, ELLIPSOIDAL) else without_heights(layer.crs)
+        crs = layer.crs if system.heights == ELLIPSOIDAL else without_heights(layer.crs)
         point, back = QgsWkbTypes.Type.PointZ, locate.reversed()
-        far_points = Sink(run, "FAR_POINTS", point, crs, (), layer.fields)
-        profile = Sink(run, "PROFILE", point, crs, _profile_fields(unit), layer.fields, True)
+        far_points = Sink(run, "FAR_POINTS", point, crs, (), layer, changed="xyz")
+        profile = Sink(
+            run, "PROFILE", point, crs, _profile_fields(unit), layer, renumber=True, changed="xyz"
+        )
         components = [Expression(layer, name) for name in _COMPONENTS]
         layer.weigh = lambda batch: np.abs([c.estimates(batch) for c in components]).sum(0) / step
 
@@ -157,7 +160,10 @@ class DevelopVector(Algorithm):
             exact = [*end, *found.local, *unit.from_degrees(found.sight[:2]), found.sight.distance]
             return Result([found.length, found.closure, *exact, raised], lines)
 
-        stream(layer, develop, _fields(unit), crs=crs, wkb_type=QgsWkbTypes.Type.MultiLineStringZ)
+        kind = QgsWkbTypes.Type.MultiLineStringZ
+        lines = stream(layer, develop, _fields(unit), crs=crs, wkb_type=kind, changed="z")
+        for output in (lines, far_points, profile):
+            output.mark(ELLIPSOIDAL)
 
 
 def _surface(layer: Layer) -> Callable[[Batch], Array]:

@@ -175,7 +175,7 @@ class _PointOutput:
             own,
         ]
         kind = anchors.layer_type(QgsWkbTypes.Type.Point)
-        self.sink = Sink(layer.run, name, kind, canvas.crs, fields, layer.fields, renumber=True)
+        self.sink = Sink(layer.run, name, kind, canvas.crs, fields, layer, renumber=True)
 
     def rows(
         self, batch: Batch, marks: Landmarks, own: Array

@@ -137,5 +137,5 @@ class AstroLevelling(Algorithm):
             Field("geoid_n", tr("Geoid height (m)")),
             Field("sigma_n", tr("Standard deviation of the geoid height (m)")),
         ]
-        output = Sink(run, "OUTPUT", layer.type_for("OUTPUT"), layer.crs, fields, layer.fields)
+        output = Sink(run, "OUTPUT", layer.type_for("OUTPUT"), layer.crs, fields, layer)
         output.write(line.only(undo).features, [column[undo] for column in profile[:3]])

@@ -51,7 +51,7 @@ def write_residuals(layer: Layer, batch: Batch, rows: Array, fit: GeoidFit) -> N
     columns[:, rows] = fit.misfits, fit.residuals, fit.leave_one_out
     flags = np.full(len(batch), None)
     flags[rows] = fit.blunders.astype(int).tolist()
-    sink = Sink(run, "RESIDUALS", layer.type_for("RESIDUALS"), layer.crs, fields, layer.fields)
+    sink = Sink(run, "RESIDUALS", layer.type_for("RESIDUALS"), layer.crs, fields, layer)
     sink.write(batch.features, [*columns, flags])
     error, blunder = map(QgsExpression.quotedColumnRef, sink.fields.names()[-2:])
     limit = NOTABLE * fit.noise

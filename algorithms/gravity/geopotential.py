@@ -194,7 +194,7 @@ def _level(layer: Layer, fields: list[Field]) -> None:
                 true=1000 * (levels.dynamic[-1] - levels.dynamic[0]),
             )
         )
-    output = Sink(run, "OUTPUT", layer.type_for("OUTPUT"), layer.crs, fields, layer.fields)
+    output = Sink(run, "OUTPUT", layer.type_for("OUTPUT"), layer.crs, fields, layer)
     output.write(line.only(undo).features, [column[undo] for column in _columns(levels)])
     Rejects(layer).report()  # None can be set aside: it would break the line.
 

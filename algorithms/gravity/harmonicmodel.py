@@ -10,9 +10,9 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.area import Area
-from ...core.datums import ELLIPSOIDAL
 from ...core.errors import InputError
 from ...core.gravity import GRS80_FIELD, WGS84_FIELD, HarmonicModel, NormalField
+from ...core.grids.loader import GEOID_BAND
 from ...core.messages import Message
 from ...core.progress import part_of
 from ..bridge import parameters
@@ -22,23 +22,24 @@ from ..bridge.gravity import stations
 from ..bridge.gravity.global_model import READING, chosen_global_model, declare_global_model
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
-from ..bridge.rasters.raster import TILE, Lattice, Window, output_raster
+from ..bridge.rasters.geotiff import output_raster
+from ..bridge.rasters.lattice import TILE, Lattice, Window
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
 from ..bridge.vertical.geoid_rasters import (
-    GEOID_BAND,
     chosen_area,
     colour,
     declare_extent,
     mark_as_geoid,
 )
+from ..bridge.vertical.kinds import declare_height_kind
 
 MAX_SIDE = 11_000  # The world every 2′.
 
 _REFERENCES = (GRS80_FIELD, WGS84_FIELD)
 _UNITS = (" m", " mGal", " mGal", "″", "″")
-_ELLIPSOIDAL, _ALTITUDES, _LIKE_ICGEM = range(3)
+_LIKE_ICGEM = 2  # Of HEIGHT_KIND.
 
 
 def _fields() -> list[Field]:
@@ -94,19 +95,14 @@ class HarmonicSynthesis(Algorithm):
         yield parameters.field(
             "HEIGHT_FIELD", tr("Height field, if not Z"), tr("Heights in metres."), optional=True
         )
-        yield parameters.choice(
-            "HEIGHT_KIND",
-            tr("The heights are"),
-            tr(
+        yield declare_height_kind(
+            False,
+            tr("Altitudes, with ICGEM's approximate ζ"),
+            help_text=tr(
                 "Altitudes are raised by the model's own ζ. ICGEM's service approximates ζ by T(H) "
-                "/ γ0, which is 16 mm too small for ζ = 50 m at an altitude of 1000 m. For Z, a "
-                "CRS that states its heights prevails."
+                "/ γ0, which is 16 mm too small for ζ = 50 m at an altitude of 1000 m. Unless you "
+                "choose, the layer's CRS or an earlier conversion decides."
             ),
-            [
-                tr("Ellipsoidal heights"),
-                tr("Altitudes"),
-                tr("Altitudes, with ICGEM's approximate ζ"),
-            ],
         )
         yield declare_extent(
             tr("Extent of the raster"), tr("Leave this empty to compute only at points.")
@@ -174,22 +170,18 @@ class HarmonicSynthesis(Algorithm):
 
 def _at_points(layer: Layer, model: HarmonicModel, reference: NormalField) -> None:
     run, field, locate = layer.run, layer.field("HEIGHT_FIELD"), stations.positions(layer)
-    kind, stated = run.choice("HEIGHT_KIND"), None if field else layer.system.heights
-    if stated is not None:
-        kind = _ELLIPSOIDAL if stated == ELLIPSOIDAL else kind or _ALTITUDES
     evaluate: Callable[..., Any] = model.at_points
-    if not (field or layer.has_z):
+    heights = layer.heights(field).or_default(run) if field or layer.has_z else None
+    if heights is None:
         run.say(Message("There is no height, so the points are taken on the ellipsoid."))
-    elif kind == _ELLIPSOIDAL:
-        run.say(Message("{source} is taken as an ellipsoidal height.", source=field or "Z"))
-    else:
-        run.say(Message("{source} is taken as an altitude.", source=field or "Z"))
-        evaluate = partial(model.at_altitudes, like_icgem=kind == _LIKE_ICGEM)
-        if kind == _LIKE_ICGEM:
+    elif not heights.ellipsoidal:
+        like_icgem = run.choice("HEIGHT_KIND") == _LIKE_ICGEM
+        evaluate = partial(model.at_altitudes, like_icgem=like_icgem)
+        if like_icgem:
             run.say(Message("ζ is approximated by T(H) / γ0, as in ICGEM's service."))
 
     def add_functionals(batch: Batch) -> Result:
-        height = batch.numbers(field) if field else batch.points[2] if layer.has_z else 0.0
+        height = batch.heights(field) * heights.scale if heights else 0.0
         return Result(evaluate(*locate(batch), height, reference, lambda _: run.check_cancelled()))
 
     stream(layer, add_functionals, _fields())
@@ -226,6 +218,8 @@ def _as_raster(
     with output_raster(run, "RASTER", lattice, crs, [label if quantity else GEOID_BAND]) as writer:
         if not quantity:
             mark_as_geoid(writer)
+        else:
+            writer.dataset.GetRasterBand(1).SetUnitType(_UNITS[quantity].strip())
         for row in range(0, lattice.height, TILE):
             window = Window(0, row, lattice.width, min(TILE, lattice.height - row))
             lon, lat = lattice.centres(window)

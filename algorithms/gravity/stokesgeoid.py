@@ -16,6 +16,7 @@ from ...core.frames.planning import geoid_frame
 from ...core.gravity import RegionalGeoid, stokes_geoid
 from ...core.gravity.stokes import ENOUGH_COVERAGE, MAX_CELLS
 from ...core.grids import Grid
+from ...core.grids.loader import GEOID_TYPE
 from ...core.messages import Message
 from ...core.progress import part_of
 from ..bridge import parameters
@@ -105,6 +106,8 @@ class StokesGeoid(Algorithm):
     def compute(self, run: Run) -> None:
         source, cap = Raster(run), run.number("CAP")
         system = _geographic(source)
+        if source.dataset.GetMetadataItem("TYPE") == GEOID_TYPE:
+            raise InputError("The raster INPUT is a geoid grid. Give gravity anomalies, in mGal.")
         anomalies = _grid(source)
         terrain, altitudes = (_alongside(run, name, source) for name in ("TERRAIN", "ALTITUDES"))
         model = chosen_global_model(run)
@@ -150,7 +153,7 @@ def _geographic(source: Raster) -> CoordinateSystem:
 
 
 def _grid(raster: Raster) -> Grid:
-    width, height, (left, lon_step, _, top, _, lat_step) = raster.lattice
+    width, height, (left, lon_step, _, top, _, lat_step) = raster.lattice[:3]
     if width * height > MAX_CELLS:
         raise InputError(
             "The raster has more than {limit} cells. Clip it, or average it on larger cells.",
@@ -172,7 +175,8 @@ def _alongside(run: Run, name: str, source: Raster) -> Array | None:
             "first.",
             name=name,
         )
-    return _grid(raster).values[0]
+    scale = raster.heights().require(run, altitudes=True).scale if name == "ALTITUDES" else 1
+    return _grid(raster).values[0] * scale
 
 
 def _tell_residuals(run: Run, geoid: RegionalGeoid) -> None:

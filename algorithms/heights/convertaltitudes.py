@@ -7,9 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.datums import RGF93, VerticalFrame
-from ...core.errors import CrsError, InputError
+from ...core.errors import InputError
 from ...core.frames import CoordinateSystem, transformation
-from ...core.frames.height_step import kind_of_height
 from ...core.heights import ALTITUDE_FRAMES
 from ...core.heights.altitudes import NGF
 from ...core.heights.catalogue import IGN69, IGN78
@@ -21,11 +20,13 @@ from ..bridge.run import Run
 from ..bridge.settings import grid_store
 from ..bridge.translation import tr
 from ..bridge.vertical.height_streaming import (
+    HeightChange,
     declare_heights,
     declare_rest,
     height_field,
     stream_heights,
 )
+from ..bridge.vertical.kinds import Heights
 
 
 class ConvertAltitudes(Algorithm):
@@ -82,27 +83,34 @@ class ConvertAltitudes(Algorithm):
         source, target = (ALTITUDE_FRAMES[run.choice(name)] for name in ("FROM", "TO"))
         if source == target:
             raise InputError("FROM and TO are both {name}. Choose two frames.", name=source.name)
-        if not height_field(layer):
-            _require_agreement(layer.system.heights, source)
+        field = height_field(layer)
+        heights = _agreed(run, layer.heights(field), source)
         locate, geographic = layer.locator(RGF93), CoordinateSystem.geographic(RGF93)
         change = transformation(
             replace(geographic, heights=source), replace(geographic, heights=target), grids=grids
         )
         run.say(*change.describe())
-        stream_heights(
+        label = tr("Altitude in {vertical} (m)", vertical=target.name)
+        output = stream_heights(
             layer,
-            locate,
-            lambda lon, lat, altitude: change(lon, lat, altitude).z,
-            lambda lon, lat: change.classes(lon, lat, lon, grids).vertical,
-            Field("altitude", tr("Altitude in {vertical} (m)", vertical=target.name)),
+            HeightChange(
+                locate,
+                lambda lon, lat, altitude: change(lon, lat, altitude * heights.scale).z,
+                lambda lon, lat: change.classes(lon, lat, lon, grids).vertical,
+                Field("altitude", label, heights=target),
+            ),
         )
+        if not field:
+            output.mark(target)
 
 
-def _require_agreement(stated: VerticalFrame | None, chosen: VerticalFrame) -> None:
-    if (NGF if stated in (IGN69, IGN78) else stated) not in (None, chosen):
-        raise CrsError(
-            "The CRS says that Z holds {stated}, not {chosen}. Check FROM; if the CRS is wrong, "
-            "give one with no heights as the source CRS (SOURCE_CRS).",
-            stated=kind_of_height(stated),
-            chosen=kind_of_height(chosen),
-        )
+def _agreed(run: Run, heights: Heights, chosen: VerticalFrame) -> Heights:
+    """Heights that are known to be in another frame than ``FROM`` need ``HEIGHT_KIND``."""
+    own = heights.altitude_frame
+    if own is None or (NGF if own in (IGN69, IGN78) else own) == chosen:
+        return heights.require(run, altitudes=True)
+    if not run.is_given("HEIGHT_KIND"):
+        raise heights.contradiction(run, chosen)
+    overruling = replace(heights, vertical=chosen, overruled=heights)
+    overruling.warn_if_overruled(run)
+    return overruling

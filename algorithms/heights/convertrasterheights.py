@@ -8,18 +8,19 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterBand
 
-from ...core.arrays import Array
 from ...core.frames import CoordinateSystem
 from ...core.frames.planning import geoid_frame
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.rasters.elevation_raster import convert_elevations
+from ..bridge.rasters.elevation_raster import chosen_band, convert_elevations
 from ..bridge.rasters.raster import Raster
+from ..bridge.rasters.storage import declare_creation_options
 from ..bridge.run import Run
 from ..bridge.systems.crs import without_heights
 from ..bridge.systems.planning import declare_epoch, planned
 from ..bridge.translation import tr
 from ..bridge.vertical.geoids import chosen_conversion, declare_direction, declare_geoid
+from ..bridge.vertical.kinds import declare_height_override
 
 
 class ConvertRasterHeights(Algorithm):
@@ -43,7 +44,9 @@ class ConvertRasterHeights(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield parameters.raster(
-            "INPUT", tr("DEM"), tr("A raster of heights in metres, in any CRS.")
+            "INPUT",
+            tr("DEM"),
+            tr("Heights in any CRS, and in metres unless the file says otherwise."),
         )
         yield declare_direction()
         yield from declare_geoid()
@@ -57,7 +60,9 @@ class ConvertRasterHeights(Algorithm):
             tr("For a DEM that reaches beyond the model. The log counts these pixels."),
         )
         yield parameters.advanced(parameters.source_crs())
+        yield declare_height_override()
         yield parameters.advanced(declare_epoch())
+        yield declare_creation_options()
         yield parameters.check_area()
         yield parameters.raster_output(
             "OUTPUT", tr("Converted"), tr("The DEM with its new heights.")
@@ -69,16 +74,6 @@ class ConvertRasterHeights(Algorithm):
         crs, system = raster.georeference()
         geographic = CoordinateSystem.geographic(geoid_frame(system.frame))
         locate = planned(run, replace(system, heights=None), geographic, raster.lattice.sample)
-        _, convert = chosen_conversion(run, system, of_z=True)
-
-        def converted(x: Array, y: Array, heights: Array) -> Array:
-            return convert(*locate(x, y)[:2], heights)
-
-        convert_elevations(
-            run,
-            raster,
-            1 if run.raw("BAND") is None else run.read("Int", "BAND"),
-            without_heights(crs) if system.heights else crs,
-            converted,
-            tr("Ellipsoidal height (m)") if run.choice("DIRECTION") == 1 else tr("Altitude (m)"),
-        )
+        band = chosen_band(run, raster)
+        conversion = chosen_conversion(run, system.frame, raster.heights(band))
+        convert_elevations(run, raster, band, without_heights(crs), locate, conversion)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..arrays import Array, require_finite
-from ..datums import ELLIPSOIDAL, Frame, VerticalFrame
+from ..datums import ALTITUDES, ELLIPSOIDAL, Frame, VerticalFrame
 from ..grids import GridStore
 from ..heights import Geoid, HeightModel
 from ..heights.altitudes import GridOffset, Offset, from_normal, models_for, normal_frame
@@ -59,6 +59,14 @@ class HeightShift(Step):
 def kind_of_height(vertical: VerticalFrame | None) -> Message:
     if vertical is None:
         return Message("no stated heights")
+    if vertical.unit < 0:
+        kind = kind_of_height(replace(vertical, unit=-vertical.unit))
+        return Message("depths, the opposite of {kind}", kind=kind)
+    if vertical.unit != 1:
+        kind = kind_of_height(replace(vertical, unit=1.0))
+        return Message("{kind}, in units of {unit:.7g} m", kind=kind, unit=vertical.unit)
+    if vertical == ALTITUDES:
+        return Message("altitudes")
     if vertical == ELLIPSOIDAL:
         return Message("ellipsoidal heights")
     return Message("altitudes in {vertical}", vertical=vertical.name)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import shutil
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import GridFileError
+from ..staging import Staging
 from .grid import Grid
 from .loader import read_grid, write_geotiff
 from .text_format import is_text_grid
@@ -55,13 +54,13 @@ def _copied(grid: Grid) -> str:
         if "," in grid.proj_copy:
             raise OSError(grid.proj_copy)
         copy.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".meridienne-", dir=copy.parent) as staging:
-            draft = Path(staging, copy.name)
+        with Staging(copy.parent) as staging:
+            draft = staging.folder / copy.name
             if is_text_grid(Path(grid.path)):
                 write_geotiff(grid, draft)
             else:
                 shutil.copyfile(grid.path, draft)
-            os.replace(draft, copy)
+            staging.commit()
     except (OSError, RuntimeError) as error:
         raise GridFileError(
             "PROJ cannot read {path}, and a copy for it cannot be kept in {folder}. That folder "

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Sequence
@@ -13,6 +11,7 @@ from typing import NamedTuple
 
 from ..errors import GridFileError, InputError
 from ..progress import Progress, silent
+from ..staging import Staging
 from .catalogue import GridFile
 from .store import is_published
 from .text_format import SUFFIXES
@@ -42,14 +41,13 @@ def install_grids(
     wanted = [file for file in files if not is_published(folder / file.name, file)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".meridienne-", dir=folder) as staging:
+        with Staging(folder) as staging:
             for done, file in enumerate(wanted, 1):
-                Path(staging, file.name).write_bytes(fetch(file.name))
-                if not is_published(Path(staging, file.name), file):
+                (staging.folder / file.name).write_bytes(fetch(file.name))
+                if not is_published(staging.folder / file.name, file):
                     raise _unsound(file)
                 progress(done / len(wanted))
-            for file in wanted:
-                os.replace(Path(staging, file.name), folder / file.name)
+            staging.commit()
     except OSError as error:
         raise InputError(
             "The grids cannot be written to {folder} ({cause}). Choose another folder.",

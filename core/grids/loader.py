@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,6 +19,11 @@ from .text_format import is_text_grid, read_text_grid
 
 MAX_NODES = 60_000_000
 
+#: PROJ's GeoTIFF tags for a geoid: the file's TYPE, and its band's description.
+GEOID_TYPE, GEOID_BAND = "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL", "geoid_undulation"
+#: The metadata item in which the plugin says what kind of heights a file holds.
+HEIGHTS_TAG = "MERIDIENNE_HEIGHTS"
+
 # The geoid stays between −107 and +86 m from the ellipsoid.
 _MAX_GEOID_HEIGHT_M = 120.0
 _GTX_NO_DATA = np.float32(-88.8888)
@@ -25,8 +31,12 @@ _HEADER_BYTES = {"GTX": 40, "NTv2": 352}
 # Formats that hold their own values. Others, such as VRT, may name remote files.
 _DRIVERS = ["GTiff", "GTX", "NTv2", "AAIGrid", "GSAG", "GSBG", "GS7BG", "ISG", "BYN", "NGSGEOID"]
 _PROJ_NO_DATA = -32768.0
+_METRE = ("", "m", "metre", "meter", "metres", "meters", "mètre", "mètres")
+_OTHER_QUANTITY = re.compile(
+    r"mgal|″|arc.?sec|mm/km|^altitude|ellipso\w+ height|hauteur ellipso", re.I
+)
 _PROJ_TAGS = {
-    1: ("VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL", ["geoid_undulation"]),
+    1: (GEOID_TYPE, [GEOID_BAND]),
     3: ("GEOCENTRIC_TRANSLATION", ["x_translation", "y_translation", "z_translation"]),
 }
 
@@ -34,6 +44,12 @@ _PROJ_TAGS = {
 def read_geoid(path: str | Path, name: str = "") -> Grid:
     """Read heights of a geoid over the ellipsoid, in metres, on longitude and latitude."""
     grid = read_grid(path, name)
+    if not is_text_grid(Path(path)) and (content := _other_content(Path(path))):
+        raise GridFileError(
+            "{path} is not a geoid grid: it says that it holds “{content}”.",
+            path=str(path),
+            content=content,
+        )
     known = grid.values[np.isfinite(grid.values)]
     if len(grid.values) != 1 or not known.size or np.abs(known).max() > _MAX_GEOID_HEIGHT_M:
         raise GridFileError(
@@ -86,6 +102,19 @@ def write_geotiff(grid: Grid, path: Path) -> None:
         data = np.nan_to_num(values[::-1], nan=_PROJ_NO_DATA).tobytes()
         if band.WriteRaster(0, 0, columns, rows, data) or band.FlushCache():
             raise OSError(gdal.GetLastErrorMsg())
+
+
+def _other_content(path: Path) -> str:
+    """The words by which a raster says that it is something else than geoid heights in metres."""
+    with _open(path) as dataset:
+        band, kind = dataset.GetRasterBand(1), dataset.GetMetadataItem("TYPE")
+        description, unit = band.GetDescription(), band.GetUnitType()
+        is_terrain = dataset.GetMetadataItem(HEIGHTS_TAG) is not None
+    if kind and kind.endswith(("_OFFSET", "_VERTICAL", "TRANSLATION")) and kind != GEOID_TYPE:
+        return kind
+    if is_terrain or _OTHER_QUANTITY.search(description):
+        return description or "Z"
+    return "" if unit.lower() in _METRE else unit
 
 
 def _by_gdal(path: Path, name: str) -> Grid:

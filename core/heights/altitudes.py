@@ -20,7 +20,7 @@ from ..errors import OutsideAreaError
 from ..grids import Grid, GridStore
 from ..grids.for_proj import proj_grids
 from ..messages import Message
-from .catalogue import IGN69, IGN78, HeightModel, model_for
+from .catalogue import IGN69, IGN78, MODELS, HeightModel, model_for
 
 #: IGN69 on the mainland, IGN78 in Corsica.
 NGF = VerticalFrame("NGF-IGN69/IGN78")
@@ -32,6 +32,9 @@ EVRF2000 = VerticalFrame("EVRF2000", ("EPSG:5730", "IGNF:EVRF2000"))
 
 #: Only ever append: the ``FROM`` and ``TO`` parameters store a frame as its place here.
 ALTITUDE_FRAMES = (NGF, LALLEMAND, EVRF2019, EVRF2019_MEAN_TIDE, EVRF2007, EVRF2000)
+
+#: Every frame of altitudes that the catalogue knows.
+VERTICAL_FRAMES = tuple(dict.fromkeys([*(model.vertical for model in MODELS), *ALTITUDE_FRAMES]))
 
 _EUROPEAN = ALTITUDE_FRAMES[2:]
 _MAINLAND = Area(-5.5, 42.0, 8.5, 51.5)  # Circé's zone for IGN69.
@@ -119,6 +122,11 @@ class TiltedOffset(Offset):
             f"+dh={sign * self.offset!r} +slope_lat={sign * self.north_slope!r} "
             f"+slope_lon={sign * self.east_slope!r}"
         )
+
+
+def vertical_named(name: str) -> VerticalFrame:
+    """The catalogue's frame of that name, or else a frame of which only the name is known."""
+    return next((known for known in VERTICAL_FRAMES if known.name == name), VerticalFrame(name))
 
 
 def normal_frame(vertical: VerticalFrame, other: VerticalFrame) -> VerticalFrame:

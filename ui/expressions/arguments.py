@@ -4,20 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 
-from ...algorithms.bridge.systems.crs import system_of
+from ...algorithms.bridge.layer_facts import facts_of
+from ...algorithms.bridge.systems.crs import compound_crs, definition_of, system_of
+from ...algorithms.bridge.systems.on_demand import period
+from ...algorithms.bridge.vertical.kinds import heights_in
 from ...algorithms.bridge.wkb import Vertices
 from ...core.angles import AngleUnit
+from ...core.datums import VerticalFrame
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
 from ...core.text import AngleFormat
 from ...core.typed_numbers import parse_number
 
 T = TypeVar("T")
+
+_KNOWN_Z: dict[tuple[Any, ...], VerticalFrame | None] = {}
 
 
 def geometry(value: Any, _context: Any) -> Vertices | None:
@@ -79,6 +92,10 @@ def crs(value: Any, context: Any) -> CoordinateSystem:
         value = context.variable("_layer_crs") if context is not None else None
         if not isinstance(value, QgsCoordinateReferenceSystem) or not value.isValid():
             raise CrsError("There is no layer with a CRS here. Give the CRS, such as 'EPSG:2154'.")
+        layer = QgsProject.instance().mapLayer(context.variable("layer_id") or "")
+        if isinstance(layer, QgsVectorLayer) and QgsWkbTypes.hasZ(layer.wkbType()):
+            system = system_of(value)
+            return system if system.geocentric else replace(system, heights=_z_of(layer))
     if isinstance(value, QgsCoordinateReferenceSystem) and value.isValid():
         return system_of(value)
     return _named_system(str(value))
@@ -89,9 +106,19 @@ def projection(value: Any, context: Any) -> CoordinateSystem | str:
     return value if isinstance(value, str) and value == "same" else crs(value, context)
 
 
+def _z_of(layer: QgsVectorLayer) -> VerticalFrame | None:
+    """The answer is kept for a few seconds, since finding it may open the layer's file."""
+    key = (layer.id(), layer.source(), definition_of(layer.crs()), period())
+    if key not in _KNOWN_Z:
+        if len(_KNOWN_Z) > 64:
+            _KNOWN_Z.clear()
+        _KNOWN_Z[key] = heights_in(facts_of(layer, layer.crs()).evidence).as_stored
+    return _KNOWN_Z.get(key)
+
+
 @lru_cache(maxsize=64)
 def _named_system(name: str) -> CoordinateSystem:
-    found = QgsCoordinateReferenceSystem(name)
+    found = compound_crs(name) or QgsCoordinateReferenceSystem(name)
     if not found.isValid():
         raise CrsError("QGIS knows no CRS “{value}”.", value=name)
     return system_of(found)

@@ -11,14 +11,15 @@ from qgis.core import Qgis, QgsGeometry, QgsMessageLog
 
 from ...algorithms.bridge.systems.on_demand import geoid_for, locator_at, transformation_at
 from ...algorithms.bridge.translation import render
-from ...algorithms.bridge.vertical.geoids import require_kind_of_z
+from ...algorithms.bridge.vertical.kinds import heights_of_system
 from ...algorithms.bridge.wkb import Vertices
 from ...core.angles import AngleUnit
-from ...core.datums import Frame
+from ...core.datums import ALTITUDES, ELLIPSOIDAL, Frame
 from ...core.errors import InputError
 from ...core.frames import CoordinateSystem, Transformation
 from ...core.geodesics import inverse
 from ...core.heights import Geoid, model_for
+from ...core.heights.altitudes import NGF
 from ...core.projections import ConformalProjection, combined_factor, reduce_line
 from ...core.text import AngleFormat, format_angle, parse_angle
 
@@ -26,7 +27,7 @@ Point = tuple[float, float, float]
 
 
 def transform(vertices: Vertices, source: CoordinateSystem, target: CoordinateSystem) -> Any:
-    if not (vertices.has_z.all() or source.geocentric):
+    if not (vertices.has_z.all() or source.geocentric) or source.heights == ALTITUDES:
         source = replace(source, heights=None)
     move = _heeded(transformation_at(source, target, vertices.x[0], vertices.y[0]))
     geometry = QgsGeometry()
@@ -41,11 +42,11 @@ def altitude(point: Point, height: float, system: CoordinateSystem) -> float:
 
 
 def ellipsoidal_height(point: Point, height: float, system: CoordinateSystem) -> float:
-    stated = system.heights if math.isnan(height) else None
+    stated = heights_of_system(system).altitude_frame if math.isnan(height) else None
     height = _height(point, height, system, is_altitude=True)
     geoid = geoid_for(system.frame)
     position = _position(point, system, geoid.frame)
-    if stated is not None:
+    if stated is not None and stated != NGF:
         own = Geoid.load(model_for(stated, geoid.frame), geoid.grids)
         return float(own.ellipsoidal_height(*position, height))
     return float(geoid.ellipsoidal_height(*position, height))
@@ -104,8 +105,10 @@ def _height(point: Point, height: float, system: CoordinateSystem, is_altitude: 
         return height
     if math.isnan(point[2]):
         raise InputError("The point has no Z. Give the height as the second argument.")
-    require_kind_of_z(system, is_altitude)
-    return point[2]
+    heights = heights_of_system(system)
+    if heights.vertical and heights.ellipsoidal == is_altitude:
+        raise heights.contradiction(None, ALTITUDES if is_altitude else ELLIPSOIDAL)
+    return point[2] * heights.scale
 
 
 def _heeded(move: Transformation) -> Transformation:

@@ -157,5 +157,5 @@ def write_sights(
     fields = [Field("sight", tr("Sight number"), int), *(field for field, _ in added)]
     columns = [np.arange(len(batch)) + 1, *(unit.from_degrees(angle) for _, angle in added)]
     crs = layer.stated_crs
-    sink = Sink(run, output, layer.type_for(output), crs, fields, layer.fields)
+    sink = Sink(run, output, layer.type_for(output), crs, fields, layer)
     sink.write(batch.features, columns)

@@ -68,7 +68,7 @@ def chosen_canvas(layer: Layer) -> tuple[Canvas, Transformation]:
     run, system, crs = layer.run, layer.system, layer.run.crs("TARGET_CRS")
     if crs is not None:
         system = recognised(run, Message("Target CRS"), crs)
-        if layer.has_z and system.heights not in (None, layer.system.heights):
+        if layer.has_z and system.heights not in (None, layer.z.as_stored):
             raise CrsError(
                 "Z is not converted here, so the output CRS cannot state other heights than the "
                 "layer's. Choose a CRS with no heights, or reproject the layer first."

@@ -37,8 +37,15 @@ def dem_horizon(run: Run, lon: float, lat: float, progress: Progress) -> Array:
     column, row = pixels(probe.lon, probe.lat)
     resolution = _PROBE / np.hypot(column[1:] - column[0], row[1:] - row[0]).max()
     height, radius = run.number("ANTENNA_HEIGHT"), 1000 * run.number("REACH")
+    scale = raster.heights().scale
     horizon, known = terrain_horizon(
-        lon, lat, lambda *at: _bilinear(raster, *pixels(*at)), height, resolution, radius, progress
+        lon,
+        lat,
+        lambda *at: scale * _bilinear(raster, *pixels(*at)),
+        height,
+        resolution,
+        radius,
+        progress,
     )
     run.say(
         Message(

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Array
-from ....core.datums import ELLIPSOIDAL
-from ....core.errors import CrsError, InputError, PointError
+from ....core.errors import InputError, PointError
 from ....core.frames.planning import geoid_frame
 from .. import parameters
 from ..batch import Batch
@@ -26,19 +25,12 @@ def positions(layer: Layer) -> Callable[[Batch], tuple[Array, Array]]:
 
 
 def heights(layer: Layer, parameter: str, ellipsoidal: bool) -> Callable[[Batch], Array]:
-    """The field that ``parameter`` names, or else Z, unless the CRS says it is the other kind."""
-    if field := layer.field(parameter):
-        return lambda batch: batch.numbers(field)
-    if not layer.has_z:
+    """Metres, from the field that ``parameter`` names or else from Z, unless of the other kind."""
+    field = layer.field(parameter)
+    if not (field or layer.has_z):
         raise InputError("The layer has no Z. Name a field instead ({name}).", name=parameter)
-    stated = layer.system.heights
-    if stated is not None and (stated == ELLIPSOIDAL) != ellipsoidal:
-        raise CrsError(
-            "The CRS says that Z holds another kind of height than {name} needs. Name a field "
-            "there, or run “Convert heights and altitudes” first.",
-            name=parameter,
-        )
-    return lambda batch: batch.points[2]
+    scale = layer.heights(field).require(layer.run, altitudes=not ellipsoidal).scale
+    return lambda batch: batch.heights(field) * scale
 
 
 def declare_order() -> Any:

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from ....core.errors import InputError
-from ..outputs.files import unwritable
+from ..outputs.drafts import unwritable
 from ..outputs.sink import Sink
-from ..rasters.raster import NO_DATA
+from ..rasters.geotiff import NO_DATA
 from ..run import Run
 
 MAX_LEVELS = 200

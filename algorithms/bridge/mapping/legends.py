@@ -9,7 +9,7 @@ import numpy as np
 
 from ....core.arrays import Array
 from ....core.distortion.graticule import round_step
-from ..outputs.loading import Dress
+from ..outputs.loading import Style
 from ..outputs.report import number
 from ..outputs.styles import BLUE, DIVERGING, GREEN, RED, Rule, by_rules, colour_ramp
 from ..translation import tr
@@ -18,7 +18,7 @@ _SHRINKING = ("#4393c3", BLUE, "#053061")
 _STRETCHING = ("#f4a000", "#e8601c", RED)
 
 
-def alteration_ramp(lowest: float, highest: float) -> Dress:
+def alteration_ramp(lowest: float, highest: float) -> Style:
     """White is zero. A side's colour is at its fullest only if that side is not much the weaker."""
     step = round_step(max(highest - lowest, 0.1) / 40)
     low, high = math.floor(lowest / step) * step, math.floor(highest / step + 1) * step
@@ -44,7 +44,7 @@ def alteration_ramp(lowest: float, highest: float) -> Dress:
     return dress
 
 
-def indicatrix_classes(area_scale: Array, angle: Array, symbol: str) -> Dress:
+def indicatrix_classes(area_scale: Array, angle: Array, symbol: str) -> Style:
     """By area, or by angle for a projection that nearly keeps areas."""
     percent = 100 * (area_scale - 1)
     if angle.max() > 10 * np.abs(percent).max() + 1e-4:

@@ -13,7 +13,8 @@ from ....core.distortion.graticule import round_step
 from ....core.errors import InputError
 from ..drawing.canvas import Canvas
 from ..layer import Layer
-from ..rasters.raster import Lattice, Raster, Window
+from ..rasters.lattice import Lattice, Window
+from ..rasters.raster import Raster
 from ..run import Run
 from ..systems.planning import planned
 from .extents import Box, area_of_use, chosen_extent, positions_in, spread_over

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ....core.arrays import Array
-from ....core.datums import ELLIPSOIDAL, Frame
+from ....core.datums import Frame
 from ....core.errors import CrsError, InputError
 from ....core.frames import CoordinateSystem, Method
 from ....core.frames.planning import geoid_frame
@@ -30,18 +30,17 @@ class Relief:
             return sample[0], sample[1]
 
         self._locate = plan(here, replace(system, heights=None), places, check_area=False)
-        stated, self._geoid = system.heights, None
-        if stated == ELLIPSOIDAL or (stated is None and run.choice("HEIGHT_KIND") == 0):
-            run.say(Message("{source} is taken as an ellipsoidal height.", source=Message("DEM")))
+        heights, self._geoid = dem.heights().or_default(run), None
+        self._scale = heights.scale
+        if heights.ellipsoidal:
             return
-        run.say(Message("{source} is taken as an altitude.", source=Message("DEM")))
-        self._geoid = chosen_geoid(run, frame, stated)
+        self._geoid = chosen_geoid(run, frame, heights.altitude_frame)
         modern = CoordinateSystem.geographic(geoid_frame(frame))
         self._on_geoid = plan(here, modern, places, Method.STANDARD_SHIFT, check_area=False)
 
     def heights(self, lon: Array, lat: Array) -> Array:
         """NaN where the DEM or the geoid has none."""
-        heights = self._dem.sample(*where_possible(self._locate, lon, lat, results=2))
+        heights = self._dem.sample(*where_possible(self._locate, lon, lat, results=2)) * self._scale
         absurd = (heights < _DEEPEST_M) | (heights > _HIGHEST_M)
         if absurd.any():
             raise InputError(

@@ -11,7 +11,8 @@ from ....core.errors import InputError
 from ....core.frames import CoordinateSystem
 from ....core.messages import Message
 from ..drawing.canvas import Canvas
-from ..rasters.raster import Raster, Window
+from ..rasters.lattice import Window
+from ..rasters.raster import Raster
 from ..run import Run
 from .extents import rough_shift
 from .region import Region

@@ -15,8 +15,8 @@ from ....core.adjustment.networks.refraction import REFRACTION
 from .. import parameters
 from ..parameters import advanced
 from ..translation import tr
-from ..vertical.ellipsoidal_heights import declare_height_kind
 from ..vertical.geoids import declare_geoid
+from ..vertical.kinds import declare_height_kind
 
 
 def status_help() -> str:

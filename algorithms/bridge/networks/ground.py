@@ -7,7 +7,6 @@ import numpy as np
 from ....core.adjustment.networks.model import LENGTHS, Kind, among
 from ....core.adjustment.networks.spaces import Flat, GeoidHeight, Projected, Space
 from ....core.arrays import Array
-from ....core.datums import ELLIPSOIDAL
 from ....core.ellipsoid import GRS80
 from ....core.errors import CrsError, InputError
 from ....core.frames.planning import geoid_frame
@@ -38,13 +37,11 @@ def is_local(layer: Layer) -> bool:
 def geoid_under(points: Points) -> GeoidHeight | None:
     """N at the layer's x and y if its heights are altitudes, and None if they are ellipsoidal."""
     layer, run = points.layer, points.run
-    stated = None if points.height_field else layer.system.heights
-    if stated == ELLIPSOIDAL or (stated is None and run.choice("HEIGHT_KIND") == 0):
-        run.say(Message("Heights are taken as ellipsoidal heights."))
+    heights = layer.heights(points.height_field).or_default(run)
+    if heights.ellipsoidal:
         return None
-    run.say(Message("Heights are taken as altitudes."))
     locate = layer.locator(geoid_frame(layer.system.frame))
-    geoid = chosen_geoid(run, layer.system.frame, stated)
+    geoid = chosen_geoid(run, layer.system.frame, heights.altitude_frame)
     return lambda x, y: geoid.separation(*locate(x, y)[:2])
 
 

@@ -130,7 +130,9 @@ def _write(
 ) -> Sink:
     kind = QgsWkbTypes.Type.NoGeometry if geometries is None else kind
     fields = [column.field for column in columns]
-    sink = Sink(outcome.run, name, kind, outcome.layout.crs, fields, inherited, renumber=True)
+    sink = Sink(outcome.run, name, kind, outcome.layout.crs, fields, inherited=inherited)
+    if outcome.points:
+        sink.mark(outcome.points.layer.heights(outcome.points.height_field).vertical)
     for first in range(0, len(columns[0].values), _CHUNK):
         outcome.run.check_cancelled()
         part = slice(first, first + _CHUNK)

@@ -74,6 +74,8 @@ class Points:
         xyz[vertices.counts > 0] = np.column_stack([vertices.x, vertices.y, vertices.z])
         if self.height_field or not self.layer.has_z:
             xyz[:, 2] = numbers(self.batch, self.height_field)
+        else:
+            self.layer.require_metres()
         return xyz
 
     def _statuses(self) -> Array:

@@ -1,80 +1,84 @@
-"""Refusing an output that would overwrite an input, or another output."""
+"""Where a layer output goes, read from the text that Processing is given."""
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from qgis.core import (
-    QgsProviderRegistry,
-)
+from qgis.core import QgsDataSourceUri, QgsProcessingUtils, QgsVectorFileWriter, QgsVectorLayer
 
-from ....core.errors import InputError
 from ..run import Run
 
-_LAYER_PARAMETERS = ("source", "vector", "raster", "layer")
-_TABLE_IN_FILE = re.compile(r"""ogr:dbname='(.*)' table="(.*)\"""")
-# Writing one of a group rewrites the files of the others.
-_SIBLINGS = {".dbf": ".shp", ".shx": ".shp", ".mid": ".mif", ".dat": ".tab"}
+# "postgres://dbname=..." or "postgres:dbname=...", but not "C:/...".
+_PROVIDER = re.compile(r"([a-z]\w{2,}):(?://)?(.*)", re.DOTALL)
+_DATABASE_FILES = (".gpkg", ".sqlite")
 
 
-class _Place(NamedTuple):
-    """A file, or one table in it. With no table, the whole file is meant."""
+class Destination(NamedTuple):
+    """``address`` is a path for the provider ``ogr``, and otherwise the provider's own URI.
 
-    path: Path
+    With a ``table``, only that table of the file is written. ``text`` is what was typed.
+    """
+
+    provider: str
+    address: str
     table: str = ""
+    geometry_column: str = ""
+    text: str = ""
 
-    def overlaps(self, other: _Place) -> bool:
-        if self.table and other.table and self.table.lower() != other.table.lower():
-            return False
-        try:
-            return self.path.samefile(other.path)
-        except OSError:
-            return os.path.normcase(self.path) == os.path.normcase(other.path)
+    @property
+    def is_file(self) -> bool:
+        return self.provider == "ogr" and not self.address.startswith(("/vsi", "PG:"))
 
-
-def refuse_overwriting(run: Run) -> None:
-    taken = list(_inputs(run))
-    for definition in run.algorithm.destinationParameterDefinitions():
-        place = _output(run, run.destination(definition.name()))
-        if place is None:
-            continue
-        for name, other in taken:
-            if place.overlaps(other):
-                raise InputError(
-                    "{output} would overwrite {other}, which is {path}. Choose another file.",
-                    output=definition.name(),
-                    other=name,
-                    path=str(other.path),
-                )
-        taken.append((definition.name(), place))
+    @property
+    def identifier(self) -> str:
+        """How Processing names the layer in its results."""
+        if self.provider != "ogr":
+            return self.text
+        return f"{self.address}|layername={self.table}" if self.table else self.address
 
 
-def _inputs(run: Run) -> Iterator[tuple[str, _Place]]:
-    for definition in run.algorithm.parameterDefinitions():
-        name = definition.name()
-        if definition.type() == "file" and run.raw(name) is not None:
-            yield name, _place(run.read("File", name))
-        elif definition.type() in _LAYER_PARAMETERS and (layer := run.map_layer(name)) is not None:
-            parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-            if parts.get("path"):
-                yield name, _place(parts["path"], parts.get("layerName") or "")
-
-
-def _output(run: Run, value: str) -> _Place | None:
-    if match := _TABLE_IN_FILE.match(value):
-        return _place(*match.groups())
-    path = value.removeprefix("ogr:").partition("|")[0]
-    if path and not Path(path).suffix:  # Processing adds its default extension.
+def destination_of(run: Run, name: str) -> Destination | None:
+    """None for a temporary layer, and for an output that is not asked for."""
+    text = run.destination(name)
+    if not text:
+        return None
+    match = _PROVIDER.fullmatch(text)
+    provider, address = match.groups() if match else ("", text)
+    if provider not in ("", "ogr"):
+        uri = QgsDataSourceUri(address)
+        provider = "postgres" if provider == "postgis" else provider
+        return Destination(provider, address, uri.table(), uri.geometryColumn(), text)
+    if provider and (uri := QgsDataSourceUri(address)).database():
+        return Destination("ogr", uri.database(), uri.table(), uri.geometryColumn(), text)
+    path, _, table = address.partition("|layername=")
+    if not Path(path).suffix:
         path += "." + run.context.preferredVectorFormat()
-    return _place(path) if path else None
+    elif not (driver_of(path) or address.startswith("PG:")):
+        path += ".gpkg"
+    if provider and not table and path.lower().endswith(_DATABASE_FILES):
+        table = Path(path).stem
+    return Destination("ogr", path, table, text=text)
 
 
-def _place(path: str, table: str = "") -> _Place:
-    file = Path(os.path.realpath(path))
-    if file.suffix.lower() in _SIBLINGS:
-        file = file.with_suffix(_SIBLINGS[file.suffix.lower()])
-    return _Place(file, table)
+def driver_of(path: str) -> str:
+    """The name of the GDAL driver that QGIS writes a file with; empty if there is none."""
+    extension = Path(path).suffix.lower().lstrip(".")
+    if extension == "mif":  # GDAL has one driver for both of MapInfo's formats.
+        return "MapInfo MIF"
+    return QgsVectorFileWriter.driverForExtension(extension) if extension else ""
+
+
+def appended_layer(run: Run, name: str) -> Any:
+    """The existing layer that an output is added to, with the dialog's “Append to Layer”."""
+    given = run.raw(name)
+    if not (hasattr(given, "useRemapping") and given.useRemapping()):
+        return None
+    text = run.destination(name) or given.sink.staticValue()
+    destination = destination_of(run, name)
+    if destination and destination.provider != "ogr":
+        return QgsVectorLayer(destination.address, name, destination.provider)
+    if destination and destination.text.startswith("ogr:"):
+        text = destination.identifier
+    return QgsProcessingUtils.mapLayerFromString(text, run.context) or QgsVectorLayer()

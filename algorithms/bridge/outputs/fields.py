@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -10,17 +10,19 @@ import numpy as np
 from qgis.core import QgsField, QgsFields
 
 from ....core.angles import AngleUnit
+from ....core.datums import VerticalFrame
 from ..compat import field_type
 
 MAX_NAME_LENGTH = 10  # Shapefiles.
 
 
 class Field(NamedTuple):
-    """``alias`` is translated, and gives the unit."""
+    """``alias`` is translated, and gives the unit. ``heights`` is the kind that it holds."""
 
     name: str
     alias: str
     kind: type = float
+    heights: VerticalFrame | None = None
 
 
 def angle_field(name: str, label: str, unit: AngleUnit) -> Field:
@@ -31,13 +33,19 @@ def extended(existing: QgsFields, added: Sequence[Field]) -> QgsFields:
     """``existing``, then ``added``. A name that is taken, in any letter case, gets a suffix."""
     fields = QgsFields(existing)
     for field in added:
-        taken = {name.lower() for name in fields.names()}
-        suffixes = (f"_{number}" if number > 1 else "" for number in count(1))
-        names = (field.name[: MAX_NAME_LENGTH - len(suffix)] + suffix for suffix in suffixes)
-        new = QgsField(next(n for n in names if n.lower() not in taken), field_type(field.kind))
+        name = free_name(field.name, fields.names(), MAX_NAME_LENGTH)
+        new = QgsField(name, field_type(field.kind))
         new.setAlias(field.alias)
         fields.append(new)
     return fields
+
+
+def free_name(name: str, taken: Iterable[str], limit: int = 255) -> str:
+    """``name``, with a suffix if it is taken in any letter case, within ``limit`` characters."""
+    lower = {other.lower() for other in taken}
+    suffixes = (f"_{number}" if number > 1 else "" for number in count(1))
+    names = (name[: limit - len(suffix)] + suffix for suffix in suffixes)
+    return next(free for free in names if free.lower() not in lower)
 
 
 def attribute_values(column: Any) -> list[Any]:

@@ -5,36 +5,57 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsProcessingLayerPostProcessorInterface
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+)
+from qgis.PyQt import sip
 
 from ..run import Run
 
-Dress = Callable[[Any], None]
+Style = Callable[[Any], None]
 
 # QGIS calls a post-processor only if Python still holds it when the layer is loaded.
-_WAITING: dict[str, _Dresser] = {}
+_WAITING: list[_Styler] = []
 
 
-def when_loaded(run: Run, name: str, dress: Dress) -> None:
-    """Have ``dress`` called with the layer of an output that is written, on the main thread."""
-    identifier = run.results.get(name)
-    if identifier is None or not run.context.willLoadLayerOnCompletion(identifier):
-        return
-    details = run.context.layerToLoadOnCompletionDetails(identifier)
-    dresser = _WAITING.get(identifier)
-    if dresser is None or details.postProcessor() is not dresser:
-        dresser = _WAITING[identifier] = _Dresser(identifier)
-        details.setPostProcessor(dresser)
-    dresser.steps.append(dress)
+def when_loaded(run: Run, name: str, style: Style) -> None:
+    """Have ``style`` called with the layer of an output, if it is loaded, on the main thread."""
+    run.styles.setdefault(name, []).append(style)
 
 
-class _Dresser(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, identifier: str) -> None:
+def load_on_completion(run: Run, name: str) -> None:
+    """Ask QGIS to load a layer that we wrote ourselves, if the caller wants it loaded."""
+    given = run.raw(name)
+    if project := getattr(given, "destinationProject", None):
+        title = given.destinationName or run.algorithm.parameterDefinition(name).description()
+        hint = QgsProcessingUtils.LayerHint.Vector
+        details = QgsProcessingContext.LayerDetails(title, project, name, hint)
+        run.context.addLayerToLoadOnCompletion(run.results[name], details)
+
+
+def attach_styles(run: Run) -> None:
+    """Hand the styles of a run that has succeeded to QGIS."""
+    for styler in _WAITING[:]:  # Those of a model that failed after our step.
+        if sip.isdeleted(styler):
+            styler.forget()
+    for name, styles in run.styles.items():
+        identifier = run.results.get(name)
+        if identifier and run.context.willLoadLayerOnCompletion(identifier):
+            _WAITING.append(styler := _Styler(styles))
+            run.context.layerToLoadOnCompletionDetails(identifier).setPostProcessor(styler)
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, styles: list[Style]) -> None:
         super().__init__()
-        self._identifier = identifier
-        self.steps: list[Dress] = []
+        self._styles = styles
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        for dress in self.steps:
-            dress(layer)
-        _WAITING.pop(self._identifier, None)
+        for style in self._styles:
+            style(layer)
+        self.forget()
+
+    def forget(self) -> None:
+        _WAITING[:] = [other for other in _WAITING if other is not self]

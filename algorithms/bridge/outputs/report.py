@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ....core.messages import Message
 from ..run import Run
 from ..translation import language, render, tr
-from .files import output_file
+from .drafts import output_file
 
 _STYLE = """
 body { font: 15px/1.45 sans-serif; color: #1c2430; background: #fff; max-width: 62em;

@@ -1,37 +1,37 @@
-"""An output layer. A write that fails stops the run; the file is closed however the run ends."""
+"""An output layer. It takes its place only when the run has succeeded and it has been read back."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsFeatureSink,
-    QgsFields,
-    QgsGeometry,
-    QgsProcessingException,
-    QgsProcessingParameterDefinition,
-    QgsWkbTypes,
-)
+from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsWkbTypes
 
+from ....core.datums import VerticalFrame
 from ....core.errors import InputError
 from ....core.messages import Message
+from ..layer import Layer
 from ..run import Run
-from .fields import Field, attribute_values, extended
+from ..systems.crs import heights_of_crs
+from ..vertical.marks import Marks, Z
+from .adapting import Adapter, Origin
+from .destinations import appended_layer, destination_of
+from .fields import MAX_NAME_LENGTH, Field, attribute_values, extended
+from .file_writer import Schema
+from .formats import DATABASE, MEMORY, format_of
+from .layer_drafts import FileDraft, HeldDraft, MemoryDraft, PostgisDraft
 from .loading import when_loaded
-
-_OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
-_FORMATS_WITHOUT_CURVES = (".shp", ".geojson", ".json", ".kml", ".tab", ".mif", ".dxf")
 
 
 class Sink:
-    """The output of a parameter, with ``inherited`` fields and then ``added`` ones.
+    """The output of a parameter, with the fields of ``parent`` and then ``added`` ones.
 
     It is false if the output is optional and not asked for. ``renumber`` is for outputs with
-    several features for one of the input, whose primary key would repeat.
+    several features for one of the input, whose primary key would repeat. ``changed`` lists the
+    axes, among "xyz", on which the parent's geometries were moved. ``inherited`` replaces the
+    parent's fields.
     """
 
     def __init__(
@@ -41,38 +41,29 @@ class Sink:
         wkb_type: Any,
         crs: Any,
         added: Sequence[Field] = (),
-        inherited: QgsFields | None = None,
+        parent: Layer | None = None,
+        *,
         renumber: bool = False,
+        changed: str = "",
+        inherited: QgsFields | None = None,
     ) -> None:
         self._run, self._name = run, name
-        inherited = QgsFields() if inherited is None else inherited
+        self._draft: Any = None
+        if inherited is None:
+            inherited = QgsFields() if parent is None else parent.fields
         self._first_added = len(inherited)
         self.fields = extended(inherited, added)
-        # QGIS warns of each alias that a format cannot store, which would bury our own warnings.
-        stores_aliases = ".gpkg" in run.destination(name).lower()
-        fields = self.fields if stores_aliases else _without_aliases(self.fields)
-        flags = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-        try:
-            self._sink, self._id = run.algorithm.parameterAsSink(
-                run.parameters, name, run.context, fields, wkb_type, crs, *[flags] * renumber
-            )
-        except QgsProcessingException as error:
-            raise self._unwritable(str(error)) from error
-        if self._sink is None:
-            if run.algorithm.parameterDefinition(name).flags() & _OPTIONAL:
-                return
-            raise self._unwritable("")
-        run.closing.callback(self._close)
-        run.results[name] = self._id
-        if (in_memory := run.context.temporaryLayerStore().mapLayer(self._id)) is not None:
-            _set_aliases(self.fields, in_memory)
-            # QGIS has made it from the CRS's code alone, without the epoch; and it ignores a new
-            # CRS that it finds equal.
-            in_memory.setCrs(QgsCoordinateReferenceSystem())
-            in_memory.setCrs(crs)
+        self._added = dict(zip(self.fields.names()[len(inherited) :], added))
+        self._has_z = QgsWkbTypes.hasZ(wkb_type)
+        self._marks = self._first_marks(crs, parent, changed)
+        if not run.wants(name) and run.is_optional(name):
+            return
+        key = parent.key_field("fid") if parent and ".gpkg" in run.destination(name).lower() else ""
+        with self._writing():
+            self._open(Schema(self.fields, wkb_type, crs, key, renumber), parent, changed)
         when_loaded(run, name, partial(_set_aliases, self.fields))
-        for field, final in zip(added, self.fields.names()[self._first_added :]):
-            if final != field.name:
+        for final, field in self._added.items():
+            if final != field.name and len(field.name) <= MAX_NAME_LENGTH:
                 run.warn(
                     Message(
                         "The field name “{name}” is taken, so the new field is “{final}”.",
@@ -80,10 +71,55 @@ class Sink:
                         final=final,
                     )
                 )
-        run.warn(*_losses(self._id.lower(), wkb_type))
+
+    def _first_marks(self, crs: Any, parent: Layer | None, changed: str) -> Marks:
+        marks = {} if parent is None else {k: v for k, v in parent.marks.items() if k != Z}
+        marks |= {name: field.heights for name, field in self._added.items() if field.heights}
+        if self._has_z:
+            kept = parent.z.as_stored if parent and "z" not in changed else None
+            if vertical := heights_of_crs(crs) or kept:
+                marks[Z] = vertical
+        return marks
+
+    def _open(self, schema: Schema, parent: Layer | None, changed: str) -> None:
+        run, name = self._run, self._name
+        destination, existing = destination_of(run, name), appended_layer(run, name)
+        if existing is not None and not existing.isValid():
+            raise OSError(run.destination(name))
+        form = MEMORY
+        if destination and existing is None:
+            form = format_of(destination.address) if destination.provider == "ogr" else DATABASE
+        origin = Origin(
+            stale_fields=parent.coordinate_fields(changed) if parent else (),
+            new_z="z" in changed,
+            elevation_field=""
+            if "z" in changed
+            else next((n for n, f in self._added.items() if f.heights), ""),
+            is_drawing=parent is not None and parent.driver == "DXF",
+        )
+        imposed = None if existing is None else existing.crs()
+        self._adapter = adapter = Adapter(run, name, form, schema, origin, imposed)
+        if existing is not None:
+            self._draft = HeldDraft(run, name, adapter.schema, existing)
+        elif destination is None:
+            self._draft = MemoryDraft(run, name, adapter.schema, self._marks)
+        elif destination.is_file:
+            self._draft = FileDraft(run, name, destination, adapter, self._marks)
+        elif destination.provider == "postgres":
+            self._draft = PostgisDraft(run, name, destination, adapter.schema, self._marks)
+        else:
+            self._draft = HeldDraft(run, name, adapter.schema, None)
 
     def __bool__(self) -> bool:
-        return self._sink is not None
+        return self._draft is not None
+
+    def mark(self, vertical: VerticalFrame | None, field: Field | None = None) -> None:
+        """Record for later runs what Z holds, or else one of the added fields."""
+        names = [name for name, added in self._added.items() if added == field]
+        for name in names if field else [Z] * self._has_z:
+            self._marks.pop(name, None)
+            if vertical:
+                self._marks[name] = vertical
 
     def write(
         self,
@@ -116,44 +152,21 @@ class Sink:
                 feature.setGeometry(geometry)
 
     def add(self, features: list[Any]) -> None:
-        if features and not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
-            raise self._unwritable(self._sink.lastError())
+        if features and self:
+            with self._writing():
+                self._draft.add(self._adapter(features))
 
-    def _unwritable(self, cause: str) -> InputError:
-        return InputError(
-            "The output {name} cannot be written, and is incomplete. Choose another file, or a "
-            "format that holds anything, such as GeoPackage. {cause}",
-            name=self._name,
-            cause=cause,
-        )
-
-    def _close(self) -> None:
-        self._sink.flushBuffer()
-        self._sink = None
-
-
-def _losses(path: str, wkb_type: Any) -> Iterator[Message]:
-    """What the chosen format will do to the geometries."""
-    if QgsWkbTypes.isCurvedType(wkb_type) and path.endswith(_FORMATS_WITHOUT_CURVES):
-        yield Message(
-            "This format cannot hold arcs and will cut them into segments. A GeoPackage keeps them."
-        )
-    if path.endswith(".tab") and wkb_type != QgsWkbTypes.Type.NoGeometry:
-        yield Message(
-            "A MapInfo table rounds coordinates, often to the centimetre or worse. A GeoPackage "
-            "keeps them."
-        )
-    flat = path.endswith((".tab", ".mif"))
-    if flat and (QgsWkbTypes.hasZ(wkb_type) or QgsWkbTypes.hasM(wkb_type)):
-        yield Message("This format holds neither Z nor M. A GeoPackage keeps them.")
-
-
-def _without_aliases(fields: QgsFields) -> QgsFields:
-    bare = QgsFields()
-    for field in fields:
-        field.setAlias("")
-        bare.append(field)
-    return bare
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                "The output {name} cannot be written ({cause}). Choose another file, or a format "
+                "that holds anything, such as GeoPackage.",
+                name=self._name,
+                cause=str(error).strip(),
+            ) from error
 
 
 def _set_aliases(fields: QgsFields, layer: Any) -> None:

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from .loading import Dress
+from .loading import Style
 
 # These stay apart for colour-blind readers.
 BLUE, ORANGE, RED, GREEN, GREY = "#2166ac", "#e69f00", "#b2182b", "#009e73", "#8c8c8c"
@@ -34,7 +34,7 @@ class Rule(NamedTuple):
     size: float = 0.0
 
 
-def by_rules(*rules: Rule) -> Dress:
+def by_rules(*rules: Rule) -> Style:
     """One legend entry a rule. A condition is an expression of ours, never the user's text."""
 
     def dress(layer: Any) -> None:
@@ -60,7 +60,7 @@ def _symbol(layer: Any, rule: Rule) -> Any:
     return symbol
 
 
-def labelled(expression: str) -> Dress:
+def labelled(expression: str) -> Style:
     """Labels with a white halo, along lines or beside points."""
 
     def dress(layer: Any) -> None:
@@ -78,7 +78,7 @@ def labelled(expression: str) -> Dress:
     return dress
 
 
-def colour_ramp(stops: Sequence[tuple[float, str, str]], suffix: str = "") -> Dress:
+def colour_ramp(stops: Sequence[tuple[float, str, str]], suffix: str = "") -> Style:
     """For a raster's first band, from (value, colour, label) in rising order."""
 
     def dress(layer: Any) -> None:

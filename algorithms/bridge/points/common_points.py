@@ -111,11 +111,14 @@ class Pairing:
         systems = system_or_none(self.source_crs), system_or_none(self.target_crs)
         self.spaces = Spaces.between(*systems, spatial, run.flag("CHECK_AREA"))
         if spatial:
+            layer.require_metres()
+            if by_layer:
+                self._target_layer.require_metres()
             self._settle_heights(source, target)
         self.points = CommonPoints(names, source, target, sigma, self._used(names))
 
     def _matched(self, name_field: str) -> tuple[list[str], Array]:
-        layer = Layer(self._run, "TARGET", "TARGET_CRS")
+        layer = self._target_layer = Layer(self._run, "TARGET", "TARGET_CRS")
         self.target_crs = layer.stated_crs
         other_field = layer.field("TARGET_NAME_FIELD") or _field_like(layer, name_field, "name")
         if not (name_field and other_field):

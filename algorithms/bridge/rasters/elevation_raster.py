@@ -2,40 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ....core.arrays import Array
 from ....core.errors import InputError, OutsideGridError, PointError
+from ....core.frames import Transformation
 from ....core.messages import Message
 from ..run import Run
-from .raster import NO_DATA, Raster, output_raster
+from ..translation import tr
+from ..vertical.geoids import Conversion
+from .geotiff import NO_DATA, output_raster, set_mark
+from .raster import Raster
+from .storage import storage_like
 
 _MAX_HEIGHT_M = 12_000.0
 _USUAL_NO_DATA = -9999.0
-_OTHER_UNITS = ("ft", "foot", "feet", "us survey foot", "ftus", "us-ft", "dm", "cm", "mm", "km")
-
-Convert = Callable[[Array, Array, Array], Array]
 
 
 def convert_elevations(
-    run: Run, raster: Raster, band: int, crs: Any, convert: Convert, description: str
+    run: Run, raster: Raster, band: int, crs: Any, locate: Transformation, conversion: Conversion
 ) -> None:
-    """Write ``OUTPUT``. ``convert`` takes x, y and heights; it sees only the pixels with data.
+    """Write ``OUTPUT``. ``locate`` takes x and y to the positions that ``conversion`` needs.
 
-    Under ``SKIP_OUTSIDE``, those that it finds outside its grid become no-data.
+    Under ``SKIP_OUTSIDE``, pixels outside the geoid become no-data.
     """
     from osgeo import gdal
 
-    source = _band(run, raster, band)
+    source = raster.dataset.GetRasterBand(band)
+    description = tr("Ellipsoidal height (m)") if conversion.from_altitude else tr("Altitude (m)")
+    storage = storage_like(run, raster.dataset, floating=True, blends=True)
     scale, offset = source.GetScale() or 1.0, source.GetOffset() or 0.0
     no_data, skip, skipped = raster.no_data(band), run.flag("SKIP_OUTSIDE"), 0
     # Single precision would round what the input holds exactly.
     double = gdal.GetDataTypeSize(source.DataType) >= 32 and source.DataType != gdal.GDT_Float32
     layout = (raster.lattice, crs, [description], NO_DATA if no_data is None else no_data, double)
-    with output_raster(run, "OUTPUT", *layout) as output:
+    with output_raster(run, "OUTPUT", *layout, storage) as output:
         output.describe(scale, offset, "metre", raster.dataset.GetMetadataItem("AREA_OR_POINT"))
         for window in raster.lattice.windows(run):
             heights = raster.read(window, band)
@@ -45,8 +48,9 @@ def convert_elevations(
             while present.any():
                 with window.naming(present):
                     try:
-                        _require_heights(heights[present], declared=no_data is not None)
-                        result[present] = convert(x[present], y[present], heights[present])
+                        _require_heights(heights[present], conversion.scale, no_data is not None)
+                        lon, lat, _ = locate(x[present], y[present])
+                        result[present] = conversion.apply(lon, lat, heights[present])
                         break
                     except OutsideGridError as error:
                         if not skip:
@@ -57,28 +61,26 @@ def convert_elevations(
             if window.column + window.width == raster.lattice.width:
                 raster.release()
                 output.release()
+        set_mark(output.dataset, conversion.result())
     run.results["SKIPPED"] = skipped
     if skipped:
         run.warn(Message("Pixels outside the geoid, now with no data: {count}.", count=skipped))
 
 
-def _band(run: Run, raster: Raster, band: int) -> Any:
-    count = raster.dataset.RasterCount
+def chosen_band(run: Run, raster: Raster) -> int:
+    band, count = (
+        1 if run.raw("BAND") is None else run.read("Int", "BAND"),
+        raster.dataset.RasterCount,
+    )
     if not 1 <= band <= count:
         raise InputError("The raster has no band {band}. Check the parameter BAND.", band=band)
     if count > 1:
         run.warn(Message("The output holds only band {band} of {count}.", band=band, count=count))
-    source = raster.dataset.GetRasterBand(band)
-    if source.GetUnitType().lower() in _OTHER_UNITS:
-        raise InputError(
-            "The raster's heights are in “{unit}”. Convert them to metres first.",
-            unit=source.GetUnitType(),
-        )
-    return source
+    return band
 
 
-def _require_heights(heights: Array, declared: bool) -> None:
-    wrong = np.abs(heights) > _MAX_HEIGHT_M
+def _require_heights(heights: Array, scale: float, declared: bool) -> None:
+    wrong = np.abs(heights * scale) > _MAX_HEIGHT_M
     if not declared:
         wrong |= heights == _USUAL_NO_DATA
     if wrong.any():

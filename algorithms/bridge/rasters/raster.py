@@ -3,123 +3,98 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.arrays import Array
-from ....core.errors import CrsError, InputError, PointError
+from ....core.errors import CrsError, InputError
 from ....core.frames import CoordinateSystem
+from ....core.grids.loader import HEIGHTS_TAG
 from ....core.messages import Message
-from ..outputs.files import output_file, unwritable
+from ..gdal_access import crs_of_table, opened, quiet
 from ..run import Run
-from ..systems.crs import geotiff_wkt
+from ..systems.crs import with_heights_of_file
 from ..systems.planning import recognised
+from ..vertical.kinds import Evidence, Heights, heights_of
+from ..vertical.marks import Z, decoded
+from .lattice import TILE, Lattice, Window
 
-TILE = 256
-NO_DATA = -99999.0
-CREATION_OPTIONS = ("TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER")
-
-
-class Window(NamedTuple):
-    column: int
-    row: int
-    width: int
-    height: int
-
-    @contextmanager
-    def naming(self, chosen: Array) -> Iterator[None]:
-        """Stop at a ``PointError`` over the ``chosen`` pixels of the window, and name its pixel."""
-        try:
-            yield
-        except PointError as error:
-            row, column = np.argwhere(chosen)[np.argmax(error.mask)].tolist()
-            raise InputError(
-                "Pixel at column {column}, row {row}: {cause} Nothing was written.",
-                column=self.column + column,
-                row=self.row + row,
-                cause=error.message,
-            ) from error
-
-
-class Lattice(NamedTuple):
-    """A raster's size, and GDAL's six numbers from (column, row) to (x, y)."""
-
-    width: int
-    height: int
-    transform: tuple[float, ...]
-
-    @property
-    def whole(self) -> Window:
-        return Window(0, 0, self.width, self.height)
-
-    def windows(self, run: Run, show_progress: bool = True) -> Iterator[Window]:
-        """Whole tiles in reading order, with progress and cancelling."""
-        for row in range(0, self.height, TILE):
-            for column in range(0, self.width, 4 * TILE):
-                done = (row + TILE * column / self.width) / (self.height + TILE)
-                run.progress(done * show_progress)
-                yield Window(
-                    column, row, min(4 * TILE, self.width - column), min(TILE, self.height - row)
-                )
-
-    def centres(self, window: Window) -> tuple[Array, Array]:
-        """x and y of each pixel's centre."""
-        columns = window.column + 0.5 + np.arange(window.width)
-        rows = window.row + 0.5 + np.arange(window.height)[:, None]
-        return self.positions(columns, rows)
-
-    def sample(self) -> tuple[Array, Array]:
-        """Points that show where the raster lies."""
-        steps = np.linspace(0, 1, 5)
-        x, y = self.positions(steps * self.width, steps[:, None] * self.height)
-        return x.ravel(), y.ravel()
-
-    def positions(self, columns: Array, rows: Array) -> tuple[Array, Array]:
-        """x and y from columns and rows that are whole at pixel corners."""
-        x0, x_column, x_row, y0, y_column, y_row = self.transform
-        return x0 + x_column * columns + x_row * rows, y0 + y_column * columns + y_row * rows
-
-    def pixels(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """The way back: columns and rows, whole at pixel centres."""
-        x0, a, b, y0, c, d = self.transform
-        x, y, determinant = x - x0, y - y0, a * d - b * c
-        return (d * x - b * y) / determinant - 0.5, (a * y - c * x) / determinant - 0.5
+# The units that a band of heights may name, in metres.
+_UNITS = {
+    **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
+    **dict.fromkeys(("us survey foot", "ftus", "us-ft", "foot_us"), 1200 / 3937),
+    "km": 1000.0,
+    "dm": 0.1,
+    "cm": 0.01,
+    "mm": 0.001,
+}
 
 
 class Raster:
-    """The raster of a parameter. ``crs`` is the layer's, and may be invalid."""
+    """The raster of a parameter. ``crs`` is the layer's, and may be invalid.
 
-    def __init__(self, run: Run, name: str = "INPUT") -> None:
-        from osgeo import gdal
+    Only an algorithm that ``warps`` it takes a scan with control points.
+    """
+
+    def __init__(self, run: Run, name: str = "INPUT", warps: bool = False) -> None:
 
         self._run, self._name = run, name
         layer = run.read("RasterLayer", name)
         if layer is None or layer.providerType() != "gdal":
             raise self._unreadable()
         self.crs = layer.crs()
-        with self._reading():
-            self.dataset = gdal.Open(layer.source())
+        self.dataset = opened(layer.source(), raster=True)
         if self.dataset is None:
             raise self._unreadable()
+        own_wkt = crs_of_table(self.dataset)
+        if self.crs == layer.dataProvider().crs():  # The user has not assigned another.
+            self.crs = with_heights_of_file(self.crs, own_wkt)
         reference = self.dataset.GetSpatialRef()  # QGIS does not read a raster's epoch.
         if hasattr(reference, "GetCoordinateEpoch") and not self.crs.coordinateEpoch() > 0:
             self.crs.setCoordinateEpoch(reference.GetCoordinateEpoch() or math.nan)
-        transform = self.dataset.GetGeoTransform(can_return_null=True)
-        if not transform:
-            raise InputError(
-                "The raster {name} is not georeferenced. Georeference it first.", name=name
-            )
-        self.lattice = Lattice(self.dataset.RasterXSize, self.dataset.RasterYSize, transform)
+        self.lattice = self._lattice(warps)
         provider = layer.dataProvider()
         self._user_no_data = {
             band: [(span.min(), span.max()) for span in provider.userNoDataValues(band)]
             for band in range(1, self.dataset.RasterCount + 1)
         }
+
+    def _lattice(self, warps: bool) -> Lattice:
+        from osgeo import gdal
+
+        dataset = self.dataset
+        size = dataset.RasterXSize, dataset.RasterYSize
+        if transform := dataset.GetGeoTransform(can_return_null=True):
+            return Lattice(*size, transform)
+        if dataset.GetGCPCount() and not warps:
+            raise InputError(
+                "The raster {name} is placed by control points. Run “Reproject a raster” first.",
+                name=self._name,
+            )
+        with quiet(), suppress(RuntimeError):
+            transform = dataset.GetGCPCount() >= 3 and gdal.GCPsToGeoTransform(dataset.GetGCPs())
+            control = transform and gdal.Transformer(dataset, None, ["METHOD=GCP_POLYNOMIAL"])
+            if control:
+                if not self.crs.isValid():
+                    self.crs = QgsCoordinateReferenceSystem.fromWkt(dataset.GetGCPProjection())
+                return Lattice(*size, transform, control)
+        raise InputError(
+            "The raster {name} is not georeferenced. Georeference it first.", name=self._name
+        )
+
+    def evidence(self, band: int = 1) -> Evidence:
+        """What the file says of its values, if they are heights."""
+        unit = _UNITS.get(self.dataset.GetRasterBand(band).GetUnitType().strip().lower())
+        return Evidence(self.crs, decoded(self.dataset.GetMetadataItem(HEIGHTS_TAG)), unit)
+
+    def heights(self, band: int = 1) -> Heights:
+        """What its values are, for an algorithm that computes with them as heights."""
+        given = self._run.crs("SOURCE_CRS") if self._name == "INPUT" else None
+        return heights_of(self._run, self.evidence(band), Z, given, Message("The raster"))
 
     def georeference(self) -> tuple[QgsCoordinateReferenceSystem, CoordinateSystem]:
         """``SOURCE_CRS`` or else the layer's CRS, and what it is recognised as."""
@@ -151,7 +126,7 @@ class Raster:
 
     def release(self) -> None:
         """Free the blocks that were read. GDAL would keep up to 5% of the memory."""
-        _flush(self.dataset)
+        flush(self.dataset)
 
     def read(self, window: Window, band: int = 1) -> Array:
         """True values, with the band's scale and offset applied."""
@@ -172,7 +147,7 @@ class Raster:
     def sample(self, x: Array, y: Array, band: int = 1) -> Array:
         """The pixel under each point of the raster's own CRS; NaN outside. Reads tile by tile."""
         column, row = (np.floor(a + 0.5) for a in self.lattice.pixels(np.ravel(x), np.ravel(y)))
-        width, height, _ = self.lattice
+        width, height = self.lattice[:2]
         values = np.full(column.shape, np.nan)
         inside = np.flatnonzero((column >= 0) & (column < width) & (row >= 0) & (row < height))
         column, row = column[inside].astype(np.intp), row[inside].astype(np.intp)
@@ -207,101 +182,8 @@ def require_flat(system: CoordinateSystem) -> CoordinateSystem:
     return system
 
 
-def set_crs(dataset: Any, crs: QgsCoordinateReferenceSystem) -> None:
-    """Give a GeoTIFF its CRS, with its coordinate epoch if it has one."""
-    from osgeo import osr
-
-    wkt, epoch = geotiff_wkt(crs) if crs.isValid() else "", crs.coordinateEpoch()
-    if not epoch > 0:
-        dataset.SetProjection(wkt)
-        return
-    reference = osr.SpatialReference(wkt)
-    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    if hasattr(reference, "SetCoordinateEpoch"):  # From GDAL 3.4.
-        reference.SetCoordinateEpoch(epoch)
-    dataset.SetSpatialRef(reference)
-
-
-def _flush(dataset: Any) -> bool:
+def flush(dataset: Any) -> bool:
     """Whether it failed. Band by band: flushing a whole JPEG makes GDAL decode it anew."""
     bands = [dataset.GetRasterBand(index + 1) for index in range(dataset.RasterCount)]
     failures = [band.FlushCache() for band in (*bands, *(band.GetMaskBand() for band in bands))]
     return any(failures)
-
-
-class RasterWriter:
-    def __init__(self, dataset: Any, name: str, no_data: float) -> None:
-        self.dataset, self._name, self._no_data = dataset, name, no_data
-
-    def write(self, window: Window, values: Array, band: int = 1) -> None:
-        from osgeo import gdal
-
-        # GDAL would take a value this near to the no-data value for it.
-        near = abs(self._no_data) * 1e-6 + 1e-30
-        values = np.where(np.abs(values - self._no_data) < near, self._no_data + 2 * near, values)
-        data = np.where(np.isnan(values), self._no_data, values).astype(float).tobytes()
-        if self.dataset.GetRasterBand(band).WriteRaster(*window, data, buf_type=gdal.GDT_Float64):
-            raise unwritable(self._name, gdal.GetLastErrorMsg())
-
-    def describe(self, scale: float, offset: float, unit: str, area_or_point: str | None) -> None:
-        """Say how to read the first band. What is written to it is not scaled."""
-        band = self.dataset.GetRasterBand(1)
-        band.SetScale(scale)
-        band.SetOffset(offset)
-        band.SetUnitType(unit)
-        if area_or_point:
-            self.dataset.SetMetadataItem("AREA_OR_POINT", area_or_point)
-
-    def release(self) -> None:
-        """Move the tiles that are written from memory to the file."""
-        from osgeo import gdal
-
-        if _flush(self.dataset):
-            raise unwritable(self._name, gdal.GetLastErrorMsg())
-
-
-@contextmanager
-def geotiff_path(run: Run, name: str) -> Iterator[Path]:
-    """``output_file``, for a GeoTIFF that GDAL writes."""
-    with output_file(run, name) as path:
-        if path.suffix.lower() not in (".tif", ".tiff"):
-            raise InputError("The output {name} is a GeoTIFF. End its name with .tif.", name=name)
-        try:
-            yield path
-        except RuntimeError as error:
-            raise unwritable(name, str(error)) from error
-
-
-@contextmanager
-def output_raster(
-    run: Run,
-    name: str,
-    lattice: Lattice,
-    crs: QgsCoordinateReferenceSystem,
-    bands: Sequence[str],
-    no_data: float = NO_DATA,
-    double: bool = False,
-) -> Iterator[RasterWriter]:
-    """A floating-point GeoTIFF, with one band for each description in ``bands``."""
-    from osgeo import gdal
-
-    with geotiff_path(run, name) as path:
-        kind = gdal.GDT_Float64 if double else gdal.GDT_Float32
-        options = [*CREATION_OPTIONS, "PREDICTOR=3"]
-        create = gdal.GetDriverByName("GTiff").Create
-        writer = RasterWriter(
-            create(str(path), *lattice[:2], len(bands), kind, options), name, no_data
-        )
-        if writer.dataset is None:
-            raise unwritable(name, gdal.GetLastErrorMsg())
-        try:
-            writer.dataset.SetGeoTransform(lattice.transform)
-            set_crs(writer.dataset, crs)
-            for index, description in enumerate(bands, 1):
-                writer.dataset.GetRasterBand(index).SetDescription(description)
-                writer.dataset.GetRasterBand(index).SetNoDataValue(no_data)
-            yield writer
-            if writer.dataset.FlushCache():
-                raise unwritable(name, gdal.GetLastErrorMsg())
-        finally:
-            writer.dataset = None  # Closes the file.

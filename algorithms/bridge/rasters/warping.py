@@ -10,20 +10,28 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.arrays import Array
+from ....core.datums import VerticalFrame
 from ....core.errors import InputError, PointError
 from ....core.frames import Transformation
+from ....core.messages import Message
+from ..gdal_access import quiet
 from ..run import CancelledError, Run
 from ..systems.crs import definition_of
 from ..systems.planning import gdal_pipeline
-from .raster import CREATION_OPTIONS, Lattice, Raster, Window, geotiff_path, set_crs
+from .geotiff import geotiff_path, set_crs, set_mark
+from .lattice import Lattice, Window
+from .raster import Raster
+from .storage import Storage, storage_like
 
 MAX_PIXELS = 40_000_000_000
 
 #: GDAL's names. Only ever append: ``RESAMPLING`` stores a method as its place here, plus one.
 RESAMPLINGS = ("near", "bilinear", "cubic", "lanczos", "average", "mode")
 
+_UNBLENDED = ("near", "mode")
 _ERROR_PIXELS = 0.01  # What GDAL may lose by interpolating between exact points.
 _SAME_SIZE = 0.01  # Between projections made for an area, pixels change size by less.
+_CONTROL_PIXELS = 5.0  # A control point further off is a slip.
 _CHUNK_MEGABYTES = 48
 _PIXELS_BETWEEN_FLUSHES = 8_000_000
 
@@ -36,6 +44,7 @@ class Warp(NamedTuple):
     move: Transformation
     lattice: Lattice
     resampling: str
+    heights: VerticalFrame | None = None
 
 
 def target_lattice(run: Run, raster: Raster, move: Transformation, size: float | None) -> Lattice:
@@ -115,7 +124,7 @@ def warp(run: Run, raster: Raster, job: Warp, name: str = "OUTPUT") -> None:
     """Write a GeoTIFF with the raster's bands, type, palette, no-data value, scale and offset."""
     from osgeo import gdal
 
-    if raster.dataset.GetRasterBand(1).GetColorTable() and job.resampling not in ("near", "mode"):
+    if raster.dataset.GetRasterBand(1).GetColorTable() and job.resampling not in _UNBLENDED:
         raise InputError(
             "The raster has a palette, whose numbers cannot be blended. Choose the nearest "
             "neighbour or the mode (RESAMPLING)."
@@ -132,7 +141,9 @@ def warp(run: Run, raster: Raster, job: Warp, name: str = "OUTPUT") -> None:
             return True
         return False
 
-    width, height, (left, size, _, top, _, _) = job.lattice
+    width, height, (left, size, _, top, _, _) = job.lattice[:3]
+    storage = storage_like(run, raster.dataset, _is_float(raster), job.resampling not in _UNBLENDED)
+    source, margins, storage = _with_margins(run, raster, storage)
     options = gdal.WarpOptions(
         options=["-ovr", "NONE"],
         format="GTiff",
@@ -147,23 +158,21 @@ def warp(run: Run, raster: Raster, job: Warp, name: str = "OUTPUT") -> None:
         # Whole tiles, in reading order, each written at once: memory stays flat.
         warpOptions=["OPTIMIZE_SIZE=YES", "STREAMABLE_OUTPUT=YES", "WRITE_FLUSH=YES"],
         warpMemoryLimit=_CHUNK_MEGABYTES,
-        creationOptions=[*CREATION_OPTIONS, *["PREDICTOR=3"] * _is_float(raster)],
+        creationOptions=storage.first_options,
         callback=progress,
-        **_margins(raster),
+        **margins,
     )
-    with geotiff_path(run, name) as path:
-        gdal.PushErrorHandler("CPLQuietErrorHandler")
-        try:
+    with geotiff_path(run, name, job.lattice, job.target_crs, storage) as path:
+        with quiet():
             output = None
             with suppress(RuntimeError):  # Only if someone has turned GDAL's exceptions on.
-                output = gdal.Warp(str(path), raster.dataset, options=options)
+                output = gdal.Warp(str(path), source, options=options)
                 if output is not None:
                     set_crs(output, job.target_crs)
+                    set_mark(output, job.heights)
             failed = output is None or output.FlushCache()
             cause = gdal.GetLastErrorMsg()
-        finally:
             output = None  # Closes the file.
-            gdal.PopErrorHandler()
         run.check_cancelled()
         if failed:
             raise InputError(
@@ -174,17 +183,70 @@ def warp(run: Run, raster: Raster, job: Warp, name: str = "OUTPUT") -> None:
             )
 
 
-def _margins(raster: Raster) -> dict[str, Any]:
-    """The corners that a turned raster leaves empty must not read as a value of 0."""
+def _with_margins(
+    run: Run, raster: Raster, storage: Storage
+) -> tuple[Any, dict[str, Any], Storage]:
+    """What to warp, the options that make its empty corners transparent, and how to store it."""
     from osgeo import gdal
 
-    band = raster.dataset.GetRasterBand(1)
+    dataset, band, no_data = raster.dataset, raster.dataset.GetRasterBand(1), raster.no_data()
+    if band.GetColorTable() and dataset.RasterCount == 1:
+        return _paletted(run, raster, storage)
+    if storage.is_lossy:  # It would blur a no-data value.
+        given = {} if no_data is None else {"srcNodata": no_data, "dstNodata": "None"}
+        return dataset, {**given, "dstAlpha": True}, storage
     if band.GetNoDataValue() is not None:
-        return {}
-    if (no_data := raster.no_data()) is not None:
-        return {"srcNodata": no_data, "dstNodata": no_data}
+        return dataset, {}, storage
+    if no_data is not None:
+        return dataset, {"srcNodata": no_data, "dstNodata": no_data}, storage
     spare = {"Float32": math.nan, "Float64": math.nan, "Int16": -(2**15), "Int32": -(2**31)}
     kind = gdal.GetDataTypeName(band.DataType)
     if kind in spare and not band.GetMaskFlags() & gdal.GMF_ALPHA:
-        return {"dstNodata": spare[kind]}
-    return {"dstAlpha": True}
+        return dataset, {"dstNodata": spare[kind]}, storage
+    return dataset, {"dstAlpha": True}, storage
+
+
+def _paletted(run: Run, raster: Raster, storage: Storage) -> tuple[Any, dict[str, Any], Storage]:
+    """A GeoTIFF's palette has no transparency, and takes no alpha band: it needs a spare number."""
+    from osgeo import gdal
+
+    band, no_data = raster.dataset.GetRasterBand(1), raster.no_data()
+    palette, size = band.GetColorTable(), 2 ** gdal.GetDataTypeSize(band.DataType)
+    used = np.zeros(min(size, 2**16), dtype=bool)
+    for window in raster.lattice.windows(run, show_progress=False):
+        values = raster.read(window)
+        used[values[(values >= 0) & (values < used.size)].astype(np.intp)] = True
+        raster.release()
+    coloured = np.flatnonzero(used[: palette.GetCount()]).tolist()
+    opaque = all(palette.GetColorEntry(index)[3] == 255 for index in coloured)
+    if not opaque or (no_data is None and used.all()):
+        run.say(Message("The palette cannot hold the transparent corners, so it becomes RGBA."))
+        return gdal.Translate("", raster.dataset, format="VRT", rgbExpand="rgba"), {}, storage
+    spare = int(np.argmin(used)) if no_data is None else no_data
+    highest = max(int(np.flatnonzero(used).max(initial=0)), spare)
+    is_packed = band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") and not storage.needs_copy
+    if is_packed and highest < 16 and "PREDICTOR" not in storage.options:
+        bits = "2" if highest < 4 else "4"
+        storage = storage._replace(options={"NBITS": bits, "ZLEVEL": "6"} | storage.options)
+    given = {} if no_data is None else {"srcNodata": no_data}
+    return raster.dataset, {**given, "dstNodata": spare}, storage
+
+
+def tell_control_points(run: Run, raster: Raster) -> None:
+    """Say how well a scan's control points fit, if it has any."""
+    if raster.lattice.control is None:
+        return
+    points = np.array([(p.GCPPixel, p.GCPLine, p.GCPX, p.GCPY) for p in raster.dataset.GetGCPs()])
+    x, y = raster.lattice.positions(points[:, 0], points[:, 1])
+    _, a, b, _, c, d = raster.lattice.transform
+    worst = float(
+        np.hypot(x - points[:, 2], y - points[:, 3]).max() / math.sqrt(abs(a * d - b * c))
+    )
+    (run.warn if worst > _CONTROL_PIXELS else run.say)(
+        Message(
+            "The raster is placed by {count} control points, with the polynomial that QGIS draws "
+            "it by. The worst of them is {pixels:.1f} pixels off.",
+            count=len(points),
+            pixels=worst,
+        )
+    )

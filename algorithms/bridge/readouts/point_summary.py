@@ -10,14 +10,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ....core.area import FRANCE
-from ....core.datums import ELLIPSOIDAL, NTF, RGF93, Frame
+from ....core.datums import ALTITUDES, ELLIPSOIDAL, NTF, RGF93, Frame
 from ....core.errors import MeridienneError
 from ....core.frames import SYSTEMS, CoordinateSystem, Transformation, coordinate_system
+from ....core.frames.height_step import kind_of_height
 from ....core.frames.planning import geoid_frame
 from ....core.frames.shifts import Assimilation
+from ....core.heights.altitudes import vertical_named
 from ....core.messages import Message
 from ....core.projections import ConformalProjection, Factors, TransverseMercator
 from ..systems.on_demand import geoid_for, transformation_at
+from ..vertical.kinds import Heights, heights_of_system
 
 
 @dataclass
@@ -60,8 +63,10 @@ def summarise(
     system: CoordinateSystem, x: float, y: float, z: float | None, z_is_altitude: bool
 ) -> PointSummary:
     """A point that does not fit its own system is refused; any other failure costs one value."""
+    stated = heights_of_system(system)
     if not system.geocentric:
         system = replace(system, heights=None)
+        z = None if z is None else z * stated.scale
     frame = geoid_frame(system.frame)
     lon, lat, height = (to_modern := _to(frame, system, x, y))(x, y, math.nan if z is None else z)
     in_france = bool(FRANCE.contains(lon, lat))
@@ -92,7 +97,18 @@ def summarise(
                 add(target)
     if z is not None:
         _add_heights(summary, float(height), z_is_altitude and not system.geocentric)
+        if not system.geocentric:
+            summary.problems += _disagreements(stated, z_is_altitude, summary.vertical)
     return summary
+
+
+def _disagreements(stated: Heights, z_is_altitude: bool, vertical: str) -> list[Message]:
+    """The user's choice prevails, as in the algorithms, but not in silence."""
+    taken = vertical_named(vertical or ALTITUDES.name) if z_is_altitude else ELLIPSOIDAL
+    if stated.vertical is None or stated.vertical == taken:
+        return []
+    kinds = {"kind": kind_of_height(stated.as_stored), "taken": kind_of_height(taken)}
+    return [Message("The CRS says that Z holds {kind}, but it is taken as {taken}.", **kinds)]
 
 
 def _to(frame: Frame, system: CoordinateSystem, x: float, y: float) -> Transformation:

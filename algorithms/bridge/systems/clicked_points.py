@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ....core.errors import CrsError, InputError, PointError
 from ....core.frames import CoordinateSystem
 from ..run import Run
-from .crs import system_of
+from .crs import compound_crs, system_of
 from .planning import planned
 
 
@@ -42,7 +42,7 @@ def clicked_point(run: Run, name: str) -> ClickedPoint | None:
     # Processing would give a bare point the project's CRS, whatever the algorithm's own.
     crs = value.crs() if hasattr(value, "crs") else QgsCoordinateReferenceSystem()
     if isinstance(value, str) and (match := re.search(r"\[(.+)\]\s*$", value)):
-        crs = QgsCoordinateReferenceSystem(match[1])
+        crs = compound_crs(match[1]) or QgsCoordinateReferenceSystem(match[1])
         if not crs.isValid():
             raise CrsError(
                 "QGIS knows no CRS “{value}”. Check the parameter {name}.",

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import math
+import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -18,8 +20,9 @@ from ....core.ellipsoid import GRS80, Ellipsoid
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
 from ....core.frames.recognition import Declaration, plain, recognise
-from ....core.heights import ALTITUDE_FRAMES, MODELS
+from ....core.heights.altitudes import VERTICAL_FRAMES
 from ....core.projections import Lambert, Mercator, Projection, TransverseMercator
+from ..gdal_access import quiet
 from .qgis_operation import QgisProjection, area_of
 
 # Layers often overflow the official area of their CRS; a wrong CRS moves them much further.
@@ -38,7 +41,96 @@ _CLOSED_FORMS = {
 # EPSG withdrew these: named after IGN69, they were defined with NGF-Lallemand by mistake.
 _MISLABELLED = {"EPSG:7412": "EPSG:7421", "EPSG:7413": "EPSG:7422"}
 
+_COMPOUND_CODE = re.compile(r"\s*EPSG:(\d+)\s*\+\s*(?:EPSG:)?(\d+)\s*", re.IGNORECASE)
+
 Json = dict[str, Any]
+
+
+class CompoundCrs(QgsCoordinateReferenceSystem):
+    """A CRS with its whole WKT at hand, of which QGIS 3.22 keeps only the horizontal part."""
+
+    def __init__(self, wkt: str, epoch: float = math.nan) -> None:
+        super().__init__(QgsCoordinateReferenceSystem.fromWkt(wkt))
+        self.wkt = wkt
+        self.setCoordinateEpoch(epoch)
+
+
+def compound_crs(text: str) -> CompoundCrs | None:
+    """From a horizontal and a vertical code, such as EPSG:3946+5720; None for any other text."""
+    if match := _COMPOUND_CODE.fullmatch(text):
+        return CompoundCrs(_wkt(_parsed(f"EPSG:{match[1]}+{match[2]}")))
+    return None
+
+
+def at_epoch(crs: QgsCoordinateReferenceSystem, epoch: float) -> QgsCoordinateReferenceSystem:
+    """A copy, with a coordinate epoch."""
+    crs = (
+        CompoundCrs(crs.wkt) if isinstance(crs, CompoundCrs) else QgsCoordinateReferenceSystem(crs)
+    )
+    crs.setCoordinateEpoch(epoch)
+    return crs
+
+
+def with_heights_of_file(crs: QgsCoordinateReferenceSystem, wkt: str) -> Any:
+    """A layer's CRS, or else its file's if QGIS has dropped the heights that this one states."""
+    if crs.isValid() and wkt and states_heights(wkt) and not states_heights(crs):
+        return CompoundCrs(wkt, crs.coordinateEpoch())
+    return crs
+
+
+def states_heights(crs: QgsCoordinateReferenceSystem | str) -> bool:
+    return heights_of_crs(crs) is not None
+
+
+def heights_of_crs(crs: QgsCoordinateReferenceSystem | str) -> VerticalFrame | None:
+    """What a CRS, or its WKT, says that Z is. A geocentric Z is no height."""
+    if not (crs if isinstance(crs, str) else crs.isValid()):
+        return None
+    return _stated_heights(crs if isinstance(crs, str) else definition_of(crs))
+
+
+@lru_cache(maxsize=128)
+def _stated_heights(definition: str) -> VerticalFrame | None:
+    with suppress(CrsError, KeyError):
+        whole = _parsed(_MISLABELLED.get(definition, definition))
+        if not (whole.IsGeocentric() or whole.IsLocal()):
+            return _heights([_unbound(part) for part in _components(whole)])
+    return None
+
+
+def linear_unit(crs: QgsCoordinateReferenceSystem) -> float:
+    """The unit of a projected CRS, in metres; 1 for any other."""
+    with suppress(CrsError):
+        if crs.isValid() and not crs.isGeographic():
+            return _parsed(definition_of(crs)).GetLinearUnits()
+    return 1.0
+
+
+def full_wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    """With its vertical part, on every version of QGIS; empty for no CRS."""
+    if states_heights(crs):
+        return _wkt(_parsed(definition_of(crs)))
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
+
+
+def spellings_of(crs: QgsCoordinateReferenceSystem) -> Iterator[QgsCoordinateReferenceSystem]:
+    """Itself, then others for formats that know only codes: its horizontal part, and its twin."""
+    yield crs
+    with suppress(CrsError):
+        if states_heights(crs):
+            yield without_heights(crs)
+        if (code := system_of(crs).code).startswith("EPSG:"):
+            yield QgsCoordinateReferenceSystem(code)
+
+
+def system_of_definition(definition: str) -> CoordinateSystem:
+    """The coordinate system that a code or WKT amounts to."""
+    return _recognised(definition, None)
+
+
+def horizontal_reference(definition: str) -> Any:
+    """GDAL's object for the horizontal part of a code or WKT."""
+    return _horizontal(_parsed(definition))
 
 
 def system_of(crs: QgsCoordinateReferenceSystem) -> CoordinateSystem:
@@ -51,6 +143,8 @@ def system_of(crs: QgsCoordinateReferenceSystem) -> CoordinateSystem:
 
 def definition_of(crs: QgsCoordinateReferenceSystem) -> str:
     """Its code if it has one: QGIS 3.22 drops the vertical part of a compound CRS's WKT."""
+    if isinstance(crs, CompoundCrs):
+        return crs.wkt
     if crs.authid().startswith(("EPSG:", "IGNF:", "ESRI:")):
         return crs.authid()
     return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
@@ -58,7 +152,9 @@ def definition_of(crs: QgsCoordinateReferenceSystem) -> str:
 
 def without_heights(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     """The horizontal part of a CRS that says what its heights are."""
-    flat = QgsCoordinateReferenceSystem.fromWkt(_wkt(_horizontal(_parsed(definition_of(crs)))))
+    if not states_heights(crs):
+        return crs
+    flat = QgsCoordinateReferenceSystem.fromWkt(_wkt(horizontal_reference(definition_of(crs))))
     flat.setCoordinateEpoch(crs.coordinateEpoch())
     return flat
 
@@ -73,7 +169,7 @@ def geotiff_wkt(crs: QgsCoordinateReferenceSystem) -> str:
             if isinstance(system.projection, Lambert) and system.unit == 1:
                 shift = ",".join(map(str, NTF.shift))
                 return _wkt(_parsed(f"{system.projection.proj[0]} +towgs84={shift}"))
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
+    return full_wkt(crs)
 
 
 def is_northing_first(crs: QgsCoordinateReferenceSystem) -> bool:
@@ -128,20 +224,13 @@ def _recognised(definition: str, area: Area | None) -> CoordinateSystem:
 
 
 def _parsed(definition: str) -> Any:
-    from osgeo import gdal, osr
+    from osgeo import osr
 
-    reference = osr.SpatialReference()
+    reference, failed = osr.SpatialReference(), True
     read = reference.ImportFromWkt if "[" in definition else reference.SetFromUserInput
     # Left to itself, GDAL swaps a deprecated code for its successor, in another frame if need be.
-    option = "OSR_USE_NON_DEPRECATED"
-    before = gdal.GetThreadLocalConfigOption(option, None)
-    gdal.SetThreadLocalConfigOption(option, "NO")
-    try:
+    with quiet(OSR_USE_NON_DEPRECATED="NO"), suppress(RuntimeError):
         failed = read(definition)
-    except RuntimeError:
-        failed = True
-    finally:
-        gdal.SetThreadLocalConfigOption(option, before)
     if failed:
         raise CrsError("The CRS “{crs}” cannot be read. Choose another CRS.", crs=definition[:80])
     return reference
@@ -200,18 +289,21 @@ def _frame(reference: Any, datum: Json) -> Frame:
 
 
 def _heights(parts: list[Json]) -> VerticalFrame | None:
+    axes = parts[-1]["coordinate_system"]["axis"]
+    if len(parts) == 1 and len(axes) < 3:
+        return None
+    unit = axes[-1].get("unit", "metre")
+    scale = 1.0 if unit == "metre" else float(unit["conversion_factor"])
+    scale *= -1 if axes[-1].get("direction") == "down" else 1
     if len(parts) == 1:
-        return ELLIPSOIDAL if len(parts[0]["coordinate_system"]["axis"]) == 3 else None
-    vertical = parts[1]
-    axis = vertical["coordinate_system"]["axis"][0]
-    identifier = vertical.get("id", {})
+        return replace(ELLIPSOIDAL, unit=scale)
+    identifier = parts[1].get("id", {})
     code = f"{identifier.get('authority')}:{identifier.get('code')}"
-    if axis.get("direction") == "up" and axis.get("unit") == "metre":
-        name = plain(vertical["name"]).replace("ign19", "ign").removesuffix("height")
-        for known in (*(model.vertical for model in MODELS), *ALTITUDE_FRAMES):
-            if code in known.codes or name == plain(known.name):
-                return known
-    return VerticalFrame(vertical["name"], (code,))
+    name = plain(parts[1]["name"]).replace("ign19", "ign").removesuffix("height")
+    for known in VERTICAL_FRAMES:
+        if code in known.codes or name == plain(known.name):
+            return replace(known, unit=scale)
+    return VerticalFrame(parts[1]["name"], (code,), scale)
 
 
 def _proj_terms(reference: Any) -> dict[str, str]:

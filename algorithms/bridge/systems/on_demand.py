@@ -23,7 +23,8 @@ from .planning import plan
 _KEPT_SECONDS = 3
 
 
-def _period() -> int:
+def period() -> int:
+    """A number that changes every few seconds, for the keys of caches."""
     return int(time.monotonic() / _KEPT_SECONDS)
 
 
@@ -44,7 +45,7 @@ def transformation_at(
         place = tuple((np.round(np.divide([x, y], step)) * step).tolist())
     # Systems compare by what they compute; their labels and areas are in the messages and checks.
     identity = (source.label, source.area, target.label, target.area)
-    return _plan(source, target, place, check_area, identity, _period())
+    return _plan(source, target, place, check_area, identity, period())
 
 
 @lru_cache(maxsize=256)
@@ -72,7 +73,7 @@ def locator_at(
 
 def geoid_for(frame: Frame) -> GeoidByLocation:
     """IGN's model by location, to be looked up in its own ``frame``."""
-    return _geoid(geoid_frame(frame), _period())
+    return _geoid(geoid_frame(frame), period())
 
 
 @lru_cache(maxsize=16)

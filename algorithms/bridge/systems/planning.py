@@ -28,7 +28,7 @@ from .. import parameters
 from ..run import Run
 from ..settings import grid_store
 from ..translation import tr
-from .crs import is_northing_first, system_of
+from .crs import at_epoch, is_northing_first, system_of
 from .foreign_frames import link_through_qgis
 
 #: Gives some x and y of the data. It is called only if the choice of a step depends on the place.
@@ -84,10 +84,7 @@ def dated(
     """A target CRS with the epoch of its coordinates, which a GeoPackage or a GeoTIFF keeps."""
     frame = system_of(crs).frame
     epoch = epoch_of(run) or frame.epoch or source.epoch
-    crs = QgsCoordinateReferenceSystem(crs)
-    if epoch and frame.takes_epoch:
-        crs.setCoordinateEpoch(epoch)
-    return crs
+    return at_epoch(crs, epoch) if epoch and frame.takes_epoch else crs
 
 
 def plan(
@@ -159,7 +156,10 @@ def converts_z(
     if has_z:
         report = run.warn if target.heights or (drifts and not source.heights) else run.say
         report(
-            Message("Z is left as it is: it is converted only if both CRSs state their heights.")
+            Message(
+                "Z is left as it is: it is converted only if its kind is known, and the target CRS "
+                "states another."
+            )
         )
     return False
 

@@ -15,15 +15,14 @@ from qgis.core import (
 from ....core.area import Area
 from ....core.errors import InputError
 from ....core.grids import Grid
+from ....core.grids.loader import GEOID_BAND, GEOID_TYPE
 from .. import parameters
 from ..outputs import styles
 from ..outputs.loading import when_loaded
 from ..outputs.report import number
-from ..rasters.raster import Lattice, RasterWriter, output_raster
+from ..rasters.geotiff import RasterWriter, output_raster
+from ..rasters.lattice import Lattice
 from ..run import Run
-
-#: PROJ refuses a band that is described in any other words.
-GEOID_BAND = "geoid_undulation"
 
 # Apart from the colours of the residuals that are drawn over it.
 _RAMP = ("#fffbea", "#eadfc0", "#c4b5b0", "#94849e", "#5e5178")
@@ -62,7 +61,7 @@ def chosen_area(run: Run, default_crs: QgsCoordinateReferenceSystem) -> Area | N
 
 def mark_as_geoid(writer: RasterWriter) -> None:
     """The tags of PROJ's geodetic TIFF grids."""
-    writer.dataset.SetMetadataItem("TYPE", "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL")
+    writer.dataset.SetMetadataItem("TYPE", GEOID_TYPE)
     writer.dataset.GetRasterBand(1).SetUnitType("metre")
 
 

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....core.arrays import Array
-from ....core.datums import ELLIPSOIDAL, WGS84, Frame, VerticalFrame
+from ....core.datums import ALTITUDES, ELLIPSOIDAL, WGS84, Frame, VerticalFrame
 from ....core.errors import CrsError, InputError
-from ....core.frames import CoordinateSystem
 from ....core.frames.planning import geoid_frame
 from ....core.frames.shifts import Assimilation
 from ....core.grids import GridStore
 from ....core.heights import MODELS, Geoid, GeoidByLocation, Separation, model_for
-from ....core.heights.catalogue import require_shared_heights
+from ....core.heights.altitudes import NGF
+from ....core.heights.catalogue import IGN69, IGN78, require_shared_heights
 from ....core.heights.geoid import DatedGeoid
 from ....core.messages import Message
 from ....core.ties import TIED_AREAS
@@ -22,6 +21,7 @@ from ..run import Run
 from ..settings import grid_store
 from ..systems.planning import epoch_of
 from ..translation import tr
+from .kinds import Heights
 
 
 def declare_direction() -> Any:
@@ -57,7 +57,7 @@ def declare_geoid() -> list[Any]:
     ]
 
 
-def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) -> Separation:
+def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) -> LoggedGeoid:
     """The run's geoid for a layer in ``frame``, whose altitudes may be known to be in ``vertical``.
 
     It is looked up in ``geoid_frame(frame)``, and tells the log which models it uses.
@@ -69,8 +69,8 @@ def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) 
     geoid = _named_geoid(run, static, vertical)
     world = isinstance(geoid, Geoid) and geoid.model and geoid.model.frame == WGS84
     if drifting and not world:
-        return _Logged(run, frame, DatedGeoid(geoid, frame))
-    return _Logged(run, static, geoid)
+        return LoggedGeoid(run, frame, DatedGeoid(geoid, frame))
+    return LoggedGeoid(run, static, geoid)
 
 
 def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Separation:
@@ -80,7 +80,7 @@ def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Sepa
         if model:
             raise InputError("Give either a model (MODEL) or your own grid (GRID), not both.")
         return Geoid.from_file(run.read("File", "GRID"))
-    if vertical is not None:
+    if vertical is not None and vertical != NGF:
         model = model or model_for(vertical, frame)
         if model.vertical != vertical:
             raise CrsError(
@@ -96,49 +96,55 @@ def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Sepa
     return Geoid.load(model, grid_store())
 
 
-def chosen_conversion(
-    run: Run, system: CoordinateSystem, of_z: bool
-) -> tuple[Separation, Callable[[Array, Array, Array], Array]]:
-    """The run's geoid, and its ``DIRECTION`` as a function of positions and heights.
+class Conversion(NamedTuple):
+    """``apply`` takes positions and heights as they are stored, and gives metres."""
 
-    The CRS has a say only ``of_z``, when the heights are those that it describes.
-    """
+    geoid: LoggedGeoid
+    from_altitude: bool
+    scale: float
+
+    def apply(self, lon: Array, lat: Array, heights: Array) -> Array:
+        convert = self.geoid.ellipsoidal_height if self.from_altitude else self.geoid.altitude
+        return convert(lon, lat, heights * self.scale)
+
+    def result(self) -> VerticalFrame:
+        """The kind of heights that it has given so far."""
+        return ELLIPSOIDAL if self.from_altitude else self.geoid.vertical
+
+
+def chosen_conversion(run: Run, frame: Frame, heights: Heights) -> Conversion:
+    """The run's geoid and ``DIRECTION``, for heights that must be of the kind it starts from."""
     from_altitude = run.choice("DIRECTION") == 1
-    if of_z:
-        require_kind_of_z(system, from_altitude)
-    geoid = chosen_geoid(run, system.frame, system.heights if from_altitude and of_z else None)
+    heights = heights.require(run, altitudes=from_altitude)
+    geoid = chosen_geoid(run, frame, heights.altitude_frame)
     if from_altitude:
         run.say(Message("Altitudes to ellipsoidal heights: h = H + N."))
-        return geoid, geoid.ellipsoidal_height
-    run.say(Message("Ellipsoidal heights to altitudes: H = h − N."))
-    return geoid, geoid.altitude
+    else:
+        run.say(Message("Ellipsoidal heights to altitudes: H = h − N."))
+    return Conversion(geoid, from_altitude, heights.scale)
 
 
-def require_kind_of_z(system: CoordinateSystem, altitudes: bool) -> None:
-    """Refuse to take Z for one kind of height when its CRS says that it is the other."""
-    if system.heights is None or (system.heights != ELLIPSOIDAL) == altitudes:
-        return
-    if altitudes:
-        raise CrsError(
-            "The CRS says that Z holds ellipsoidal heights, not altitudes. Check the direction; "
-            "if the CRS is wrong, give one with no heights as the source CRS (SOURCE_CRS)."
-        )
-    raise CrsError(
-        "The CRS says that Z holds altitudes, not ellipsoidal heights. Check the direction; "
-        "if the CRS is wrong, give one with no heights as the source CRS (SOURCE_CRS)."
-    )
+class LoggedGeoid(Separation):
+    """A geoid that tells the log of each model as it first serves."""
 
-
-class _Logged(Separation):
     def __init__(self, run: Run, frame: Frame, geoid: Separation) -> None:
         self._run, self._frame, self._geoid = run, frame, geoid
         self._told: set[str] = set()
+        self._verticals: set[VerticalFrame] = set()
+
+    @property
+    def vertical(self) -> VerticalFrame:
+        """The frame of the altitudes that it has led to, if they have only one."""
+        if self._verticals == {IGN69, IGN78}:
+            return NGF
+        return next(iter(self._verticals)) if len(self._verticals) == 1 else ALTITUDES
 
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
         separation, used = self._geoid.look_up(lon, lat)
         for geoid in used:
             if geoid.grid.path not in self._told:
                 self._told.add(geoid.grid.path)
+                self._verticals.add(geoid.model.vertical if geoid.model else ALTITUDES)
                 self._tell(geoid)
         return separation, used
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,13 @@ from .. import parameters
 from ..batch import Batch
 from ..layer import Layer
 from ..outputs.fields import Field
+from ..outputs.sink import Sink
 from ..streaming import Result, stream
 from ..systems.crs import without_heights
 from ..systems.planning import declare_epoch
 from ..systems.precision import declare_precision, precision_columns, precision_fields
 from ..translation import tr
+from .kinds import declare_height_override
 
 
 def declare_heights() -> list[Any]:
@@ -40,6 +42,7 @@ def declare_rest() -> list[Any]:
     return [
         declare_precision(),
         parameters.advanced(parameters.source_crs()),
+        declare_height_override(),
         parameters.advanced(declare_epoch()),
         parameters.check_area(),
         parameters.sink("OUTPUT", tr("Converted"), tr("The layer with its new heights.")),
@@ -57,36 +60,48 @@ def height_field(layer: Layer) -> str:
     return field
 
 
-def stream_heights(
-    layer: Layer,
-    locate: Transformation,
-    convert: Callable[[Array, Array, Array], Array],
-    classes: Callable[[Array, Array], list[Array]],
-    added: Field,
-) -> None:
-    """``convert`` and ``classes`` take the positions that ``locate`` gives."""
+class HeightChange(NamedTuple):
+    """``convert`` and ``classes`` take the positions that ``locate`` gives.
+
+    ``field`` takes the new heights when Z does not. ``more`` are other fields, which ``details``
+    fills from each feature's heights before and after.
+    """
+
+    locate: Transformation
+    convert: Callable[[Array, Array, Array], Array]
+    classes: Callable[[Array, Array], list[Array]]
+    field: Field
+    more: Sequence[Field] = ()
+    details: Callable[[Array, Array], Sequence[Array]] = lambda before, after: ()
+
+
+def stream_heights(layer: Layer, change: HeightChange) -> Sink:
+    """Write the layer with its new heights, in Z or in a field."""
     field, rated = height_field(layer), layer.run.flag("PRECISION")
-    extra = precision_fields(vertical=True) if rated else []
+    extra = [*(precision_fields(vertical=True) if rated else []), *change.more]
 
     def rating(lon: Array, lat: Array, owner: Array, count: int) -> list[Any]:
-        return precision_columns(layer.run, classes(lon, lat), owner, count)
+        return precision_columns(layer.run, change.classes(lon, lat), owner, count) if rated else []
 
     def on_field(batch: Batch) -> Result:
-        lon, lat, _ = locate(*batch.points)
-        heights = convert(lon, lat, batch.numbers(field))
-        return Result(
-            [heights, *(rating(lon, lat, np.arange(len(batch)), len(batch)) if rated else ())]
-        )
+        lon, lat, _ = change.locate(*batch.points)
+        before = batch.numbers(field)
+        after = change.convert(lon, lat, before)
+        classes = rating(lon, lat, np.arange(len(batch)), len(batch))
+        return Result([after, *classes, *change.details(before, after)])
 
     def on_z(batch: Batch) -> Result:
         vertices = batch.vertices
         with batch.blaming():
-            lon, lat, _ = locate(vertices.x, vertices.y)
-            z = convert(lon, lat, vertices.z)
-        columns = rating(lon, lat, vertices.owner, len(batch)) if rated else []
+            lon, lat, _ = change.locate(vertices.x, vertices.y)
+            z = change.convert(lon, lat, vertices.z)
+        columns = rating(lon, lat, vertices.owner, len(batch))
+        if change.more:
+            last, single = np.cumsum(vertices.counts) - 1, vertices.counts == 1
+            columns += change.details(*np.where(single, [vertices.z[last], z[last]], np.nan))
         return Result(columns, vertices.moved(vertices.x, vertices.y, z))
 
     if field:
-        stream(layer, on_field, [added, *extra])
-    else:  # A CRS that states its heights would now state the wrong ones.
-        stream(layer, on_z, extra, crs=without_heights(layer.crs) if layer.system.heights else None)
+        return stream(layer, on_field, [change.field, *extra])
+    # A CRS that states its heights would now state the wrong ones.
+    return stream(layer, on_z, extra, crs=without_heights(layer.crs), changed="z")

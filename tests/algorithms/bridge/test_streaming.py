@@ -96,20 +96,6 @@ def test_a_loaded_shapefile_shows_aliases_with_units(tmp_path):
     assert alias == "Convergence (gr)"
 
 
-@pytest.mark.parametrize(
-    ("wkt", "name", "loss"),
-    [
-        ("Point(700000 6600000)", "out.tab", "rounds coordinates"),
-        ("PointZ(700000 6600000 5)", "out.tab", "neither Z nor M"),
-        ("CircularString(700000 6600000, 700005 6600005, 700010 6600000)", "out.shp", "arcs"),
-    ],
-)
-def test_a_format_that_loses_something_is_warned_of(wkt, name, loss, tmp_path):
-    log, source = Log(), layer("EPSG:2154", [wkt], n=[1])
-    run("reproject", log, INPUT=source, TARGET_CRS="EPSG:3946", OUTPUT=str(tmp_path / name))
-    assert loss in log.warnings[-1]
-
-
 def _as_provider(kind, source, folder):
     if kind == "virtual":
         path = saved(source, folder / "rows.gpkg")

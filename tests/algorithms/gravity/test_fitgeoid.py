@@ -154,7 +154,7 @@ ROAD = np.linspace(2, 2.1, 6), np.linspace(46, 46.1, 6) + np.array([0, 1, 0, -1,
         ("outside the geoid grid", lambda: control([0.0]), {"EXTENT": "8,9,45,46 [EPSG:4326]"}),
         ("outside the grid", lambda: control([0.0], [7.0], [46.0]), {}),
         ("change with time", lambda: points("EPSG:7912", [(2, 46, 46)], H=[0.0]), {}),
-        ("another kind of height", lambda: points("EPSG:5698", [(65e4, 655e4, 5)], H=[0.0]), {}),
+        ("not ellipsoidal heights", lambda: points("EPSG:5698", [(65e4, 655e4, 5)], H=[0.0]), {}),
     ],
 )
 def test_a_mistake_is_refused_with_its_cause(job, cause, source, options):

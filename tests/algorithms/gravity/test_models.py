@@ -61,7 +61,7 @@ def test_an_altitude_is_raised_by_the_height_anomaly(gfc):
         return column(result["OUTPUT"], "zeta")[0]
 
     exact = zeta(1000, "EPSG:4171", HEIGHT_KIND=1)
-    assert exact == pytest.approx(zeta(1000 + exact, "EPSG:4965", HEIGHT_KIND=1), abs=1e-7)
+    assert exact == pytest.approx(zeta(1000 + exact, "EPSG:4965"), abs=1e-7)
     assert zeta(1000, "EPSG:4171", HEIGHT_KIND=2) == pytest.approx(
         exact * (1 - 0.016 / 50), abs=5e-5
     )

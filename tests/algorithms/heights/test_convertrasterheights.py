@@ -97,7 +97,6 @@ def test_pixels_outside_the_geoid_stop_the_run_unless_empty_or_skipped(job, tmp_
         ({}, {"SOURCE_CRS": "EPSG:2154"}, "do not fit"),
         ({}, {"SOURCE_CRS": "EPSG:9990"}, "EPOCH"),
         ({}, {"BAND": 2}, "no band 2"),
-        ({"edit": lambda band: band.SetUnitType("ft")}, {}, "to metres"),
     ],
 )
 def test_contradictions_are_refused_with_the_cause(made, options, cause, job):

@@ -1,0 +1,165 @@
+"""Writing one vector file with QGIS's writer, and mending what that writer leaves wrong."""
+
+from __future__ import annotations
+
+import glob
+import zipfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsCoordinateTransformContext, QgsFeatureSink, QgsVectorFileWriter
+
+from ..gdal_access import crs_of_table, opened, quiet, translate_vectors
+from ..systems.crs import full_wkt, states_heights
+from .fields import free_name
+from .formats import GEOPACKAGE, Format
+
+#: Put before a text that a workbook's writer would take for a formula, and removed afterwards.
+FORMULA_GUARD = "\U000f0000"
+
+# A MapInfo table holds coordinates as whole numbers of steps between its bounds.
+_MAPINFO_STEPS = 2e9
+_MAPINFO_STEP_M, _MAPINFO_STEP_DEGREES = 0.001, 1e-8
+_FIRST_TABLE = "features"
+
+
+class Schema(NamedTuple):
+    """What a layer is made of. ``key`` is the field that is its primary key, if any.
+
+    With ``renumber``, the key's values are made anew, since they would repeat.
+    """
+
+    fields: Any
+    wkb_type: Any
+    crs: Any
+    key: str = ""
+    renumber: bool = False
+
+
+class FileOptions(NamedTuple):
+    """``scratch`` is a folder for work files."""
+
+    scratch: Path
+    encoding: str = "UTF-8"
+    table: str = ""
+    geometry_column: str = ""
+
+
+class FileWriter:
+    """Its methods raise ``OSError``. ``step`` is what coordinates were rounded to, once closed."""
+
+    def __init__(self, path: Path, form: Format, schema: Schema, options: FileOptions) -> None:
+        self._path, self._form, self._schema, self._options = path, form, schema, options
+        self.step, self.guarded = 0.0, False
+        self._first = path if form.direct else options.scratch / "first.gpkg"
+        first_form = (
+            form if form.direct else GEOPACKAGE._replace(layer_options=("SPATIAL_INDEX=NO",))
+        )
+        settings = QgsVectorFileWriter.SaveVectorOptions()
+        settings.driverName = first_form.driver
+        settings.layerName = options.table if form.direct else _FIRST_TABLE
+        settings.fileEncoding = options.encoding if form.direct else "UTF-8"
+        settings.layerOptions = self._layer_options(first_form)
+        flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] * bool(
+            schema.key and schema.renumber
+        )
+        with quiet():
+            self._writer = QgsVectorFileWriter.create(
+                str(self._first), *schema[:3], QgsCoordinateTransformContext(), settings, *flags
+            )
+        if self._writer.hasError():
+            raise OSError(self._writer.errorMessage())
+
+    def _layer_options(self, form: Format) -> list[str]:
+        """With names for a database's key and geometry that none of the user's fields has."""
+        if not form.own_columns:
+            return list(form.layer_options)
+        (key, geometry), taken = form.own_columns, self._schema.fields.names()
+        return [
+            *form.layer_options,
+            f"FID={self._schema.key or free_name(key, taken)}",
+            f"GEOMETRY_NAME={free_name(self._options.geometry_column or geometry, taken)}",
+        ]
+
+    def add(self, features: list[Any]) -> None:
+        with quiet():
+            if not self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+                raise OSError(self._writer.lastError())
+
+    def abandon(self) -> None:
+        with quiet():
+            self._writer = None  # Closes the file.
+
+    def close(self) -> None:
+        self.abandon()
+        if not self._form.direct:
+            self._export(self._prepared_options())
+        self._restore_name()
+        if self.guarded:
+            self._remove_guards()
+        if self._form.driver == "GPKG" and self._lacks_vertical_crs():
+            self._first = self._path.rename(self._options.scratch / "first.gpkg")
+            self._export([])
+
+    def _prepared_options(self) -> list[str]:
+        """Put right the GeoPackage that was written first, and give what its export needs."""
+        dataset = opened(str(self._first), update=True)
+        if dataset is None:
+            raise OSError(str(self._first))
+        table, options = dataset.GetLayer(0), []
+        with quiet():
+            if column := table.GetGeometryColumn():  # An empty point would be exported as (0, 0).
+                name = column.replace('"', '""')
+                words = ["UPDATE", _FIRST_TABLE, f'SET "{name}" = NULL WHERE ST_IsEmpty("{name}")']
+                dataset.ExecuteSQL(" ".join(words))
+            if self._form.driver == "MapInfo File" and column:
+                extent = table.GetExtent(can_return_null=True)
+                options += ["-lco", self._mapinfo_bounds(*(extent or (0, 0, 0, 0)))]
+        if self._form.driver.startswith("MapInfo") and self._options.encoding.upper() != "UTF-8":
+            options += [
+                "-lco",
+                "ENCODING=" + self._options.encoding.upper().replace("WINDOWS-", "CP"),
+            ]
+        return options
+
+    def _mapinfo_bounds(self, west: float, east: float, south: float, north: float) -> str:
+        """The step is a power of ten, since GDAL rounds to one as it reads."""
+        self.step = _MAPINFO_STEP_DEGREES if self._schema.crs.isGeographic() else _MAPINFO_STEP_M
+        while _MAPINFO_STEPS * self.step < max(east - west, north - south) + 2:
+            self.step *= 10
+        x, y = round((west + east) / 2), round((south + north) / 2)
+        reach = round(_MAPINFO_STEPS * self.step / 2)
+        return f"BOUNDS={x - reach},{y - reach},{x + reach},{y + reach}"
+
+    def _export(self, options: list[str]) -> None:
+        form, crs = self._form, self._schema.crs
+        driver = "MapInfo File" if form.driver == "MapInfo MIF" else form.driver
+        options += ["-f", driver, "-nln", self._options.table or self._path.stem]
+        options += ["-a_srs", full_wkt(crs) if crs.isValid() else "None"]
+        if form.driver == "GPKG" and crs.coordinateEpoch() > 0:
+            options += ["-a_coord_epoch", repr(crs.coordinateEpoch())]
+        for flag, values in (("-dsco", form.dataset_options), ("-lco", self._layer_options(form))):
+            options += [word for value in values for word in (flag, value)]
+        translate_vectors(str(self._first), str(self._path), options)
+
+    def _restore_name(self) -> None:
+        """QGIS adds an extension of its own to some, and GDAL puts others in lower case."""
+        path = self._path
+        made = [
+            *path.parent.glob(glob.escape(path.name) + ".*"),
+            path.with_suffix(path.suffix.lower()),
+        ]
+        if not path.exists() and (found := next(filter(Path.exists, made), None)):
+            found.rename(path)
+
+    def _remove_guards(self) -> None:
+        guarded = self._path.rename(self._options.scratch / "guarded.zip")
+        with zipfile.ZipFile(guarded) as old, zipfile.ZipFile(self._path, "w") as new:
+            for member in old.infolist():
+                new.writestr(member, old.read(member).replace(FORMULA_GUARD.encode(), b""))
+
+    def _lacks_vertical_crs(self) -> bool:
+        """QGIS 3.22 writes only the horizontal part."""
+        dataset = opened(str(self._path)) if states_heights(self._schema.crs) else None
+        written = crs_of_table(dataset.GetLayer(0)) if dataset else ""
+        return bool(written) and not states_heights(written)
