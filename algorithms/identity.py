@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[1]
 ICON = str(ROOT / "icon.svg")
 
 
-class Badged(QgsProcessingAlgorithm):
+class AlgorithmBase(QgsProcessingAlgorithm):
     """What an algorithm and its stand-in in the toolbox have in common."""
 
     def icon(self) -> QIcon:

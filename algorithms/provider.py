@@ -9,7 +9,7 @@ import qgis.core
 from qgis.core import QgsProcessingParameters, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .identity import ICON, PROVIDER_ID, Badged
+from .identity import ICON, PROVIDER_ID, AlgorithmBase
 from .listing import Entry, entries
 
 
@@ -31,7 +31,7 @@ class Provider(QgsProcessingProvider):
             self.addAlgorithm(StandIn(entry))
 
 
-class StandIn(Badged):
+class StandIn(AlgorithmBase):
     """Processing never runs the algorithm that is registered, but an instance that it creates."""
 
     def __init__(self, entry: Entry) -> None:

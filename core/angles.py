@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array
+from .numerics.arrays import Array
 
 DEGREES_PER_GRAD = 0.9
 DEGREES_PER_ARC_SECOND = 1 / 3600

@@ -9,6 +9,12 @@ from .area import AROUND_FRANCE, Area
 from .ellipsoid import GRS80, Ellipsoid
 from .errors import InputError
 
+#: Limits on heights, in metres either way. Beyond each, a value is a mistake or a no-data mark.
+MAX_GEOID_M = 120.0  # The geoid stays between −107 and +86 m from the ellipsoid.
+MAX_LAND_M = 9_000.0
+MAX_GROUND_M = 12_000.0  # The land and the sea floor.
+MAX_AIRBORNE_M = 100_000.0  # Whatever is measured from, or to, in the air.
+
 #: From the first ITRF to well beyond the life of today's parameters.
 FIRST_EPOCH, LAST_EPOCH = 1988, 2100
 

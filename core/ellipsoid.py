@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .angles import sin_cos, to_degrees, to_radians
-from .arrays import Array, blockwise, require_finite, require_positions
 from .errors import InputError, PointError
+from .numerics.arrays import Array, blockwise, require_finite, require_positions
 
 __all__ = ["CLARKE_1880_IGN", "GRS80", "INTERNATIONAL_1924", "WGS84", "Ellipsoid"]
 
@@ -103,10 +103,17 @@ class Ellipsoid:
         """2Nρ/(N + ρ), the radius of the sphere of the same mean curvature, in metres."""
         return self.euler_radius(lat, 45.0)
 
-    def euler_radius(self, lat: ArrayLike, azimuth: ArrayLike) -> Array:
-        """R of the normal section in an azimuth, in metres: 1/R = cos²Az/ρ + sin²Az/N."""
-        north = np.cos(to_radians(lat)) * np.cos(to_radians(azimuth))
-        return self.prime_vertical_radius(lat) / (1 + self.ep2 * north * north)
+    def euler_radius(self, lat: ArrayLike, azimuth: ArrayLike, height: ArrayLike = 0.0) -> Array:
+        """R of the normal section in an azimuth, in metres: 1/R = cos²Az/ρ + sin²Az/N (Euler).
+
+        With a ``height``, it is that of the surface parallel to the ellipsoid there.
+        """
+        north = np.cos(to_radians(azimuth)) ** 2
+        meridian, normal = (
+            self.meridian_radius(lat) + height,
+            self.prime_vertical_radius(lat) + height,
+        )
+        return 1 / (north / meridian + (1 - north) / normal)
 
     def parallel_radius(self, lat: ArrayLike) -> Array:
         """N cos φ, in metres."""

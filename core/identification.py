@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .area import FRANCE, Area
-from .arrays import Array
 from .datums import ED50, NTF, RGF93
 from .ellipsoid import GRS80
 from .frames import SYSTEMS, CoordinateSystem, Method, transformation
+from .numerics.arrays import Array
 
 __all__ = ["Candidate", "rank_systems", "rivals"]
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .angles import sin_cos, to_degrees, to_radians
-from .arrays import Array, require_positions
 from .ellipsoid import Ellipsoid
-from .fourier import fit_sines, sine_sum
+from .numerics.arrays import Array, require_positions
+from .numerics.fourier import fit_sines, sine_sum
 
 __all__ = [
     "geocentric_latitude",

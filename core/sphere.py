@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .angles import sin_cos, to_degrees, wrap_longitude
-from .arrays import Array, blockwise, require_finite, require_positions
 from .errors import InputError, PointError
+from .numerics.arrays import Array, blockwise, require_finite, require_positions
 from .projections import Position
 
 __all__ = [

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .angles import azimuth_of, sin_cos, to_degrees
-from .arrays import Array, blockwise, require_finite, require_positions
 from .ellipsoid import Geocentric
+from .numerics.arrays import Array, blockwise, require_finite, require_positions
 
 __all__ = ["Local", "Sight", "from_local", "from_sight", "local_rotation", "to_local", "to_sight"]
 

@@ -48,7 +48,7 @@ def grid_folder(tmp_path):
     """An empty folder, chosen in the plugin's settings."""
     from qgis.core import QgsSettings
 
-    from meridienne.algorithms.bridge.preferences import GRID_FOLDER
+    from meridienne.algorithms.bridge.settings import GRID_FOLDER
 
     GRID_FOLDER.set(str(tmp_path / "mes grilles"))
     yield tmp_path / "mes grilles"

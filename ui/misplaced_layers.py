@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QPushButton
 
-from ..algorithms.bridge.preferences import WARN_OF_MISPLACED_LAYERS
+from ..algorithms.bridge.settings import WARN_OF_MISPLACED_LAYERS
 from ..algorithms.bridge.translation import tr
 
 # Clarke 1880 IGN, in a PROJ string. Other layers are not worth importing the geodesy for.
@@ -45,7 +45,7 @@ class _Watcher:
         ]
         if not (layers and WARN_OF_MISPLACED_LAYERS.get()):
             return
-        from ..algorithms.bridge.readouts.misplacement import misplacement
+        from .misplacement import misplacement
 
         new = {layer.id(): found for layer in layers if (found := misplacement(layer))}
         if not new:

@@ -26,12 +26,13 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
 )
 
-from ..algorithms.bridge import preferences, settings
-from ..algorithms.bridge.systems import on_demand
+from ..algorithms.bridge import settings
+from ..algorithms.bridge import settings as preferences
 from ..algorithms.bridge.translation import tr
 from ..core.errors import GridFileError
 from ..core.grids import GridSet, GridStore
 from ..core.grids.catalogue import ALTITUDE_GRIDS, DOWNLOAD_URL, FILES, TEXT_FILES
+from . import point_operations as on_demand
 from .widgets import Note
 
 # A task's context and feedback must outlive the page, which the user may close at any time.

@@ -19,7 +19,7 @@ from qgis.PyQt.QtWidgets import (
     QTableWidgetItem,
 )
 
-from ..algorithms.bridge.preferences import Setting
+from ..algorithms.bridge.settings import Setting
 from ..algorithms.bridge.translation import tr
 
 #: A label, then its values as text.

@@ -14,15 +14,15 @@ from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.angle_fields import angles
-from ..bridge.astronomy import conditions, sight_table
-from ..bridge.astronomy.bearing import grid_bearing
-from ..bridge.astronomy.bodies import declare_body
-from ..bridge.astronomy.reports import azimuth_report
-from ..bridge.astronomy.station import chosen_station, declare_station
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import angle_field
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import conditions, sight_table
+from .support.bearing import grid_bearing
+from .support.bodies import declare_body
+from .support.reports import azimuth_report
+from .support.station import chosen_station, declare_station
 
 
 class AstroAzimuth(Algorithm):
@@ -128,7 +128,7 @@ class AstroAzimuth(Algorithm):
                 eta=deflection[1],
             ),
         )
-        with batch.naming():
+        with batch.naming_feature():
             sights = sight_table.read_sights(
                 layer, batch, needs_weather=not timed, needs_dut1=timed and run.choice("BODY") != 1
             )

@@ -10,19 +10,19 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingOutputNumber, Q
 
 from ...core.angles import DEGREES_PER_ARC_SECOND
 from ...core.astronomy import AstronomicPosition, PositionMethod, astronomic_position
+from ...core.io.wkb import encode_points
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.astronomy import conditions, sight_table
-from ..bridge.astronomy.bodies import declare_body
-from ..bridge.astronomy.reports import position_report
-from ..bridge.astronomy.station import chosen_station, declare_station
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.translation import render, tr
-from ..bridge.wkb import encode_points
+from .support import conditions, sight_table
+from .support.bodies import declare_body
+from .support.reports import position_report
+from .support.station import chosen_station, declare_station
 
 _METHODS = (
     Message("Latitude and longitude, from position lines"),
@@ -100,7 +100,7 @@ class AstroPosition(Algorithm):
         station = chosen_station(layer, batch)
         run.say(Message("Method: {method}.", method=_METHODS[method]))
         timed = method in (PositionMethod.POSITION_LINES, PositionMethod.LONGITUDE)
-        with batch.naming():
+        with batch.naming_feature():
             sights = sight_table.read_sights(layer, batch, needs_weather=True, needs_dut1=timed)
             result = astronomic_position(sights, station.lon, station.lat, method)
         run.check_cancelled()

@@ -7,17 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
 from ...core.astronomy import sky_position
-from ...core.astronomy.atmosphere import require_above_horizon
 from ...core.astronomy.orientation import centuries
+from ...core.atmosphere.refraction import require_above_horizon
 from ...core.errors import InputError, PointError
 from ...core.frames.planning import geoid_frame
 from ...core.messages import Message
+from ...core.numerics.arrays import Array
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.astronomy import conditions
-from ..bridge.astronomy.bodies import chosen_body, declare_body
 from ..bridge.batch import Batch
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import angle_field
@@ -25,6 +23,8 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.times import declare_time, time_parameter
 from ..bridge.translation import tr
+from .support import conditions
+from .support.bodies import chosen_body, declare_body
 
 
 class SkyPosition(Algorithm):

@@ -17,8 +17,8 @@ from qgis.core import (
 
 from ...core.errors import MeridienneError
 from ...core.messages import Message
-from ...core.progress import interruptible
-from ..identity import Badged
+from ...core.numerics.progress import interruptible
+from ..identity import AlgorithmBase
 from .compat import is_null
 from .outputs.drafts import commit_outputs
 from .outputs.overwriting import refuse_overwriting
@@ -26,7 +26,7 @@ from .run import Run
 from .translation import render, tr
 
 
-class Algorithm(Badged):
+class Algorithm(AlgorithmBase):
     """Subclasses set ``ID`` and write the five methods below. Their folder is their group."""
 
     ID = ""

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...core.angles import AngleUnit
-from ...core.arrays import Array
 from ...core.errors import PointError
+from ...core.numerics.arrays import Array
 from ...core.text import parse_angle
 from .batch import Batch
 

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
 from ...core.errors import InputError, PointError
+from ...core.io.wkb import Vertices
 from ...core.messages import Message
-from ...core.typed_numbers import parse_number
+from ...core.numerics.arrays import Array
+from ...core.text.numbers import parse_number
 from .compat import is_null
-from .wkb import Vertices
 
 
 class Batch:
-    """A ``PointError`` raised over a batch has one item a feature, unless within ``blaming``."""
+    """The mask of a ``PointError`` raised over a batch has one item for each feature."""
 
     def __init__(self, features: list[Any], geometries: list[Any]) -> None:
         self.features = features
@@ -74,8 +74,8 @@ class Batch:
         return self.numbers(field) if field else self.points[2]
 
     @contextmanager
-    def blaming(self, owner: Array | None = None) -> Iterator[None]:
-        """Lay errors over items at the door of their features. The default items are vertices."""
+    def errors_by_feature(self, owner: Array | None = None) -> Iterator[None]:
+        """Turn an error about vertices, or about items of ``owner``, into one about features."""
         try:
             yield
         except PointError as error:
@@ -88,7 +88,7 @@ class Batch:
             raise PointError("{reason}", mask, reason=reasons) from error
 
     @contextmanager
-    def naming(self) -> Iterator[None]:
+    def naming_feature(self) -> Iterator[None]:
         """Where no feature can be set aside: stop at a ``PointError``, and name its feature."""
         try:
             yield

@@ -26,7 +26,7 @@ def quiet(**options: str) -> Iterator[None]:
         gdal.PopErrorHandler()
 
 
-def opened(name: str, update: bool = False, raster: bool = False) -> Any:
+def open_dataset(name: str, update: bool = False, raster: bool = False) -> Any:
     """A dataset, or None. It is closed when nothing refers to it any more."""
     from osgeo import gdal
 
@@ -47,7 +47,7 @@ def ogr_table(layer: Any) -> Iterator[tuple[Any, Any]]:
     dataset = table = None
     if layer is not None and layer.providerType() == "ogr":
         parts = source_parts(layer)
-        dataset = opened(layer.source().partition("|")[0])
+        dataset = open_dataset(layer.source().partition("|")[0])
         if dataset is not None and dataset.GetLayerCount():
             name, index = parts.get("layerName"), parts.get("layerId")
             table = dataset.GetLayerByName(name) if name else dataset.GetLayer(int(index or 0))

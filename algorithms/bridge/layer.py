@@ -19,19 +19,20 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.arrays import Array
 from ...core.datums import ALTITUDES, Frame, VerticalFrame
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem, Transformation
 from ...core.messages import Message
-from ...core.typed_numbers import parse_number
+from ...core.numerics.arrays import Array
+from ...core.text.numbers import parse_number
 from .batch import Batch
 from .compat import is_null
+from .heights.kinds import Heights, heights_in, heights_of
+from .heights.marks import Z
 from .layer_facts import facts_of
 from .run import Run
-from .systems.planning import planned, recognised
-from .vertical.kinds import Heights, heights_in, heights_of
-from .vertical.marks import Z
+from .systems.local import require_crs
+from .systems.planning import plan_and_log, recognise_and_log
 
 # A batch ends once it has reached either. Larger ones fall out of the processor's cache.
 BATCH_FEATURES = 1000
@@ -112,18 +113,11 @@ class Layer:
     @cached_property
     def crs(self) -> QgsCoordinateReferenceSystem:
         """``stated_crs``, for those who cannot do without one."""
-        crs = self.stated_crs
-        if not crs.isValid():
-            raise CrsError(
-                "The layer has no CRS, or one that QGIS does not know. Say which it is in with "
-                "the source CRS ({name}).",
-                name=self._crs_parameter,
-            )
-        return crs
+        return require_crs(self.stated_crs, self._crs_parameter)
 
     @cached_property
     def system(self) -> CoordinateSystem:
-        return recognised(self.run, Message("Source CRS"), self.crs)
+        return recognise_and_log(self.run, Message("Source CRS"), self.crs)
 
     def heights(self, field: str = Z) -> Heights:
         """What a field holds, or else Z, for an algorithm that computes with them."""
@@ -186,7 +180,7 @@ class Layer:
             geographic = CoordinateSystem.geographic(target)
         else:
             geographic = CoordinateSystem(target.label, target.frame, area=target.area)
-        return planned(self.run, replace(self.system, heights=None), geographic, self.sample)
+        return plan_and_log(self.run, replace(self.system, heights=None), geographic, self.sample)
 
     def field(self, parameter: str) -> str:
         """The field that a parameter names, as the layer spells it; empty if it is unset."""

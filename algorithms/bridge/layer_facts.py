@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from qgis.core import QgsCoordinateReferenceSystem
 
 from .gdal_access import crs_of_table, ogr_table, source_parts
+from .heights.kinds import Evidence
+from .heights.marks import Z, marks_of
 from .systems.crs import with_heights_of_file, without_heights
-from .vertical.kinds import Evidence
-from .vertical.marks import Z, marks_of
+from .systems.local import is_undefined
 
 
 class LayerFacts(NamedTuple):
@@ -24,8 +25,7 @@ class LayerFacts(NamedTuple):
 
 def facts_of(layer: Any, crs: QgsCoordinateReferenceSystem) -> LayerFacts:
     """``crs`` is the one that QGIS gives the layer, which may be None."""
-    # A GeoPackage with no CRS holds a dummy, which looks like WGS 84.
-    if "undefined geographic srs" in crs.toWkt(crs.WktVariant.WKT2_2019).lower():
+    if is_undefined(crs):
         crs = QgsCoordinateReferenceSystem()
     with ogr_table(layer) as (dataset, table):
         marks = marks_of(layer, dataset, table)

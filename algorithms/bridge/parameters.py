@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -121,6 +122,10 @@ def point(name: str, label: str, optional: bool = False) -> Any:
         QgsProcessingParameterPoint(name, label, optional=optional),
         tr("Click on the map, or type x,y: longitude first, with decimal points."),
     )
+
+
+def extent(label: str, help_text: str) -> Any:
+    return described(QgsProcessingParameterExtent("EXTENT", label, optional=True), help_text)
 
 
 def sink(

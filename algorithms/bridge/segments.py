@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...core.errors import PointError
-from . import wkb
+from ...core.io import wkb
 from .batch import Batch
 from .layer import Layer
 
@@ -21,7 +21,7 @@ def segment_type(layer: Layer) -> Any:
 def refuse_arcs(batch: Batch) -> None:
     on_arc = batch.vertices.spread(batch.vertices.runs.code % 1000 == wkb.CIRCULAR_STRING)
     if on_arc.any():
-        with batch.blaming():
+        with batch.errors_by_feature():
             raise PointError("It has circular arcs. Run “Segmentize” on it first.", on_arc)
 
 

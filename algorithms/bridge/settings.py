@@ -1,18 +1,45 @@
-"""The angle unit and the grid folders that follow from the user's preferences."""
+"""The user's settings. They are read at start-up, so the geodesy is imported only on demand."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Generic, TypeVar
 
-from qgis.core import QgsApplication, QgsProjUtils
+from qgis.core import QgsApplication, QgsProjUtils, QgsSettings
 
-from ...core.angles import AngleUnit
-from ...core.grids import GridStore
-from .preferences import ANGLE_UNIT, GRID_FOLDER
+if TYPE_CHECKING:
+    from ...core.angles import AngleUnit
+    from ...core.grids import GridStore
+
+T = TypeVar("T", str, int, float, bool)
+
+
+class Setting(Generic[T]):
+    """One value of the user's profile. Keys and meanings are kept from release to release."""
+
+    def __init__(self, key: str, default: T) -> None:
+        self.key = key
+        self.default: T = default
+
+    def get(self) -> T:
+        try:
+            return QgsSettings().value(self.key, self.default, type=type(self.default))
+        except TypeError:  # Edited by hand.
+            return self.default
+
+    def set(self, value: T) -> None:
+        QgsSettings().setValue(self.key, value)
+
+
+GRID_FOLDER = Setting("meridienne/grid_folder", "")
+ANGLE_UNIT = Setting("meridienne/angle_unit", 0)
+WARN_OF_MISPLACED_LAYERS = Setting("meridienne/warn_of_misplaced_layers", True)
 
 
 def preferred_angle_unit() -> AngleUnit:
     """For panels and dialogs. Scripts and models never depend on it."""
+    from ...core.angles import AngleUnit
+
     return AngleUnit.GRADS if ANGLE_UNIT.get() == AngleUnit.GRADS else AngleUnit.DEGREES
 
 
@@ -28,6 +55,8 @@ def profile_grid_folder() -> Path:
 
 def grid_store(folder: str | None = None) -> GridStore:
     """The search path, with ``folder`` in place of the chosen one if it is given."""
+    from ...core.grids import GridStore
+
     chosen = GRID_FOLDER.get() if folder is None else folder
     of_proj = [Path(folder) for folder in QgsProjUtils.searchPaths() if folder]
     return GridStore.default([Path(chosen)] if chosen else [], [profile_grid_folder(), *of_proj])

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsFeature
 
-from ...core.arrays import Array
 from ...core.errors import InputError, MeridienneError, PointError
 from ...core.messages import Message
+from ...core.numerics.arrays import Array
 from .batch import Batch, name_of
 from .layer import Layer
 from .outputs.fields import Field
@@ -63,7 +63,7 @@ def stream(
         present = np.full(len(batch), True)
         if needs_geometry:
             present = batch.vertices.counts > 0
-        kept, result = rejects.sift(batch, np.flatnonzero(present), compute)
+        kept, result = rejects.compute_or_reject(batch, np.flatnonzero(present), compute)
         features = batch.features if len(kept) == len(batch) else batch.only(kept).features
         if result.parents is not None:
             features, kept = (
@@ -95,7 +95,9 @@ class Rejects:
         )
         self._count = 0
 
-    def sift(self, batch: Batch, kept: Array, compute: Compute) -> tuple[Array, Result]:
+    def compute_or_reject(
+        self, batch: Batch, kept: Array, compute: Compute
+    ) -> tuple[Array, Result]:
         """Compute those of the features ``kept`` that can be, and say which they are."""
         reasons: dict[int, Message] = {}
         result = Result()

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...core.arrays import Array
 from ...core.astronomy import TimeZone, parse_time, to_utc
-from ...core.astronomy.civil_time import WrittenTime
-from ...core.astronomy.time_scales import instants
 from ...core.errors import InputError, PointError
 from ...core.messages import Message
+from ...core.numerics.arrays import Array
+from ...core.time.civil import WrittenTime
+from ...core.time.scales import instants
 from . import parameters
 from .batch import Batch
 from .run import Run
-from .stored_zones import with_stored_zones
+from .stored_time_zones import with_stored_zones
 from .translation import tr
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...core.angles import DEGREES_PER_GRAD
-from ...core.arrays import Array
 from ...core.datums import ELLIPSOIDAL
 from ...core.errors import InputError, PointError
 from ...core.frames import CoordinateSystem
 from ...core.messages import Message
+from ...core.numerics.arrays import Array
 from ...core.text import AngleFormat, format_angle
 from ...core.text.layout import FORMAT_NAMES
 from ..bridge import parameters
@@ -23,7 +23,7 @@ from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.planning import converts_z, declare_epoch, planned, recognised
+from ..bridge.systems.planning import converts_z, declare_epoch, plan_and_log, recognise_and_log
 from ..bridge.translation import tr
 
 MAX_DECIMALS = 12
@@ -102,8 +102,8 @@ class AddCoordinates(Algorithm):
     def compute(self, run: Run) -> None:
         layer, crs = Layer(run), run.crs("TARGET_CRS")
         source = layer.z_system
-        target = layer.system if crs is None else recognised(run, Message("Target CRS"), crs)
-        move = planned(run, source, target, layer.sample)
+        target = layer.system if crs is None else recognise_and_log(run, Message("Target CRS"), crs)
+        move = plan_and_log(run, source, target, layer.sample)
         writer = _Writer(run, target)
         needs_z = source.geocentric or target.geocentric
         with_z = converts_z(run, source, target, move, layer.has_z)

@@ -14,10 +14,10 @@ from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.layer import Layer
-from ..bridge.points.given_transformation import GivenTransformation, declare_transformation
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
+from .support.given_transformation import GivenTransformation, declare_transformation
 
 _FAR_RADII = 3.0
 
@@ -85,7 +85,7 @@ class ApplyHelmert(Algorithm):
         def transform(batch: Batch) -> Result:
             vertices = batch.vertices
             absent = np.isnan(vertices.z)
-            with batch.blaming():
+            with batch.errors_by_feature():
                 if spaces.needs_z and absent.any():
                     raise PointError("It has no Z, which this transformation needs.", absent)
                 x, y, z = given.move(vertices.x, vertices.y, np.where(absent, 0.0, vertices.z))

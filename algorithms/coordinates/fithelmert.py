@@ -13,20 +13,19 @@ from qgis.core import (
 )
 
 from ...core.fitting import Convention, Model
+from ...core.fitting.checking import CheckedFit, fit_and_check
 from ...core.fitting.exchange import Saved, to_json
-from ...core.fitting.survey import Survey, survey
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.drafts import output_file
-from ..bridge.points.common_points import Pairing, declare_common_points
-from ..bridge.points.fit_report import fit_report
-from ..bridge.points.given_transformation import NUMBERS
-from ..bridge.points.local_crs import stored
-from ..bridge.points.residuals import write_residuals
 from ..bridge.run import Run
 from ..bridge.systems.qgis_operation import crs_from
 from ..bridge.translation import render, tr
+from .support.common_points import Pairing, declare_common_points
+from .support.fit_report import fit_report
+from .support.given_transformation import NUMBERS, stored
+from .support.residuals import write_residuals
 
 
 class FitHelmert(Algorithm):
@@ -95,8 +94,8 @@ class FitHelmert(Algorithm):
         model = Model(run.choice("MODEL"))
         pairing = Pairing(run, spatial=model.dimension == 3)
         spaces = pairing.spaces
-        with pairing.batch.naming():
-            result = survey(model, spaces, pairing.points)
+        with pairing.batch.naming_feature():
+            result = fit_and_check(model, spaces, pairing.points)
         run.progress(0.5)
         step = result.fit.step
         run.say(
@@ -129,7 +128,7 @@ class FitHelmert(Algorithm):
         )
 
 
-def _numbers(run: Run, result: Survey) -> dict[str, float | None]:
+def _numbers(run: Run, result: CheckedFit) -> dict[str, float | None]:
     """As “Apply a transformation” takes them; None unless the model is a similarity."""
     if result.fit.model.degree:
         return dict.fromkeys(NUMBERS)
@@ -143,7 +142,7 @@ def _numbers(run: Run, result: Survey) -> dict[str, float | None]:
     return numbers
 
 
-def _alerts(result: Survey) -> Iterator[Message]:
+def _alerts(result: CheckedFit) -> Iterator[Message]:
     if result.fit.mirrored:
         yield Message(
             "One system is the mirror image of the other, which a similarity cannot undo. X and Y "

@@ -15,6 +15,7 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.identification import Candidate, rank_systems, rivals
+from ...core.io.wkb import encode_points
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -23,11 +24,10 @@ from ..bridge.outputs import styles
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.outputs.sink import Sink
-from ..bridge.points.departments import Departments
-from ..bridge.points.whereabouts import reference_boxes, sampled_vertices
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from ..bridge.wkb import encode_points
+from .support.departments import Departments
+from .support.layer_sample import reference_boxes, sampled_vertices
 
 _FAR_M = 30_000.0  # Less than what parts any two zones.
 _TWIN_DEGREES = 0.005

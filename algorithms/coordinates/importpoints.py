@@ -9,20 +9,20 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...core.errors import InputError
+from ...core.io.wkb import encode_points
 from ...core.messages import Message
 from ...core.text import TextFile
 from ...core.text.ambiguities import likely_systems
 from ...core.text.layout import Layout
-from ...core.text.point_list import BadLine, Block, PointList
+from ...core.text.point_list import BadLine, PointBlock, PointList
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
-from ..bridge.points.list_parameters import chosen_options, declare_layout
-from ..bridge.points.local_crs import system_or_none
 from ..bridge.run import Run
+from ..bridge.systems.local import system_or_none
 from ..bridge.translation import render, tr
-from ..bridge.wkb import encode_points
+from .support.list_parameters import chosen_options, declare_layout
 
 _TYPES = QgsWkbTypes.Type
 
@@ -158,7 +158,7 @@ def _reject(rejected: Sink, bad: list[BadLine]) -> None:
         rejected.write(None, [lines, texts, map(render, reasons)])
 
 
-def _suggest(run: Run, block: Block) -> None:
+def _suggest(run: Run, block: PointBlock) -> None:
     run.warn(Message("No CRS is given, so the coordinates are not checked."))
     if likely := likely_systems(block.x, block.y, block.z):
         run.say(Message("They would be in France in: {likely}.", likely=likely))

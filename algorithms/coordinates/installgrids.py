@@ -19,10 +19,10 @@ from ...core.grids.install import Fetch, local_source
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.download import download, is_url
 from ..bridge.run import Run
 from ..bridge.settings import chosen_grid_folder, profile_grid_folder
 from ..bridge.translation import tr
+from .support.download import download, is_url
 
 
 class InstallGrids(Algorithm):

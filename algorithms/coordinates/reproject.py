@@ -21,13 +21,13 @@ from ..bridge.settings import grid_store
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.planning import (
     converts_z,
-    dated,
     declare_epoch,
     declare_method,
     declare_operation,
-    planned,
-    publish,
-    recognised,
+    plan_and_log,
+    publish_operation,
+    recognise_and_log,
+    with_run_epoch,
 )
 from ..bridge.systems.precision import declare_precision, precision_columns, precision_fields
 from ..bridge.translation import tr
@@ -87,8 +87,8 @@ class Reproject(Algorithm):
 
     def compute(self, run: Run) -> None:
         layer, target_crs = Layer(run), run.required_crs("TARGET_CRS")
-        source, target = layer.z_system, recognised(run, Message("Target CRS"), target_crs)
-        move = planned(run, source, target, layer.sample, Method(run.choice("METHOD")))
+        source, target = layer.z_system, recognise_and_log(run, Message("Target CRS"), target_crs)
+        move = plan_and_log(run, source, target, layer.sample, Method(run.choice("METHOD")))
         drifts = [step for step in move.steps if isinstance(step, DatedShift)]
         if source.frame.at(None) == target.frame.at(None) and not drifts:
             run.say(Message("The frame does not change, so the conversion is exact."))
@@ -101,7 +101,7 @@ class Reproject(Algorithm):
             vertices, columns = batch.vertices, []
             absent = math.nan if source.geocentric or target.geocentric else 0.0
             z = np.where(vertices.has_z, vertices.z, absent) if with_z else 0.0
-            with batch.blaming():
+            with batch.errors_by_feature():
                 moved = move(vertices.x, vertices.y, z)
             if rated:
                 heights = np.broadcast_to(z, vertices.x.shape)
@@ -112,8 +112,8 @@ class Reproject(Algorithm):
         fields = [field for vertical in kinds for field in precision_fields(vertical)]
         lifted = source.geocentric or target.geocentric or any(step.height for step in drifts)
         new_z = with_z and (lifted or any(step.vertical for step in move.steps))
-        crs = dated(run, target_crs, source.frame)
+        crs = with_run_epoch(run, target_crs, source.frame)
         output = stream(layer, reproject, fields, crs=crs, changed="xy" + "z" * new_z)
         if new_z:
             output.mark(None if target.geocentric else target.heights or ELLIPSOIDAL)
-        publish(run, move, layer.crs, target_crs)
+        publish_operation(run, move, layer.crs, target_crs)

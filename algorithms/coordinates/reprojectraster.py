@@ -11,9 +11,22 @@ from ...core.frames.height_step import kind_of_height
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
+from ..bridge.heights.kinds import heights_in
 from ..bridge.rasters.raster import Raster, require_flat
 from ..bridge.rasters.storage import declare_creation_options
-from ..bridge.rasters.warping import (
+from ..bridge.run import Run
+from ..bridge.systems.crs import without_heights
+from ..bridge.systems.planning import (
+    declare_epoch,
+    declare_method,
+    declare_operation,
+    plan_and_log,
+    publish_operation,
+    recognise_and_log,
+    with_run_epoch,
+)
+from ..bridge.translation import tr
+from .support.warping import (
     RESAMPLINGS,
     Warp,
     fitting_resampling,
@@ -21,19 +34,6 @@ from ..bridge.rasters.warping import (
     tell_control_points,
     warp,
 )
-from ..bridge.run import Run
-from ..bridge.systems.crs import without_heights
-from ..bridge.systems.planning import (
-    dated,
-    declare_epoch,
-    declare_method,
-    declare_operation,
-    planned,
-    publish,
-    recognised,
-)
-from ..bridge.translation import tr
-from ..bridge.vertical.kinds import heights_in
 
 
 class ReprojectRaster(Algorithm):
@@ -101,9 +101,9 @@ class ReprojectRaster(Algorithm):
     def compute(self, run: Run) -> None:
         raster, target_crs = Raster(run, warps=True), run.required_crs("TARGET_CRS")
         source_crs, source = raster.georeference()
-        target = require_flat(recognised(run, Message("Target CRS"), target_crs))
+        target = require_flat(recognise_and_log(run, Message("Target CRS"), target_crs))
         start, end = replace(source, heights=None), replace(target, heights=None)
-        move = planned(run, start, end, raster.lattice.sample, Method(run.choice("METHOD")))
+        move = plan_and_log(run, start, end, raster.lattice.sample, Method(run.choice("METHOD")))
         if target.heights:
             run.warn(
                 Message(
@@ -127,6 +127,6 @@ class ReprojectRaster(Algorithm):
                 method=resampling,
             )
         )
-        target_crs = dated(run, target_crs, source.frame)
+        target_crs = with_run_epoch(run, target_crs, source.frame)
         warp(run, raster, Warp(source_crs, target_crs, move, lattice, resampling, heights))
-        publish(run, move, source_crs, target_crs)
+        publish_operation(run, move, source_crs, target_crs)

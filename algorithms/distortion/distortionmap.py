@@ -8,29 +8,28 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...core.distortion.graticule import round_step
 from ...core.distortion.ranking import Score
 from ...core.messages import Message
+from ...core.numerics.rounding import round_up
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.drawing.canvas import Canvas
-from ..bridge.mapping.extents import declare_extent
-from ..bridge.mapping.isolines import write_isolines
-from ..bridge.mapping.legends import alteration_ramp
-from ..bridge.mapping.region import Region
-from ..bridge.mapping.relief import chosen_dem
-from ..bridge.mapping.survey import Survey
+from ..bridge.heights.geoids import declare_geoid
+from ..bridge.heights.kinds import declare_height_kind
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.outputs.sink import Sink
-from ..bridge.outputs.styles import GREY, Rule, by_rules, labelled
+from ..bridge.outputs.styles import GREY, INK, Rule, by_rules, labelled
 from ..bridge.rasters.geotiff import output_raster
 from ..bridge.run import Run
-from ..bridge.systems.planning import recognised
+from ..bridge.systems.canvas import Canvas
+from ..bridge.systems.planning import recognise_and_log
 from ..bridge.systems.projection import require_projected
 from ..bridge.translation import tr
-from ..bridge.vertical.geoids import declare_geoid
-from ..bridge.vertical.kinds import declare_height_kind
+from .support.alteration_map import AlterationMap
+from .support.isolines import write_isolines
+from .support.legends import alteration_ramp
+from .support.region import Region
+from .support.relief import chosen_dem
 
 _USUAL_LEVELS = 16
 _SIGNED_LEVEL = "if(lin_mm_km > 0, '+', '') || if(lin_mm_km % 1, lin_mm_km, to_int(lin_mm_km))"
@@ -76,8 +75,11 @@ class DistortionMap(Algorithm):
             parameters.POLYGONS,
             optional=True,
         )
-        yield declare_extent(
-            tr("By default, that of the area, or else of the DEM, or else of the projection's use.")
+        yield parameters.extent(
+            tr("Extent"),
+            tr(
+                "By default, that of the area, or else of the DEM, or else of the projection's use."
+            ),
         )
         yield parameters.raster(
             "DEM",
@@ -123,21 +125,21 @@ class DistortionMap(Algorithm):
 
     def compute(self, run: Run) -> None:
         crs = run.required_crs("PROJECTION")
-        system = recognised(run, Message("Projection"), crs)
+        system = recognise_and_log(run, Message("Projection"), crs)
         require_projected(system)
         canvas, dem = Canvas(crs, system), chosen_dem(run)
         region = Region(run, canvas, dem)
-        survey = Survey(run, canvas, region, dem, with_rivals=run.wants("RANKING"))
+        alterations = AlterationMap(run, canvas, region, dem, with_rivals=run.wants("RANKING"))
         level = Field("lin_mm_km", tr("Linear alteration (mm/km)"))
         with output_raster(run, "OUTPUT", region.lattice, crs, [level.alias]) as raster:
             for window in region.strips(run):
-                raster.write(window, survey.pixels(window))
-            own, ranking = survey.scores()
+                raster.write(window, alterations.pixels(window))
+            own, ranking = alterations.scores()
             isolines = Sink(run, "ISOLINES", QgsWkbTypes.Type.LineString, crs, [level])
             if isolines:
                 interval = run.optional_number("INTERVAL")
                 if interval is None:
-                    interval = round_step(max(own.highest - own.lowest, 0.1) / _USUAL_LEVELS)
+                    interval = round_up(max(own.highest - own.lowest, 0.1) / _USUAL_LEVELS)
                 band = raster.dataset.GetRasterBand(1)
                 write_isolines(run, isolines, band, interval, own.lowest, own.highest)
             if run.wants("RANKING"):
@@ -150,7 +152,7 @@ class DistortionMap(Algorithm):
             )
         )
         when_loaded(run, "OUTPUT", alteration_ramp(own.lowest, own.highest))
-        zero = Rule(tr("True to scale"), "#1c2430", '"lin_mm_km" = 0', 0.5)
+        zero = Rule(tr("True to scale"), INK, '"lin_mm_km" = 0', 0.5)
         when_loaded(run, "ISOLINES", by_rules(zero, Rule(level.alias, GREY, '"lin_mm_km" <> 0')))
         when_loaded(run, "ISOLINES", labelled(_SIGNED_LEVEL))
 

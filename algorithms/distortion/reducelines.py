@@ -73,9 +73,9 @@ class ReduceLines(Algorithm):
         def reduce(batch: Batch) -> Result:
             segments = Segments(batch)
             start, end = segments.start, segments.end
-            with batch.blaming():
+            with batch.errors_by_feature():
                 lon, lat, _ = locate(batch.vertices.x, batch.vertices.y)
-            with batch.blaming(segments.owner):
+            with batch.errors_by_feature(segments.owner):
                 line = reduce_line(projection, lon[start], lat[start], lon[end], lat[end])
             lengths = (line.ellipsoid_length, line.grid_length, line.scale)
             angles = (line.azimuth, line.bearing, line.convergence, line.dv, line.dv_back)

@@ -12,14 +12,14 @@ from ...core.projections import combined_factor
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
+from ..bridge.heights.ellipsoidal_heights import ellipsoidal_heights
+from ..bridge.heights.kinds import declare_height_kind
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.projection import chosen_projection, declare_projection
 from ..bridge.translation import tr
-from ..bridge.vertical.ellipsoidal_heights import ellipsoidal_heights
-from ..bridge.vertical.kinds import declare_height_kind
 
 
 class ScaleFactor(Algorithm):

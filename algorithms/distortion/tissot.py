@@ -14,25 +14,19 @@ from ...core.area import Area
 from ...core.distortion import Indicatrix, indicatrix
 from ...core.distortion.graticule import nodes, usual_radius, usual_spacing
 from ...core.errors import InputError
+from ...core.io.wkb import encode_polygon
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.drawing.canvas import Canvas
-from ..bridge.mapping.extents import (
-    area_around,
-    area_of_use,
-    chosen_extent,
-    declare_extent,
-    positions_in,
-)
-from ..bridge.mapping.legends import indicatrix_classes
 from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
-from ..bridge.systems.planning import recognised
+from ..bridge.systems.canvas import Canvas
+from ..bridge.systems.planning import recognise_and_log
 from ..bridge.translation import tr
-from ..bridge.wkb import encode_polygon
+from .support.extents import area_around, area_of_use, chosen_extent, positions_in
+from .support.legends import indicatrix_classes
 
 _SEGMENTS = 72
 _NODES_AT_ONCE = 2000
@@ -65,7 +59,7 @@ class Tissot(Algorithm):
         yield parameters.crs(
             "CRS", tr("CRS"), tr("Any CRS that QGIS can draw."), "EPSG:2154", optional=True
         )
-        yield declare_extent(tr("By default, the area for which the CRS is made."))
+        yield parameters.extent(tr("Extent"), tr("By default, the area for which the CRS is made."))
         yield parameters.number(
             "SPACING",
             tr("Spacing (degrees)"),
@@ -86,7 +80,7 @@ class Tissot(Algorithm):
 
     def compute(self, run: Run) -> None:
         crs, unit = run.required_crs("CRS"), run.angle_unit()
-        canvas = Canvas(crs, recognised(run, Message("CRS"), crs))
+        canvas = Canvas(crs, recognise_and_log(run, Message("CRS"), crs))
         area = _area(run, canvas)
         spacing, radius = run.optional_number("SPACING"), run.optional_number("RADIUS")
         spacing = usual_spacing(area) if spacing is None else spacing

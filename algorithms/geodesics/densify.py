@@ -14,19 +14,18 @@ from ...core.geodesics.areas import held_poles
 from ...core.geodesics.refining import Tolerance
 from ...core.geodesics.stitching import stitch
 from ...core.geodesics.tracing import require_segment, trace
+from ...core.io.wkb import encode_multiparts
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.drawing.canvas import Canvas, chosen_canvas
-from ..bridge.drawing.declarations import declare_curve, declare_outlines, declare_target_crs
-from ..bridge.drawing.outlines import Outlines, plane_lengths
-from ..bridge.drawing.portions import PortionedLayer
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.units import metres_per_unit
+from ..bridge.systems.canvas import Canvas, chosen_canvas, metres_per_unit
 from ..bridge.translation import tr
-from ..bridge.wkb import encode_multiparts
+from .support.declarations import declare_curve, declare_outlines, declare_target_crs
+from .support.outlines import Outlines, plane_lengths
+from .support.portions import PortionedLayer
 
 DEFAULT_SEGMENT_M = 10_000.0
 
@@ -97,11 +96,11 @@ class Densify(Algorithm):
         def densify(batch: Batch) -> Result:
             outlines = Outlines(batch)
             codes, feature, closed = outlines.feature_codes(), outlines.feature, outlines.closed
-            with batch.blaming(outlines.owner):
+            with batch.errors_by_feature(outlines.owner):
                 lon, lat, _ = locate(outlines.x, outlines.y)
                 routes = outlines.routes(canvas.ellipsoid, curve, lon, lat)
             run.check_cancelled()
-            with batch.blaming(feature):
+            with batch.errors_by_feature(feature):
                 south = held_poles(routes, outlines.exterior) < 0
                 parts = trace(routes, longest, canvas.centre, tolerance, feature)
             run.check_cancelled()

@@ -9,18 +9,20 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...core.angles import AngleUnit, wrap_longitude
-from ...core.arrays import Array
 from ...core.datums import ELLIPSOIDAL
 from ...core.errors import InputError
 from ...core.frames.planning import geoid_frame
 from ...core.geodesics import develop_vector
 from ...core.geodesics.cutting import cut_paths
+from ...core.io import wkb
 from ...core.messages import Message
-from ..bridge import parameters, wkb
+from ...core.numerics.arrays import Array
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.drawing.portions import PortionedLayer, write_copies
-from ..bridge.expressions import Expression
+from ..bridge.heights.ellipsoidal_heights import ellipsoidal_heights
+from ..bridge.heights.geoids import chosen_geoid, declare_geoid
+from ..bridge.heights.kinds import declare_height_kind
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.outputs.sink import Sink
@@ -28,9 +30,8 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.crs import without_heights
 from ..bridge.translation import tr
-from ..bridge.vertical.ellipsoidal_heights import ellipsoidal_heights
-from ..bridge.vertical.geoids import chosen_geoid, declare_geoid
-from ..bridge.vertical.kinds import declare_height_kind
+from .support.expressions import Expression
+from .support.portions import PortionedLayer, write_copies
 
 _COMPONENTS = ("DX_FIELD", "DY_FIELD", "DZ_FIELD")
 
@@ -146,7 +147,7 @@ class DevelopVector(Algorithm):
             )
             end = (*back(*found.end[:2])[:2], found.end.height)
             parts = cut_paths(found.steps, system.central_meridian)
-            with batch.blaming(np.repeat(parts.owner, parts.sizes)):
+            with batch.errors_by_feature(np.repeat(parts.owner, parts.sizes)):
                 rows = np.column_stack([*back(*parts.rows.T[:2])[:2], parts.rows[:, 2]])
             write_copies(run, far_points, batch, np.arange(len(batch)), (), wkb.encode_points(*end))
             if profile:

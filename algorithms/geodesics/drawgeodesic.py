@@ -11,17 +11,17 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 from ...core.errors import InputError
 from ...core.frames import CoordinateSystem
 from ...core.geodesics import Curve, Trace, trace_between, trace_from
+from ...core.io.wkb import encode_lines
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.drawing.canvas import Canvas
-from ..bridge.drawing.declarations import course_fields, declare_curve, declare_max_segment
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
+from ..bridge.systems.canvas import Canvas
 from ..bridge.systems.clicked_points import ClickedPoint, clicked_point
-from ..bridge.systems.planning import recognised
+from ..bridge.systems.planning import recognise_and_log
 from ..bridge.translation import tr
-from ..bridge.wkb import encode_lines
+from .support.declarations import course_fields, declare_curve, declare_max_segment
 
 
 class DrawGeodesic(Algorithm):
@@ -92,7 +92,7 @@ class DrawGeodesic(Algorithm):
         crs = next(
             (c for c in candidates if c is not None), QgsCoordinateReferenceSystem("EPSG:4326")
         )
-        system = recognised(run, Message("CRS"), crs)
+        system = recognise_and_log(run, Message("CRS"), crs)
         canvas = Canvas(crs, system)
         trace = _trace(run, system, start, end)
         run.say(

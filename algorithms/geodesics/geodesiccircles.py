@@ -11,21 +11,22 @@ from qgis.core import QgsWkbTypes
 from ...core.errors import InputError
 from ...core.geodesics.circles import ring_layout, trace_circles
 from ...core.geodesics.stitching import stitch
+from ...core.io import wkb
 from ...core.messages import Message
-from ..bridge import parameters, wkb
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.drawing.anchors import Anchors
-from ..bridge.drawing.canvas import chosen_canvas
-from ..bridge.drawing.declarations import declare_target_crs
-from ..bridge.drawing.portions import PortionedLayer
-from ..bridge.expressions import Expression, declare_expression
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.outputs.styles import BLUE, Rule, by_rules
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
+from ..bridge.systems.canvas import chosen_canvas
 from ..bridge.translation import tr
+from .support.anchors import Anchors
+from .support.declarations import declare_target_crs
+from .support.expressions import Expression, declare_expression
+from .support.portions import PortionedLayer
 
 DISCS, BANDS, OUTLINES = range(3)
 MAX_RINGS, MAX_SEGMENTS = 1000, 1_000_000
@@ -113,7 +114,7 @@ class GeodesicCircles(Algorithm):
             radius, count = radii.numbers(batch), len(batch)
             feature, number = np.repeat(np.arange(count), ring.size), np.tile(ring, count)
             inner = np.tile(hole, count)
-            with batch.blaming(feature), np.errstate(over="ignore"):
+            with batch.errors_by_feature(feature), np.errstate(over="ignore"):
                 circles = lon[feature], lat[feature], radius[feature] * (number + 1 - inner)
                 parts, south = trace_circles(canvas.ellipsoid, *circles, segments, canvas.centre)
             run.check_cancelled()

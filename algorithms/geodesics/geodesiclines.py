@@ -10,30 +10,31 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...core.angles import wrap_longitude
-from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.geodesics import Curve, clairaut_constants
 from ...core.geodesics.landmarks import Landmarks, highest_points, spaced_points
 from ...core.geodesics.tracing import require_segment, trace
-from ..bridge import parameters, wkb
+from ...core.io import wkb
+from ...core.numerics.arrays import Array
+from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.drawing.anchors import Anchors
-from ..bridge.drawing.canvas import Canvas, chosen_canvas
-from ..bridge.drawing.declarations import (
-    course_fields,
-    declare_curve,
-    declare_max_segment,
-    declare_target_crs,
-)
-from ..bridge.drawing.line_source import LineSource, declare_line_source
-from ..bridge.drawing.portions import PortionedLayer, write_copies
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
+from ..bridge.systems.canvas import Canvas, chosen_canvas
 from ..bridge.translation import tr
+from .support.anchors import Anchors
+from .support.declarations import (
+    course_fields,
+    declare_curve,
+    declare_max_segment,
+    declare_target_crs,
+)
+from .support.line_source import LineSource, declare_line_source
+from .support.portions import PortionedLayer, write_copies
 
 
 class GeodesicLines(Algorithm):
@@ -182,7 +183,7 @@ class _PointOutput:
     ) -> tuple[Array, list[Array], list[bytes]]:
         """Parents, columns and geometries."""
         lon, lat, azimuth = marks.point
-        with batch.blaming(marks.line):
+        with batch.errors_by_feature(marks.line):
             x, y = self._canvas.project(wrap_longitude(lon), lat)
         points = self._anchors.points(x, y, self._anchors.values(batch)[marks.line])
         return marks.line, [marks.chainage, *self._unit.from_degrees([lat, azimuth]), own], points

@@ -10,23 +10,23 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...core.angles import AngleUnit
-from ...core.arrays import Array
 from ...core.geodesics import Curve
 from ...core.geodesics.measures import end_azimuths, measure_on_ellipsoid, measure_on_grid
 from ...core.messages import Message
+from ...core.numerics.arrays import Array
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.drawing.declarations import course_fields, declare_outlines
-from ..bridge.drawing.outlines import Outlines
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.planning import planned, recognised
+from ..bridge.systems.canvas import metres_per_unit
+from ..bridge.systems.planning import plan_and_log, recognise_and_log
 from ..bridge.systems.projection import require_projected
-from ..bridge.systems.units import metres_per_unit
 from ..bridge.translation import tr
+from .support.declarations import course_fields, declare_outlines
+from .support.outlines import Outlines
 
 _ARC_SAG_M = 1e-5
 
@@ -82,14 +82,14 @@ class Measure(Algorithm):
 
         def measure(batch: Batch) -> Result:
             outlines = Outlines(batch, sag)
-            with batch.blaming(outlines.owner):
+            with batch.errors_by_feature(outlines.owner):
                 routes = outlines.routes(
                     ellipsoid, Curve.GEODESIC, *locate(outlines.x, outlines.y)[:2]
                 )
                 plane = to_grid(outlines.x, outlines.y)
             run.check_cancelled()
             shapes = routes, outlines.exterior, outlines.feature
-            with batch.blaming(outlines.feature):
+            with batch.errors_by_feature(outlines.feature):
                 true, grid = measure_on_ellipsoid(*shapes), measure_on_grid(*shapes, *plane)
             gaps = np.subtract(grid, true)
             azimuths = unit.from_degrees(end_azimuths(routes, outlines.feature))
@@ -107,9 +107,9 @@ def _grid(layer: Layer) -> Callable[[Array, Array], Array]:
             run.say(Message("There is no projection (PROJECTION), so grid values are left empty."))
         metres = metres_per_unit(layer.crs, layer.system) if layer.system.projection else np.nan
         return lambda x, y: np.multiply([x, y], metres)
-    system = recognised(run, Message("Projection"), crs)
+    system = recognise_and_log(run, Message("Projection"), crs)
     require_projected(system)
-    project = planned(run, replace(layer.system, heights=None), system, layer.sample)
+    project = plan_and_log(run, replace(layer.system, heights=None), system, layer.sample)
     metres = metres_per_unit(crs, system)
     return lambda x, y: np.multiply(project(x, y)[:2], metres)
 

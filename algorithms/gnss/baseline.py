@@ -9,19 +9,19 @@ import numpy as np
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 
 from ...core import gnss
-from ...core.gnss.gps_time import calendar_text, decimal_year
 from ...core.gnss.positioning.baseline import Baseline
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
-from ...core.progress import part_of
+from ...core.numerics.progress import part_of
+from ...core.time.gps import calendar_text, decimal_year
 from ...core.topocentric import to_local
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.gnss import inputs, outputs, stations
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.report import Column, Report
 from ..bridge.run import Run
 from ..bridge.translation import render, tr
+from .support import inputs, outputs, stations
 
 
 class StaticBaseline(Algorithm):

@@ -9,25 +9,25 @@ import numpy as np
 from qgis.PyQt.QtCore import QDateTime
 
 from ...core import gnss
-from ...core.arrays import Array
 from ...core.astronomy import TimeZone, from_utc
 from ...core.datums import WGS84
 from ...core.errors import InputError
 from ...core.frames import CoordinateSystem
-from ...core.gnss.planning import WEAK_PDOP, Forecast, Window, forecast
+from ...core.gnss.planning import WEAK_PDOP, Forecast, TimeWindow, forecast
 from ...core.gnss.tracks import from_orbits
 from ...core.messages import Message
-from ...core.progress import part_of
+from ...core.numerics.arrays import Array
+from ...core.numerics.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.gnss import inputs, outputs
-from ..bridge.gnss.charts import dop_chart, sky_plot
-from ..bridge.gnss.terrain import dem_horizon
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.report import Column, Report
 from ..bridge.run import Run
 from ..bridge.systems.clicked_points import clicked_point
 from ..bridge.translation import render, tr
+from .support import inputs, outputs
+from .support.charts import dop_chart, sky_plot
+from .support.terrain import dem_horizon
 
 
 class GnssPlanning(Algorithm):
@@ -133,7 +133,7 @@ class GnssPlanning(Algorithm):
             _report(run, sky, windows, summary, cautions).save(run)
 
 
-def _weaknesses(sky: Forecast, windows: list[Window]) -> Iterable[Message]:
+def _weaknesses(sky: Forecast, windows: list[TimeWindow]) -> Iterable[Message]:
     if weak := np.count_nonzero(~(sky.dop.pdop <= WEAK_PDOP)):
         yield Message(
             "At {count} of the {total} times, the PDOP is over 6 or there is no position.",
@@ -144,7 +144,7 @@ def _weaknesses(sky: Forecast, windows: list[Window]) -> Iterable[Message]:
         yield Message("No session of this length keeps four satellites in view throughout.")
 
 
-def _write_tables(run: Run, sky: Forecast, windows: list[Window]) -> None:
+def _write_tables(run: Run, sky: Forecast, windows: list[TimeWindow]) -> None:
     time, names = outputs.time_field(), np.array(sky.satellites)
     fields = [time, *outputs.dop_fields(), Field("visible", tr("Visible satellites"), str)]
     columns = [sky.times, sky.visible.sum(axis=1), *sky.dop]
@@ -168,7 +168,7 @@ def _write_tables(run: Run, sky: Forecast, windows: list[Window]) -> None:
 
 
 def _report(
-    run: Run, sky: Forecast, windows: list[Window], summary: Message, cautions: list[Message]
+    run: Run, sky: Forecast, windows: list[TimeWindow], summary: Message, cautions: list[Message]
 ) -> Report:
     zone = TimeZone(run.choice("TIME_ZONE"))
 

@@ -13,19 +13,19 @@ from ...core import gnss
 from ...core.errors import InputError
 from ...core.gnss.constants import SYSTEMS
 from ...core.gnss.tracks import Constellation, from_elements, from_orbits, ground_track
+from ...core.io.wkb import encode_lines
 from ...core.messages import Message
-from ...core.progress import part_of
+from ...core.numerics.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.gnss import inputs, outputs
-from ..bridge.gnss.charts import SYSTEM_COLOURS
 from ..bridge.outputs import styles
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from ..bridge.wkb import encode_lines
+from .support import inputs, outputs
+from .support.charts import SYSTEM_COLOURS
 
 _SUN_SYNCHRONOUS, _GEOSYNCHRONOUS = 1, 2
 

@@ -10,19 +10,19 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ...core import gnss
 from ...core.gnss.constants import SYSTEMS
-from ...core.gnss.gps_time import decimal_year
 from ...core.gnss.positioning.point_position import Positions
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
-from ...core.progress import part_of
+from ...core.numerics.progress import part_of
+from ...core.time.gps import decimal_year
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.gnss import inputs, outputs, stations
 from ..bridge.outputs import styles
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import inputs, outputs, stations
 
 
 class PointPosition(Algorithm):

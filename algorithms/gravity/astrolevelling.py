@@ -12,12 +12,12 @@ from ...core.gravity import astronomic_levelling
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.gravity import stations
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import stations
 
 
 class AstroLevelling(Algorithm):
@@ -98,7 +98,7 @@ class AstroLevelling(Algorithm):
         if not all(given):
             raise InputError("Name the fields of both deflections (XI_FIELD, ETA_FIELD).")
         line, undo = stations.along_line(layer)
-        with line.naming():
+        with line.naming_feature():
             lon, lat = stations.positions(layer)(line)
             xi, eta = map(line.numbers, given)
             if end is None and stations.is_loop(lon, lat):

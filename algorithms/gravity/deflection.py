@@ -13,13 +13,13 @@ from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.angle_fields import angles
 from ..bridge.batch import Batch
-from ..bridge.gravity import stations
+from ..bridge.heights.geoids import chosen_geoid, declare_geoid
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
-from ..bridge.vertical.geoids import chosen_geoid, declare_geoid
+from .support import stations
 
 
 class DeflectionOfVertical(Algorithm):

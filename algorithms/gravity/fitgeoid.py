@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
-from ...core.arrays import Array
 from ...core.errors import CrsError, InputError
 from ...core.frames.planning import geoid_frame
 from ...core.gravity import Surface, fit_geoid, fitted_grid
@@ -18,20 +17,21 @@ from ...core.gravity.geoid_fit import MAX_POINTS
 from ...core.gravity.misfits import geoid_misfits, require_two_kinds
 from ...core.heights import Separation
 from ...core.messages import Message
-from ...core.progress import part_of
+from ...core.numerics.arrays import Array
+from ...core.numerics.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.gravity import stations
+from ..bridge.heights.geoids import chosen_geoid, declare_geoid
 from ..bridge.layer import Layer
 from ..bridge.run import Run
 from ..bridge.streaming import Rejects, Result
 from ..bridge.translation import tr
-from ..bridge.vertical.geoid_rasters import chosen_area, declare_extent, write_geoid
-from ..bridge.vertical.geoids import chosen_geoid, declare_geoid
-from .fitgeoid_log import cautions, method_names, tell_fit, tell_grid
-from .fitgeoid_report import Control, fit_report
-from .fitgeoid_residuals import point_names, write_residuals
+from .support import stations
+from .support.fit_log import cautions, method_names, tell_fit, tell_grid
+from .support.fit_report import Control, fit_report
+from .support.fit_residuals import point_names, write_residuals
+from .support.geoid_rasters import chosen_area, write_geoid
 
 
 class FitGeoid(Algorithm):
@@ -120,7 +120,7 @@ class FitGeoid(Algorithm):
         yield parameters.flag(
             "KEEP_BLUNDERS", tr("Keep blunders in the fit"), tr("They are still named.")
         )
-        yield declare_extent(
+        yield parameters.extent(
             tr("Extent of the grid"),
             tr("By default, the points' box and a margin of a tenth, or of at least 200 m."),
         )
@@ -223,7 +223,7 @@ def _measured(layer: Layer, batch: Batch, geoid: Separation) -> tuple[Array, Any
             )
         )
     rejects = Rejects(layer)
-    rows, result = rejects.sift(batch, placed, measure)
+    rows, result = rejects.compute_or_reject(batch, placed, measure)
     rejects.report()
     if not rows.size:
         raise InputError(

@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
 from ...core.errors import InputError, PointError
 from ...core.gravity import AltitudeKind, Altitudes, altitudes_from, levelled_altitudes
 from ...core.gravity.altitudes import GPU
 from ...core.messages import Message
+from ...core.numerics.arrays import Array
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.gravity import stations
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.streaming import Rejects, Result, stream
 from ..bridge.translation import tr
+from .support import stations
 
 # In the order of the options, each with the size of its unit. KIND has one more: levelling.
 _KINDS = (
@@ -173,7 +173,7 @@ def _level(layer: Layer, fields: list[Field]) -> None:
             "level of its first benchmark (START)."
         )
     line, undo = stations.along_line(layer)
-    with line.naming():
+    with line.naming_feature():
         lon, lat = stations.positions(layer)(line)
         rises, measured = _rises(line, field), line.numbers(gravity)
         levels = levelled_altitudes(kind, start * unit, rises, lat, measured)
@@ -207,5 +207,5 @@ def _rises(line: Batch, field: str) -> Array:
             "difference from the one before."
         )
     rest = np.arange(1, len(line))
-    with line.blaming(rest):
+    with line.errors_by_feature(rest):
         return np.append(0.0, line.only(rest).numbers(field))

@@ -13,12 +13,12 @@ from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.gravity import stations
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
+from .support import stations
 
 
 class GravityAnomalies(Algorithm):

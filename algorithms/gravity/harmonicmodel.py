@@ -12,28 +12,23 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...core.area import Area
 from ...core.errors import InputError
 from ...core.gravity import GRS80_FIELD, WGS84_FIELD, HarmonicModel, NormalField
+from ...core.grids.lattice import TILE, Lattice, Window
 from ...core.grids.loader import GEOID_BAND
 from ...core.messages import Message
-from ...core.progress import part_of
+from ...core.numerics.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
-from ..bridge.gravity import stations
-from ..bridge.gravity.global_model import READING, chosen_global_model, declare_global_model
+from ..bridge.heights.kinds import declare_height_kind
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.rasters.geotiff import output_raster
-from ..bridge.rasters.lattice import TILE, Lattice, Window
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
-from ..bridge.vertical.geoid_rasters import (
-    chosen_area,
-    colour,
-    declare_extent,
-    mark_as_geoid,
-)
-from ..bridge.vertical.kinds import declare_height_kind
+from .support import stations
+from .support.geoid_rasters import chosen_area, colour, mark_as_geoid
+from .support.global_model import READING, chosen_global_model, declare_global_model
 
 MAX_SIDE = 11_000  # The world every 2′.
 
@@ -104,7 +99,7 @@ class HarmonicSynthesis(Algorithm):
                 "choose, the layer's CRS or an earlier conversion decides."
             ),
         )
-        yield declare_extent(
+        yield parameters.extent(
             tr("Extent of the raster"), tr("Leave this empty to compute only at points.")
         )
         yield parameters.number(

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
 from ...core.ellipsoid import GRS80
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
@@ -18,14 +17,15 @@ from ...core.gravity.stokes import ENOUGH_COVERAGE, MAX_CELLS
 from ...core.grids import Grid
 from ...core.grids.loader import GEOID_TYPE
 from ...core.messages import Message
-from ...core.progress import part_of
+from ...core.numerics.arrays import Array
+from ...core.numerics.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.gravity.global_model import READING, chosen_global_model, declare_global_model
 from ..bridge.rasters.raster import Raster
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from ..bridge.vertical.geoid_rasters import write_geoid
+from .support.geoid_rasters import write_geoid
+from .support.global_model import READING, chosen_global_model, declare_global_model
 
 _LARGE_MEAN_MGAL = 15.0
 

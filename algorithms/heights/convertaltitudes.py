@@ -14,19 +14,19 @@ from ...core.heights.altitudes import NGF
 from ...core.heights.catalogue import IGN69, IGN78
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
+from ..bridge.heights.kinds import Heights
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.settings import grid_store
 from ..bridge.translation import tr
-from ..bridge.vertical.height_streaming import (
+from .support.height_streaming import (
     HeightChange,
     declare_heights,
     declare_rest,
     height_field,
     stream_heights,
 )
-from ..bridge.vertical.kinds import Heights
 
 
 class ConvertAltitudes(Algorithm):

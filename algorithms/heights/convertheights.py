@@ -7,18 +7,18 @@ from typing import Any
 
 from qgis.core import QgsWkbTypes
 
-from ...core.arrays import Array
 from ...core.datums import ALTITUDES, ELLIPSOIDAL
 from ...core.frames.planning import geoid_frame
+from ...core.numerics.arrays import Array
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
+from ..bridge.heights.geoids import chosen_conversion, declare_direction, declare_geoid
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.settings import grid_store
 from ..bridge.translation import tr
-from ..bridge.vertical.geoids import chosen_conversion, declare_direction, declare_geoid
-from ..bridge.vertical.height_streaming import (
+from .support.height_streaming import (
     HeightChange,
     declare_heights,
     declare_rest,

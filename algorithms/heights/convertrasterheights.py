@@ -12,15 +12,15 @@ from ...core.frames import CoordinateSystem
 from ...core.frames.planning import geoid_frame
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.rasters.elevation_raster import chosen_band, convert_elevations
+from ..bridge.heights.geoids import chosen_conversion, declare_direction, declare_geoid
+from ..bridge.heights.kinds import declare_height_override
 from ..bridge.rasters.raster import Raster
 from ..bridge.rasters.storage import declare_creation_options
 from ..bridge.run import Run
 from ..bridge.systems.crs import without_heights
-from ..bridge.systems.planning import declare_epoch, planned
+from ..bridge.systems.planning import declare_epoch, plan_and_log
 from ..bridge.translation import tr
-from ..bridge.vertical.geoids import chosen_conversion, declare_direction, declare_geoid
-from ..bridge.vertical.kinds import declare_height_override
+from .support.elevation_raster import chosen_band, convert_elevations
 
 
 class ConvertRasterHeights(Algorithm):
@@ -73,7 +73,7 @@ class ConvertRasterHeights(Algorithm):
         raster = Raster(run)
         crs, system = raster.georeference()
         geographic = CoordinateSystem.geographic(geoid_frame(system.frame))
-        locate = planned(run, replace(system, heights=None), geographic, raster.lattice.sample)
+        locate = plan_and_log(run, replace(system, heights=None), geographic, raster.lattice.sample)
         band = chosen_band(run, raster)
         conversion = chosen_conversion(run, system.frame, raster.heights(band))
         convert_elevations(run, raster, band, without_heights(crs), locate, conversion)

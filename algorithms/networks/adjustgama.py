@@ -10,9 +10,9 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.networks import declarations
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import declarations
 
 
 class AdjustGama(Algorithm):
@@ -51,10 +51,10 @@ class AdjustGama(Algorithm):
         yield from declarations.outputs()
 
     def compute(self, run: Run) -> None:
-        from ...core.adjustment.networks.adjusting import adjust
-        from ...core.adjustment.networks.gama import read_gama
-        from ..bridge.networks.outcome import Outcome, Settings, plane_layout
-        from ..bridge.networks.publishing import publish
+        from ...core.networks.adjusting import adjust
+        from ...core.networks.gama import read_gama
+        from .support.outcome import Outcome, Settings, plane_presentation
+        from .support.publishing import publish
 
         file = read_gama(run.read("File", "INPUT"), run.check_cancelled)
         run.say(
@@ -62,6 +62,10 @@ class AdjustGama(Algorithm):
         )
         run.warn(*file.notes)
         result = adjust(file.network, progress=run.progress)
-        layout = plane_layout(result, run.crs("CRS") or QgsCoordinateReferenceSystem(), file.axes)
+        presentation = plane_presentation(
+            result, run.crs("CRS") or QgsCoordinateReferenceSystem(), file.axes
+        )
         settings = Settings(file.confidence, file.a_posteriori, file.unit)
-        publish(Outcome(run, result, layout, settings), tr("Network adjustment"), file.description)
+        publish(
+            Outcome(run, result, presentation, settings), tr("Network adjustment"), file.description
+        )

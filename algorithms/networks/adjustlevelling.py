@@ -10,9 +10,9 @@ import numpy as np
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.networks import declarations
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import declarations
 
 
 class AdjustLevelling(Algorithm):
@@ -65,11 +65,11 @@ class AdjustLevelling(Algorithm):
         yield from declarations.outputs(ellipses=False, loops=True)
 
     def compute(self, run: Run) -> None:
-        from ...core.adjustment.networks.adjusting import adjust
-        from ..bridge.networks.links import list_loops, read_sections
-        from ..bridge.networks.outcome import Outcome, Settings, plane_layout
-        from ..bridge.networks.points import Points
-        from ..bridge.networks.publishing import publish
+        from ...core.networks.adjusting import adjust
+        from .support.links import list_loops, read_sections
+        from .support.outcome import Outcome, Settings, plane_presentation
+        from .support.points import Points
+        from .support.publishing import publish
 
         points = Points(run)
         sections = read_sections(run, points)
@@ -84,6 +84,10 @@ class AdjustLevelling(Algorithm):
         loops = list_loops(run, network, sections)
         result = adjust(network, progress=run.progress)
         outcome = Outcome(
-            run, result, plane_layout(result, points.layer.stated_crs), Settings.of(run), points
+            run,
+            result,
+            plane_presentation(result, points.layer.stated_crs),
+            Settings.of(run),
+            points,
         )
         publish(outcome, tr("Levelling adjustment"), loops=loops)

@@ -11,9 +11,9 @@ from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.layer import Layer
-from ..bridge.networks import declarations
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import declarations
 
 
 class AdjustNetwork(Algorithm):
@@ -97,20 +97,16 @@ class AdjustNetwork(Algorithm):
         yield from declarations.outputs()
 
     def compute(self, run: Run) -> None:
-        from ...core.adjustment.networks.adjusting import adjust
-        from ...core.adjustment.networks.model import VERTICAL, Kind, among
-        from ...core.adjustment.networks.planimetry import flattened
-        from ...core.adjustment.networks.spaces import Projected
-        from ..bridge.networks.ground import (
-            chosen_space,
-            heights_for_plan,
-            warn_of_plumb_lines,
-        )
-        from ..bridge.networks.outcome import Outcome, Settings, plane_layout
-        from ..bridge.networks.points import Points
-        from ..bridge.networks.precision import chosen_precision
-        from ..bridge.networks.publishing import publish
-        from ..bridge.networks.sights import read_sights
+        from ...core.networks.adjusting import adjust
+        from ...core.networks.model import VERTICAL, Kind, among
+        from ...core.networks.planimetry import flattened
+        from ...core.networks.spaces import Projected
+        from .support.ground import chosen_space, heights_for_plan, warn_of_plumb_lines
+        from .support.outcome import Outcome, Settings, plane_presentation
+        from .support.points import Points
+        from .support.precision import chosen_precision
+        from .support.publishing import publish
+        from .support.sights import read_sights
 
         points = Points(run, plumb_lines=True)
         rows = read_sights(Layer(run, "OBSERVATIONS"), points)
@@ -133,5 +129,7 @@ class AdjustNetwork(Algorithm):
         result = adjust(network, space, chosen_precision(run), progress=run.progress)
         if in_plan:
             result.xyz[:, 2] = given[:, 2]
-        layout = plane_layout(result, points.layer.stated_crs)
-        publish(Outcome(run, result, layout, Settings.of(run), points), tr("Network adjustment"))
+        presentation = plane_presentation(result, points.layer.stated_crs)
+        publish(
+            Outcome(run, result, presentation, Settings.of(run), points), tr("Network adjustment")
+        )

@@ -11,9 +11,9 @@ from ...core.errors import InputError
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.networks import declarations
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import declarations
 
 
 class AdjustVectors(Algorithm):
@@ -70,14 +70,14 @@ class AdjustVectors(Algorithm):
         yield from declarations.outputs(loops=True)
 
     def compute(self, run: Run) -> None:
-        from ...core.adjustment.networks.adjusting import adjust
-        from ...core.adjustment.networks.control import Status
-        from ...core.adjustment.networks.model import listed
-        from ..bridge.networks.geocentric import GeocentricPoints
-        from ..bridge.networks.links import list_loops, read_baselines
-        from ..bridge.networks.outcome import Outcome, Settings
-        from ..bridge.networks.points import Points
-        from ..bridge.networks.publishing import publish
+        from ...core.networks.adjusting import adjust
+        from ...core.networks.control import Status
+        from ...core.networks.model import listed
+        from .support.geocentric import GeocentricPoints
+        from .support.links import list_loops, read_baselines
+        from .support.outcome import Outcome, Settings
+        from .support.points import Points
+        from .support.publishing import publish
 
         points = Points(run)
         baselines = read_baselines(run, points)
@@ -101,5 +101,5 @@ class AdjustVectors(Algorithm):
                 factor=run.number("SIGMA_FACTOR"),
             )
         )
-        outcome = Outcome(run, result, geocentric.layout(result), Settings.of(run), points)
+        outcome = Outcome(run, result, geocentric.presentation(result), Settings.of(run), points)
         publish(outcome, tr("Adjustment of GNSS baselines"), loops=loops)

@@ -7,9 +7,9 @@ from typing import Any
 
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.networks import declarations
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import declarations
 
 
 class ReduceObservations(Algorithm):
@@ -71,6 +71,6 @@ class ReduceObservations(Algorithm):
         yield parameters.rejected(parameters.TABLE)
 
     def compute(self, run: Run) -> None:
-        from ..bridge.networks.reducing import reduce_table
+        from .support.reducing import reduce_table
 
         reduce_table(run)

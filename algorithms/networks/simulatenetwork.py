@@ -11,9 +11,9 @@ from ...core.errors import InputError
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.networks import declarations
 from ..bridge.run import Run
 from ..bridge.translation import tr
+from .support import declarations
 
 
 class SimulateNetwork(Algorithm):
@@ -87,14 +87,14 @@ class SimulateNetwork(Algorithm):
         yield from declarations.outputs(observed=False)
 
     def compute(self, run: Run) -> None:
-        from ...core.adjustment.networks.adjusting import adjust
-        from ...core.adjustment.networks.model import VERTICAL, among
-        from ..bridge.networks.ground import is_local
-        from ..bridge.networks.outcome import Outcome, Settings, plane_layout
-        from ..bridge.networks.planned_sights import planned_sights
-        from ..bridge.networks.points import Points
-        from ..bridge.networks.precision import chosen_precision
-        from ..bridge.networks.publishing import publish
+        from ...core.networks.adjusting import adjust
+        from ...core.networks.model import VERTICAL, among
+        from .support.ground import is_local
+        from .support.outcome import Outcome, Settings, plane_presentation
+        from .support.planned_sights import planned_sights
+        from .support.points import Points
+        from .support.precision import chosen_precision
+        from .support.publishing import publish
 
         points = Points(run)
         is_local(points.layer)  # It refuses coordinates that are not in metres.
@@ -112,5 +112,7 @@ class SimulateNetwork(Algorithm):
             )
         precision = chosen_precision(run)
         result = adjust(network, precision=precision, simulate=True, progress=run.progress)
-        layout = plane_layout(result, points.layer.stated_crs)
-        publish(Outcome(run, result, layout, Settings.of(run), points), tr("Network simulation"))
+        presentation = plane_presentation(result, points.layer.stated_crs)
+        publish(
+            Outcome(run, result, presentation, Settings.of(run), points), tr("Network simulation")
+        )

@@ -4,8 +4,9 @@
 the same statistics work. ``networks`` builds the equations of survey networks.
 """
 
+from .blunders import snoop
 from .least_squares import RankDefectError, Solution, solve
-from .statistics import ellipse_factor, error_ellipses, snoop, variance_test
+from .statistics import ellipse_factor, error_ellipses, variance_test
 
 __all__ = [
     "RankDefectError",

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
+from ..numerics.arrays import Array
 
 MAX_FRONT = 3000
 MAX_STORED = 30_000_000  # Numbers in the factor.

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
 from ..errors import InputError
+from ..numerics.arrays import Array
 
 # Of the largest singular value, once the columns are scaled to the same length.
 _NO_INFORMATION = 1e-10

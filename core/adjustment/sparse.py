@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..numerics.arrays import Array
 from .frontal import Factor, Pattern
 from .least_squares import Correlation, Solution, rank_defect
 

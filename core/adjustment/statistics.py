@@ -7,41 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..angles import to_degrees
-from ..arrays import Array
+from ..angles import sin_cos, to_degrees
+from ..numerics.arrays import Array
+from .laws import chi_square_quantile
 from .least_squares import Solution
-
-_BAARDA_RISK = 0.001
-_SAME_TEST = 1e-3  # Two values of w this close, in ratio, are one test.
-
-
-def chi_square_probability(value: float, freedom: int) -> float:
-    """P(χ² ≤ value), by the series of the incomplete gamma function (DLMF 8.7.1)."""
-    if value <= 0:
-        return 0.0
-    a, x = freedom / 2, value / 2
-    reach = 12 * math.sqrt(a) + 60
-    if x > a + reach:
-        return 1.0
-    ratios = np.log(x / (a + np.arange(1, 3 * reach)))
-    first = a * math.log(x) - x - math.lgamma(a + 1)
-    return min(1.0, math.exp(first) + float(np.exp(first + np.cumsum(ratios)).sum()))
-
-
-def chi_square_quantile(probability: float, freedom: int) -> float:
-    """The value under which χ² falls with this probability.
-
-    >>> round(chi_square_quantile(0.95, 2), 3)
-    5.991
-    """
-    low, high = 0.0, freedom + 20 * math.sqrt(freedom) + 100
-    for _ in range(60):
-        middle = (low + high) / 2
-        if chi_square_probability(middle, freedom) < probability:
-            low = middle
-        else:
-            high = middle
-    return high
 
 
 class VarianceTest(NamedTuple):
@@ -65,30 +34,19 @@ def variance_test(solution: Solution, confidence: float = 0.95) -> VarianceTest:
     return VarianceTest(solution.variance_factor, lower / freedom, upper / freedom)
 
 
-class Snooping(NamedTuple):
-    """``suspects`` holds the observation with the largest |w| if that passes ``critical``, then
-    those that no test can tell from it."""
-
-    critical: float
-    suspects: tuple[int, ...]
-
-
-def snoop(solution: Solution, confidence: float = 0.95) -> Snooping:
-    """Baarda's data snooping at 0.1 %, or less where there are so many observations that a sound
-    set would raise an alarm more often than 1 − confidence (Šidák)."""
-    size = np.nan_to_num(np.abs(solution.normalised_residuals))
-    risk = min(_BAARDA_RISK, 1 - confidence ** (1 / max(int(np.count_nonzero(size)), 1)))
-    critical = math.sqrt(chi_square_quantile(1 - risk, 1))
-    worst = np.flatnonzero((size > critical) & (size >= size.max() * (1 - _SAME_TEST)))
-    return Snooping(critical, tuple(worst[np.argsort(-size[worst], kind="stable")].tolist()))
-
-
 class Ellipses(NamedTuple):
     """Semi-axes, and the bearing of the major one in degrees from north, in [0, 180)."""
 
     major: Array
     minor: Array
     bearing: Array
+
+    def outlines(self, sides: int) -> tuple[Array, Array]:
+        """East and north from each ellipse's centre, as a closed row that runs anticlockwise."""
+        sin, cos = sin_cos(np.linspace(0, 360, sides + 1))
+        along, across = self.major[:, None] * cos, self.minor[:, None] * sin
+        east, north = sin_cos(self.bearing[:, None])
+        return along * east - across * north, along * north + across * east
 
 
 def error_ellipses(covariances: Array) -> Ellipses:
@@ -108,3 +66,24 @@ def ellipse_factor(confidence: float, freedom: float = math.inf) -> float:
     """
     known = -2 * math.log1p(-confidence)
     return math.sqrt(known if math.isinf(freedom) else freedom * math.expm1(known / freedom))
+
+
+def deviations(covariances: Array) -> Array:
+    """The standard deviation on each axis of covariance matrices, which are the last two axes."""
+    return np.sqrt(np.maximum(np.einsum("...ii->...i", covariances), 0))
+
+
+def rotated(covariances: Array, rotations: Array) -> Array:
+    """R C Rᵀ: covariance matrices on other axes."""
+    return rotations @ covariances @ np.swapaxes(rotations, -1, -2)
+
+
+def confidence_ellipses(
+    covariances: Array, confidence: float, freedom: float = math.inf
+) -> Ellipses:
+    """The ellipses that hold each point with this probability. See ``ellipse_factor``."""
+    (major, minor, bearing), factor = (
+        error_ellipses(covariances),
+        ellipse_factor(confidence, freedom),
+    )
+    return Ellipses(factor * major, factor * minor, bearing)

@@ -1,15 +1,9 @@
 """Geodetic astronomy (*astronomie de position*). Times are numpy ``datetime64``, in UTC."""
 
-from .atmosphere import Weather, refraction
-from .azimuth import AzimuthMethod, MarkAzimuth, laplace_azimuth, mark_azimuth
-from .bodies import POLARIS, SUN, ApparentPlace, Star, apparent_place, equation_of_time
-from .civil_time import TimeZone, from_utc, parse_time, to_utc
-from .orientation import EarthOrientation
-from .position import AstronomicPosition, PositionMethod, astronomic_position
-from .sidereal import mean_sidereal_time, true_sidereal_time
-from .sights import Limb, Sights
-from .sky import sky_position
-from .time_scales import (
+from ..atmosphere.refraction import refraction
+from ..atmosphere.weather import Weather
+from ..time.civil import TimeZone, from_utc, parse_time, to_utc
+from ..time.scales import (
     TimeScale,
     convert_time,
     from_gps_week,
@@ -18,6 +12,13 @@ from .time_scales import (
     julian_date,
     leap_seconds,
 )
+from .azimuth import AzimuthMethod, MarkAzimuth, laplace_azimuth, mark_azimuth
+from .bodies import POLARIS, SUN, ApparentPlace, Star, apparent_place, equation_of_time
+from .orientation import EarthOrientation
+from .position import AstronomicPosition, PositionMethod, astronomic_position
+from .sidereal import mean_sidereal_time, true_sidereal_time
+from .sights import Limb, Sights
+from .sky import sky_position
 from .triangle import (
     Equatorial,
     Horizontal,

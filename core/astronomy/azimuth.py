@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from ..adjustment import solve
 from ..angles import DEGREES_PER_ARC_SECOND, DEGREES_PER_GRAD, sin_cos, wrap_azimuth, wrap_longitude
-from ..arrays import Array
 from ..errors import InputError, PointError
 from ..messages import Message
+from ..numerics.arrays import Array
+from ..time.scales import SECOND, duration
 from ..topocentric import from_sight
 from .bodies import SECONDS_PER_DEGREE
 from .sights import (
@@ -23,7 +24,6 @@ from .sights import (
     require_visible,
     residual_cautions,
 )
-from .time_scales import SECOND, duration
 from .triangle import Horizontal, hour_angle_at, parallactic_angle, to_equatorial
 
 _SET_BREAK = 10.0  # A body that has moved this far, in degrees, starts a new set of sights.

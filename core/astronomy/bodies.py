@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import azimuth_of, to_degrees, to_radians, wrap_longitude
-from ..arrays import Array, blockwise, require_finite
 from ..errors import PointError
+from ..numerics.arrays import Array, blockwise, require_finite
 from ..text import parse_angle
-from ..typed_numbers import parse_number
+from ..text.numbers import parse_number
+from ..time.scales import CENTURY, DAY, days_since_j2000
 from . import series
 from .orientation import RADIANS_PER_ARC_SECOND, centuries, evaluate, nutation, precessed
 from .sidereal import true_sidereal_time
-from .time_scales import CENTURY, DAY, days_since_j2000
 
 ASTRONOMICAL_UNIT = 149_597_870_700.0  # IAU 2012.
 SECONDS_PER_DEGREE = DAY / 360  # Of hour angle.

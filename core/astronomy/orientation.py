@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import DEGREES_PER_ARC_SECOND, to_radians
-from ..arrays import Array
 from ..errors import InputError
+from ..numerics.arrays import Array
+from ..time.scales import CENTURY, TimeScale, convert_time, days_since_j2000, instants
 from . import series
-from .time_scales import CENTURY, TimeScale, convert_time, days_since_j2000, instants
 
 LAST_YEAR = 2060  # Of the series.
 RADIANS_PER_ARC_SECOND = float(to_radians(DEGREES_PER_ARC_SECOND))

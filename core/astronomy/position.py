@@ -15,13 +15,13 @@ import numpy as np
 
 from ..adjustment import RankDefectError, Solution, solve
 from ..angles import DEGREES_PER_ARC_SECOND, sin_cos, wrap_longitude
-from ..arrays import Array
 from ..errors import InputError, PointError
 from ..messages import Message
+from ..numerics.arrays import Array
+from ..time.scales import duration
 from ..topocentric import from_local, to_sight
 from .bodies import SECONDS_PER_DEGREE
 from .sights import Sights, refraction_cautions, require_visible, residual_cautions
-from .time_scales import duration
 from .triangle import Horizontal, to_equatorial
 
 _MAX_ITERATIONS = 20

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import DEGREES_PER_ARC_SECOND, to_degrees, wrap_azimuth
-from ..arrays import Array, blockwise
+from ..numerics.arrays import Array, blockwise
+from ..time.scales import CENTURY, TimeScale, convert_time, days_since_j2000
 from .orientation import centuries, nutation
-from .time_scales import CENTURY, TimeScale, convert_time, days_since_j2000
 
 
 def mean_sidereal_time(utc: ArrayLike, dut1: ArrayLike = 0.0) -> Array:

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import DEGREES_PER_ARC_SECOND, sin_cos, to_degrees
-from ..arrays import Array
+from ..atmosphere.refraction import refraction, require_above_horizon
+from ..atmosphere.weather import Weather
 from ..errors import InputError, PointError
 from ..messages import Message
-from .atmosphere import Weather, refraction, require_above_horizon
+from ..numerics.arrays import Array
 from .bodies import SUN, Body, Sun, apparent_place
 from .orientation import EarthOrientation
 from .sky import UNKNOWN_ORIENTATION, sky_position

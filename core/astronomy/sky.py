@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import to_radians
-from ..arrays import Array, blockwise
+from ..atmosphere.refraction import refracted
+from ..atmosphere.weather import Weather
 from ..ellipsoid import GRS80
+from ..numerics.arrays import Array, blockwise
 from ..topocentric import to_local, to_sight
-from .atmosphere import Weather, refracted
 from .bodies import ASTRONOMICAL_UNIT, Body, apparent_direction
 from .orientation import EarthOrientation, Z, centuries, nutation, turned
 from .sidereal import mean_sidereal_time
@@ -48,9 +49,9 @@ def _in_vacuum(
     earth: EarthOrientation, t: Array, sidereal: Array, lon: Array, lat: Array, *star: Array
 ) -> tuple[Array, ...]:
     direction, distance = apparent_direction(t, *star)
-    nodding = nutation(t)
-    spin = to_radians(sidereal) + nodding.equation_of_equinoxes
-    direction = earth.to_crust(turned(nodding.to_true_equator(direction), Z, spin))
+    true_equator = nutation(t)
+    spin = to_radians(sidereal) + true_equator.equation_of_equinoxes
+    direction = earth.to_crust(turned(true_equator.to_true_equator(direction), Z, spin))
     station = np.array(GRS80.to_geocentric(lon, lat))
     east, north, up = to_local(lon, lat, *(direction - station / (distance * ASTRONOMICAL_UNIT)))
     return to_sight(east + _SPIN_OVER_C * np.hypot(*station[:2]), north, up)[:2]

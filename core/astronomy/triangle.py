@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import sin_cos, to_degrees, wrap_longitude
-from ..arrays import Array, blockwise, require_finite
 from ..errors import PointError
+from ..numerics.arrays import Array, blockwise, require_finite
 from ..topocentric import to_sight
 
 

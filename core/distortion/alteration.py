@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
 from ..frames import CoordinateSystem
-from ..leniency import where_possible
+from ..numerics.arrays import Array, where_possible
 from ..projections import ConformalProjection
 from ..projections.base import MM_PER_KM
 from ..projections.reduction import height_factor

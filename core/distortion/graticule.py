@@ -7,30 +7,21 @@ import math
 import numpy as np
 
 from ..area import Area
-from ..arrays import Array
 from ..ellipsoid import Ellipsoid
 from ..errors import InputError
+from ..numerics.arrays import Array
+from ..numerics.rounding import round_up
 
 MAX_NODES = 100_000
 
 _NODES_ACROSS = 12
 
 
-def round_step(least: float) -> float:
-    """The first of 1, 2 or 5 times a power of ten that is at least this.
-
-    >>> round_step(0.3), round_step(20), round_step(51)
-    (0.5, 20.0, 100.0)
-    """
-    power = math.floor(math.log10(least))
-    return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= least)
-
-
 def usual_spacing(area: Area) -> float:
     """Degrees that give about a dozen nodes across an area."""
     width, height = area.east - area.west, area.north - area.south
     least = max(math.sqrt(width * height), width / 4, height / 4, 1e-6) / _NODES_ACROSS
-    return 30.0 if least > 15 else 15.0 if least > 10 else round_step(0.75 * least)
+    return 30.0 if least > 15 else 15.0 if least > 10 else round_up(0.75 * least)
 
 
 def usual_radius(ellipsoid: Ellipsoid, lat: Array, spacing: float) -> float:

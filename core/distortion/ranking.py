@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..area import AROUND_FRANCE
-from ..arrays import Array
 from ..datums import RGF93, WGS84, Frame
 from ..frames import SYSTEMS, CoordinateSystem
+from ..numerics.arrays import Array
 from ..projections import Lambert, TransverseMercator
 
 

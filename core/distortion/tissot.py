@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import sin_cos, to_degrees, to_radians, wrap_azimuth
-from ..arrays import Array, blockwise
 from ..ellipsoid import Ellipsoid
+from ..numerics.arrays import Array, blockwise
 from ..projections.base import MM_PER_KM
 
 #: From degrees to metres on the map, with NaN where the map is not defined.

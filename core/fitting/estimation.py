@@ -9,19 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..adjustment import RankDefectError
-from ..arrays import Array
+from ..adjustment import Solution
+from ..adjustment.blunders import suspect_points
 from ..errors import InputError, PointError
+from ..numerics.arrays import Array
 from .helmert import Helmert
 from .models import Model, are_collinear, check_points
 from .polynomial import Polynomial
 from .solvers import Parameter, Solved, solved
 
-#: The chance that a set of sound points has one flagged.
-FALSE_ALARM = 0.01
-MAX_SUSPECTS = 10
-
-_NEGLIGIBLE = 0.001  # No point is a blunder for less than a millimetre.
 _UNCHECKED = 1e-8
 _LARGEST = 1e10
 
@@ -66,6 +62,11 @@ def fit_transformation(
     check_points(model, before, after, names or [str(i + 1) for i in range(len(before))])
     result = solved(model, before, after, deviations)
     solution = result.solution
+
+    def refit(kept: Array) -> tuple[Solution, Array, Array]:
+        again = solved(model, before[kept], after[kept], deviations[kept])
+        return again.solution, _left_out(again, deviations[kept]), deviations[kept]
+
     return Fit(
         model,
         result.step,
@@ -74,7 +75,7 @@ def fit_transformation(
         _left_out(result, deviations),
         math.sqrt(solution.variance_factor),
         solution.freedom,
-        _suspects(model, before, after, deviations),
+        suspect_points(refit, len(before)),
         not model.degree and _is_mirrored(before, after),
     )
 
@@ -99,42 +100,6 @@ def _left_out(result: Solved, sigma: Array) -> Array:
     left_out = np.full((count, size), np.nan)
     left_out[checked] = np.linalg.solve(redundancy[checked], residuals[checked])[:, :, 0]
     return left_out
-
-
-def _suspects(model: Model, source: Array, target: Array, sigma: Array) -> tuple[int, ...]:
-    """Take out the point that lowers the sum of squares most, as long as that is beyond chance."""
-    kept, size = np.arange(len(source)), model.dimension
-    suspects: list[int] = []
-    while len(suspects) < MAX_SUSPECTS:
-        try:
-            result = solved(model, source[kept], target[kept], sigma[kept])
-        except RankDefectError:
-            break
-        left_out, freedom = _left_out(result, sigma[kept]), result.solution.freedom
-        residuals = result.solution.residuals.reshape(left_out.shape)
-        gains = np.nan_to_num((residuals * left_out).sum(axis=1)) / sigma[kept] ** 2
-        worst = int(np.argmax(gains))
-        if freedom <= size or not np.linalg.norm(left_out[worst]) > _NEGLIGIBLE:
-            break
-        remaining = 1 - gains[worst] / (result.solution.variance_factor * freedom)
-        if beta_probability(remaining, (freedom - size) / 2, size / 2) * kept.size > FALSE_ALARM:
-            break
-        suspects.append(int(kept[worst]))
-        kept = np.delete(kept, worst)
-    return tuple(suspects)
-
-
-def beta_probability(x: float, a: float, b: float) -> float:
-    """The regularised incomplete beta function, by its hypergeometric series (DLMF 8.17.8).
-
-    It is the tail of Fisher's F, with x the share of the sum of squares that remains.
-    """
-    if not 0 < x < 1 - 1e-5:
-        return float(x > 0)
-    k = np.arange(int(40 / (1 - x)))
-    series = 1 + np.cumprod((a + b + k) / (a + 1 + k) * x).sum()
-    log_beta = math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
-    return float(series * math.exp(a * math.log(x) + b * math.log1p(-x) - log_beta) / a)
 
 
 def _is_mirrored(source: Array, target: Array) -> bool:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
+from ..numerics.arrays import Array
 from ..text.decoding import TextFile
 from .helmert import Convention, Helmert
 from .polynomial import Polynomial

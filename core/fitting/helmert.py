@@ -8,14 +8,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..angles import DEGREES_PER_ARC_SECOND
-from ..arrays import Array, require_finite
 from ..errors import InputError
 from ..frames.steps import Step, Triple
 from ..messages import Message
-
-ARC_SECOND = math.radians(DEGREES_PER_ARC_SECOND)
-PPM = 1e-6
+from ..numerics.arrays import Array, require_finite
+from ..numerics.similarity import ARC_SECOND, PPM, similarity_matrix
 
 #: In radians. Up to here, the small-angle matrix stretches lengths by less than 0.005 mm/km.
 SMALL_ANGLE = 1e-4
@@ -28,30 +25,6 @@ class Convention(IntEnum):
 
     POSITION_VECTOR = 0
     COORDINATE_FRAME = 1
-
-
-def rotation_matrix(angles: Array, exact: bool) -> Array:
-    """Position vector, from radians: Rx Ry Rz as in PROJ, or its first order as in EPSG:9606."""
-    x, y, z = angles
-    if not exact:
-        return np.array([[1, -z, y], [z, 1, -x], [-y, x, 1]])
-    (sx, sy, sz), (cx, cy, cz) = np.sin(angles), np.cos(angles)
-    about_x = np.array([[1, 0, 0], [0, cx, -sx], [0, sx, cx]])
-    about_y = np.array([[cy, 0, sy], [0, 1, 0], [-sy, 0, cy]])
-    return about_x @ about_y @ np.array([[cz, -sz, 0], [sz, cz, 0], [0, 0, 1]])
-
-
-def angles_of(matrix: Array) -> Array:
-    """The way back, for an exact rotation."""
-    y = math.atan2(matrix[0, 2], math.hypot(matrix[0, 0], matrix[0, 1]))
-    x = math.atan2(-matrix[1, 2], matrix[2, 2])
-    rest = rotation_matrix(np.array([x, y, 0]), True).T @ matrix
-    return np.array([x, y, math.atan2(rest[1, 0], rest[0, 0])])
-
-
-def opposite(angles: Array, exact: bool) -> Array:
-    """The same rotation in the other convention. Large angles do more than change sign."""
-    return angles_of(rotation_matrix(angles, True).T) if exact else -angles
 
 
 @dataclass(frozen=True)
@@ -78,9 +51,8 @@ class Helmert(Step):
     @property
     def matrix(self) -> Array:
         """(1 + s) R."""
-        turn = rotation_matrix(np.multiply(self.rotation, ARC_SECOND), self.exact)
-        turn = turn.T if self.convention == Convention.COORDINATE_FRAME else turn
-        return (1 + self.scale * PPM) * turn
+        matrix = similarity_matrix(self.rotation, self.scale, self.exact)
+        return matrix.T if self.convention == Convention.COORDINATE_FRAME else matrix
 
     def _affine(self) -> tuple[Array, Array]:
         if not self.inverse:

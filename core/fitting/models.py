@@ -7,9 +7,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
 from ..messages import Message
+from ..numerics.arrays import Array
 from .polynomial import powers, terms
 
 MAX_POINTS = 5000

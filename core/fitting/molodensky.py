@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..angles import sin_cos, to_degrees
-from ..arrays import Array, require_finite
 from ..ellipsoid import Ellipsoid
 from ..errors import OutsideAreaError
 from ..frames.steps import Step, Triple
 from ..messages import Message
+from ..numerics.arrays import Array, require_finite
 from ..topocentric import to_local
 from .helmert import Vector
 

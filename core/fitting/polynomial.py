@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError, OutsideAreaError
 from ..frames.steps import Step, Triple, inverted
 from ..messages import Message
-from .helmert import PPM, proj_affine
+from ..numerics.arrays import Array
+from ..numerics.similarity import PPM
+from .helmert import proj_affine
 
 _DEGREE_OF_SIZE = {3: 1, 6: 2, 10: 3}
 _NEWTON_TURNS = 20

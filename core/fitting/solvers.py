@@ -8,17 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adjustment import Solution, solve
-from ..arrays import Array
-from .helmert import (
-    ARC_SECOND,
-    PPM,
-    SMALL_ANGLE,
-    Convention,
-    Helmert,
-    angles_of,
-    opposite,
-    rotation_matrix,
-)
+from ..numerics.arrays import Array
+from ..numerics.similarity import ARC_SECOND, PPM, angles_of, opposite, rotation_matrix
+from .helmert import SMALL_ANGLE, Convention, Helmert
 from .models import Model
 from .polynomial import Polynomial, powers, terms
 

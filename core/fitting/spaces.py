@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
 from ..datums import ELLIPSOIDAL
 from ..errors import CrsError, OutsideAreaError
 from ..frames import CoordinateSystem, Step, Transformation
 from ..frames.conversions import Decoding, Encoding
 from ..frames.steps import Triple
 from ..messages import Message
+from ..numerics.arrays import Array
 from .helmert import Helmert
 from .molodensky import AbridgedMolodensky
 

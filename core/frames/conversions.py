@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..area import WORLD, extent, within
 from ..errors import OutsideAreaError
-from ..extents import WORLD, extent, within
 from ..messages import Message
+from ..numerics.arrays import Array
 from ..projections.base import require_defined
 from .catalogue import SYSTEMS
 from .steps import Step, Triple, inverted

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import ties
-from ..arrays import Array
+from .. import itrf
 from ..datums import ELLIPSOIDAL, ETRS89, RGF93, SUCCESSORS, WGS84, Frame
 from ..errors import OutsideAreaError
 from ..heights.altitudes import models_for
 from ..messages import Message
+from ..numerics.arrays import Array
 from .steps import Step, Triple, keeping_z
 from .system import CoordinateSystem
 
@@ -32,8 +32,8 @@ class DatedShift(Step):
         return next((frame for frame in (self.source, self.target) if frame.epoch is None), None)
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
-        if self._static in ties.TIED_AREAS:
-            inside = ties.TIED_AREAS[self._static].contains(x, y)
+        if self._static in itrf.TIED_AREAS:
+            inside = itrf.TIED_AREAS[self._static].contains(x, y)
             if not inside.all():
                 raise OutsideAreaError(
                     "The point at {lon:.6f}°, {lat:.6f}° is outside the area where IGN ties "
@@ -45,7 +45,7 @@ class DatedShift(Step):
                     frame=self._static.name,
                 )
         height = z if self.height else np.zeros_like(x)
-        lon, lat, height = ties.moved(self.source, self.target, x, y, height)
+        lon, lat, height = itrf.moved(self.source, self.target, x, y, height)
         return lon, lat, height if self.height else z
 
     def reversed(self) -> Step:
@@ -54,7 +54,7 @@ class DatedShift(Step):
     def proj(self) -> tuple[str, ...]:
         # The parameters are those of the epoch, so that the pipeline needs no time coordinate.
         values = zip(
-            ("x", "y", "z", "s", "rx", "ry", "rz"), ties.similarity(self.source, self.target)
+            ("x", "y", "z", "s", "rx", "ry", "rz"), itrf.similarity(self.source, self.target)
         )
         terms = " ".join(f"+{name}={value:.10g}" for name, value in values)
         lines = (
@@ -83,13 +83,13 @@ class DatedShift(Step):
         caution = Message(
             "Only {frames} and the frames that they replace are tied to the ITRF here. This "
             "change goes through WGS 84, and the drift of the ground is not corrected.",
-            frames=tuple(frame.name for frame in ties.TIED_AREAS),
+            frames=tuple(frame.name for frame in itrf.TIED_AREAS),
         )
         return (caution,) if self._static == WGS84 else ()
 
     @property
     def accuracy(self) -> float:
-        return ties.ACCURACY_M if self._static in ties.TIED_AREAS else _BETWEEN_REALISATIONS_M
+        return itrf.ACCURACY_M if self._static in itrf.TIED_AREAS else _BETWEEN_REALISATIONS_M
 
 
 class Undated(NamedTuple):
@@ -110,8 +110,8 @@ def undated(source: CoordinateSystem, target: CoordinateSystem, epoch: float | N
     )
     if start == end and not _changes_heights(source, target):
         return Undated([], source, replace(target, frame=source.frame), [])
-    ties.require_epoch(start)
-    ties.require_epoch(end)
+    itrf.require_epoch(start)
+    itrf.require_epoch(end)
     pivot = _pivot(replace(source, frame=start), replace(target, frame=end))
     before: list[Step] = []
     after: list[Step] = []
@@ -138,9 +138,9 @@ def _pivot(source: CoordinateSystem, target: CoordinateSystem) -> Frame:
     if not (start.epoch and end.epoch):
         static = end if start.epoch else start
         legal = RGF93 if static == ETRS89 else SUCCESSORS.get(static, static)
-        return legal if legal in ties.TIED_AREAS else WGS84
+        return legal if legal in itrf.TIED_AREAS else WGS84
     if _changes_heights(source, target):
         vertical = target.heights if source.heights == ELLIPSOIDAL else source.heights
         frame = models_for(vertical or ELLIPSOIDAL, WGS84)[0].frame
-        return frame if frame in ties.TIED_AREAS else WGS84.at(end.epoch)
+        return frame if frame in itrf.TIED_AREAS else WGS84.at(end.epoch)
     return end if start.epoch == end.epoch else RGF93  # Between epochs, the ground moves as France.

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..arrays import Array, require_finite
 from ..datums import ALTITUDES, ELLIPSOIDAL, Frame, VerticalFrame
 from ..grids import GridStore
 from ..heights import Geoid, HeightModel
 from ..heights.altitudes import GridOffset, Offset, from_normal, models_for, normal_frame
 from ..heights.catalogue import require_shared_heights
 from ..messages import Message
+from ..numerics.arrays import Array, require_finite
 from .steps import Step, Transformation, Triple
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..datums import ED50, FRAMES, NTF, WGS84, Frame, VerticalFrame
 from ..ellipsoid import Ellipsoid
 from ..errors import CrsError
 from ..projections import ConformalProjection, Lambert, Projection
+from ..text.folding import plain
 from .catalogue import SYSTEMS
 from .system import CoordinateSystem
 
@@ -74,11 +74,6 @@ def recognise(declared: Declaration) -> CoordinateSystem:
         declared.code,
         declared.area or (frame.area if frame else None),
     )
-
-
-def plain(name: str) -> str:
-    """A name without accents, capitals, spaces or punctuation."""
-    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", name).lower())
 
 
 def _frame(declared: Declaration, twins: list[CoordinateSystem]) -> Frame | None:

@@ -13,13 +13,13 @@ import numpy as np
 
 from ..angles import DEGREES_PER_ARC_SECOND, fast_sin_cos, to_degrees, to_radians
 from ..area import AROUND_FRANCE
-from ..arrays import Array
 from ..datums import ETRS89, NTF, RGF93, RGM04, RGM23, WGS84, Frame
 from ..ellipsoid import Ellipsoid
 from ..errors import OutsideAreaError
 from ..grids import Grid, GridStore
 from ..grids.for_proj import proj_grids
 from ..messages import Message
+from ..numerics.arrays import Array
 from .steps import Step, Triple, keeping_z
 
 # From the precision classes of IGN's gr3df97a.txt, and EPSG:10683 for Mayotte.

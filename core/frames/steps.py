@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, blockwise, require_finite
 from ..grids import GridStore
 from ..messages import Message
+from ..numerics.arrays import Array, blockwise, require_finite
 
 Triple = tuple[Array, Array, Array]
 

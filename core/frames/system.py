@@ -8,9 +8,9 @@ import numpy as np
 
 from ..angles import wrap_longitude
 from ..area import Area
-from ..arrays import Array
 from ..datums import Frame, VerticalFrame
 from ..errors import CrsError
+from ..numerics.arrays import Array
 from ..projections import ConformalProjection, Projection
 
 _POLE = 90 + 1e-11  # 100 grads must pass.

@@ -19,9 +19,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import to_radians
-from ..arrays import Array, blockwise
 from ..ellipsoid import Ellipsoid
 from ..errors import InputError, PointError
+from ..numerics.arrays import Array, blockwise
 from .auxiliary_sphere import parametric
 from .direct_problem import departure, travel
 from .routes import Curve, Routes, routes_through

@@ -19,9 +19,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import sin_cos
-from ..arrays import Array
 from ..ellipsoid import Ellipsoid
-from ..fourier import sine_sum
+from ..numerics.arrays import Array
+from ..numerics.fourier import sine_sum
 
 #: Stands for the cosine of a pole's latitude, so that azimuths keep a meaning there.
 TINY = 1e-150

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from ..angles import wrap_longitude
-from ..arrays import Array, require_positions
 from ..ellipsoid import Ellipsoid
 from ..errors import PointError
 from ..latitudes import meridian_arc
+from ..numerics.arrays import Array, require_positions
 from .cutting import cut_paths
 from .direct_problem import direct
 from .paths import Paths, ranks

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import azimuth_of, to_degrees
-from ..arrays import Array, blockwise, require_finite, require_positions
 from ..ellipsoid import Ellipsoid
+from ..numerics.arrays import Array, blockwise, require_finite, require_positions
 from .auxiliary_sphere import coefficients, epsilon_powers, integrands, integrate
 from .direct_problem import arc_from, departure, direct
 

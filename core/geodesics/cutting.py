@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, require_positions
 from ..errors import InputError
+from ..numerics.arrays import Array, require_positions
 from .paths import Paths, ranks
 
 ON_EDGE = 1e-10  # Degrees: a vertex this near the map's edge is on it.

@@ -15,15 +15,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import to_degrees, to_radians, wrap_azimuth
-from ..arrays import Array, require_finite
+from ..datums import MAX_AIRBORNE_M
 from ..ellipsoid import Ellipsoid, Geodetic
 from ..errors import InputError, PointError
+from ..numerics.arrays import Array, require_finite
 from ..topocentric import Local, Sight, to_local, to_sight
 from .paths import Paths
 
 MAX_LENGTH_M = 1_000_000
 MAX_STEPS = 100_000
-MAX_HEIGHT_M = 100_000
 
 _NO_LENGTH_M = 1e-6
 _STEPS_FROM_POLE = 100  # Nearer than this, longitude changes too fast for the method.
@@ -96,7 +96,7 @@ def develop_vector(
 
 
 def _step_counts(length: Array, height: Array, step: float) -> Array:
-    wrong = (length > MAX_LENGTH_M) | (height > MAX_HEIGHT_M)
+    wrong = (length > MAX_LENGTH_M) | (height > MAX_AIRBORNE_M)
     if wrong.any():
         raise PointError(
             "A vector of {length:g} m at a height of {height:g} m is beyond the method, which "
@@ -147,7 +147,7 @@ def _advance(
     lat, sin, cos = to_degrees(middle[1]), np.sin(middle[4]), np.cos(middle[4])
     meridian = ellipsoid.meridian_radius(lat) + surface
     normal = ellipsoid.prime_vertical_radius(lat) + surface
-    radius = 1 / (cos * cos / meridian + sin * sin / normal)  # Euler.
+    radius = ellipsoid.euler_radius(lat, to_degrees(middle[4]), surface)
     ahead, up = length * np.sin(zenith), length * np.cos(zenith)
     angle = np.arctan2(ahead, radius + height + up)
     rise, arc = up + ahead * np.tan(angle / 2), radius * angle

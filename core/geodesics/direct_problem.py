@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import azimuth_of, fast_sin_cos, sin_cos, to_degrees, wrap_longitude
-from ..arrays import Array, blockwise, require_finite, require_positions
 from ..ellipsoid import Ellipsoid
+from ..numerics.arrays import Array, blockwise, require_finite, require_positions
 from .auxiliary_sphere import (
     TINY,
     Arc,

@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import azimuth_of, sin_cos, to_radians, wrap_longitude
-from ..arrays import Array, blockwise, require_positions
 from ..ellipsoid import Ellipsoid
+from ..numerics.arrays import Array, blockwise, require_positions
 from .auxiliary_sphere import (
     TINY,
     Arc,

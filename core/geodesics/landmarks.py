@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..numerics.arrays import Array
 from .clairaut import next_vertex
 from .paths import ranks
 from .records import Destination

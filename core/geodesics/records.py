@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..arrays import Array
+from ..numerics.arrays import Array
 
 
 class Destination(NamedTuple):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import to_radians, wrap_longitude
-from ..arrays import Array
 from ..ellipsoid import Ellipsoid
+from ..numerics.arrays import Array
 from .paths import Paths, ranks
 from .records import Destination
 

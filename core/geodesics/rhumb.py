@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import azimuth_of, sin_cos, to_degrees, to_radians, wrap_azimuth, wrap_longitude
-from ..arrays import Array, blockwise, require_finite, require_positions
 from ..ellipsoid import Ellipsoid
 from ..errors import PointError
 from ..latitudes import isometric_latitude, latitude_from_arc, meridian_arc
+from ..numerics.arrays import Array, blockwise, require_finite, require_positions
 from .records import Course, Destination
 
 # Gauss and Legendre's rule of three points, on [0, 1].

@@ -12,9 +12,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..angles import sin_cos, wrap_azimuth, wrap_longitude
-from ..arrays import Array, blockwise, require_positions
 from ..ellipsoid import Ellipsoid
 from ..errors import PointError
+from ..numerics.arrays import Array, blockwise, require_positions
 from .cutting import ON_EDGE
 from .direct_problem import Departure, arrive, departure, unrolled_direct
 from .inverse_problem import inverse

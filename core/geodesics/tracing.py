@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import wrap_azimuth
-from ..arrays import Array
 from ..ellipsoid import Ellipsoid
 from ..errors import InputError, PointError
 from ..latitudes import meridian_arc
+from ..numerics.arrays import Array
 from .cutting import cut_paths
 from .inverse_problem import inverse
 from .paths import Paths, ranks

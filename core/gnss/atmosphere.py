@@ -2,35 +2,19 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 from ..angles import to_radians
-from ..arrays import Array
+from ..atmosphere.weather import STANDARD_HPA, KelvinWeather, Weather
 from ..ellipsoid import GRS80
-from .constants import DAY, SPEED_OF_LIGHT
+from ..numerics.arrays import Array
+from ..time.scales import DAY
+from .constants import SPEED_OF_LIGHT
 from .orbits.broadcast import Klobuchar
 
 _ZENITH_DELAY = 0.002277  # Metres for each hectopascal (Saastamoinen, 1972).
-
-
-class Weather(NamedTuple):
-    """At the antenna: hectopascals, kelvins, and relative humidity from 0 to 1."""
-
-    pressure: ArrayLike
-    temperature: ArrayLike
-    humidity: ArrayLike
-
-
-def standard_weather(height: ArrayLike) -> Weather:
-    """The International Standard Atmosphere, from −1 to 30 km, at a humidity of 70 %."""
-    height = np.clip(height, -1000.0, 30000.0)
-    temperature = 288.15 - 0.0065 * np.minimum(height, 11000.0)
-    thinning = np.exp(-np.maximum(height - 11000.0, 0.0) / 6341.6)
-    return Weather(1013.25 * (temperature / 288.15) ** 5.25588 * thinning, temperature, 0.7)
 
 
 def klobuchar(
@@ -56,23 +40,23 @@ def klobuchar(
     return SPEED_OF_LIGHT * (1 + 16 * (0.53 - up) ** 3) * (5e-9 + amplitude * daytime)
 
 
-def _parts(weather: Weather) -> tuple[Array, Array, Array, Array]:
+def _parts(weather: Weather | KelvinWeather) -> tuple[Array, Array, Array, Array]:
     """Pressure, temperature, the pressure of water vapour, and its delay at the zenith."""
-    pressure, kelvins, humidity = (np.asarray(value, float) for value in weather)
+    pressure, kelvins, humidity = weather.in_kelvins()
     vapour = 6.108 * humidity * np.exp((17.15 * kelvins - 4684) / (kelvins - 38.45))
     return pressure, kelvins, vapour, _ZENITH_DELAY * (1255 / kelvins + 0.05) * vapour
 
 
-def saastamoinen(elevation: ArrayLike, weather: Weather) -> Array:
+def saastamoinen(elevation: ArrayLike, weather: Weather | KelvinWeather) -> Array:
     """0.002277 (p + (1255/T + 0.05) e − B tan² z) / cos z, with B = 1.156 hPa at sea level and
     falling with the pressure. It fails near the horizon: under 5° it gives the delay at 5°."""
     pressure, _, _, wet = _parts(weather)
     sin = np.sin(to_radians(np.maximum(elevation, 5.0)))
-    curvature = 1.156 * (pressure / 1013.25) ** 1.15 * (1 / sin**2 - 1)
+    curvature = 1.156 * (pressure / STANDARD_HPA) ** 1.15 * (1 / sin**2 - 1)
     return (_ZENITH_DELAY * (pressure - curvature) + wet) / sin
 
 
-def goad_goodman(elevation: ArrayLike, weather: Weather) -> Array:
+def goad_goodman(elevation: ArrayLike, weather: Weather | KelvinWeather) -> Array:
     """Hopfield's dry and wet quartic layers, integrated along the ray (Goad and Goodman, 1974).
     It holds down to the horizon."""
     pressure, kelvins, _, wet = _parts(weather)

@@ -6,10 +6,6 @@ GM = 3.986004418e14  # m³/s², which Galileo's orbits use.
 GM_GPS = 3.986005e14  # The older value, to which GPS orbits are fitted.
 J2 = 1.08263e-3
 
-HOUR = 3600.0
-DAY = 86400.0
-WEEK = 7 * DAY
-
 #: The constellations that are used, by their RINEX letter.
 SYSTEMS = {"G": "GPS", "E": "Galileo"}
 

@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ..angles import to_degrees
-from ..arrays import Array
 from ..ellipsoid import GRS80
 from ..errors import InputError
 from ..geodesics import direct
-from ..progress import Progress, silent
+from ..numerics.arrays import Array
+from ..numerics.progress import Progress, silent
 
 #: A horizon is the elevation of the terrain at each of these azimuths, in degrees.
 AZIMUTHS = np.arange(0.0, 360.0, 0.5)

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..messages import Message
+from ..numerics.arrays import Array
 from .constants import BANDS
 
 
-class Measures(NamedTuple):
+class Measurements(NamedTuple):
     """``code`` is in metres and ``phase`` in cycles, NaN where there is none. ``lock`` counts the
     times that the receiver has lost the phase so far. Their last axis is the band."""
 
@@ -42,11 +42,11 @@ class Observations:
     satellites: tuple[str, ...]
     row_epoch: Array
     row_satellite: Array
-    measures: Measures
+    measures: Measurements
     damage: tuple[Message, ...] = ()
     skipped: tuple[tuple[str, int], ...] = ()
 
-    def table(self, epochs: Array, satellites: Sequence[str]) -> Measures:
+    def table(self, epochs: Array, satellites: Sequence[str]) -> Measurements:
         """By epoch, satellite and band. An epoch of −1 has no measure."""
         first, last = (np.searchsorted(self.row_epoch, epochs, side) for side in ("left", "right"))
         counts = last - first
@@ -58,7 +58,7 @@ class Observations:
         tables = np.full((3, len(epochs), len(satellites), BANDS), np.nan)
         for table, values in zip(tables, self.measures):
             table[line[kept], column[kept]] = values[rows[kept]]
-        return Measures(*tables)
+        return Measurements(*tables)
 
     def nearest(self, times: Array, tolerance: float) -> Array:
         """The epoch nearest to each time, or −1 if none is within so many seconds."""

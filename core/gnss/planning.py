@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Array
 from ..ellipsoid import GRS80
 from ..errors import InputError
-from ..progress import Progress, silent
+from ..numerics.arrays import Array
+from ..numerics.progress import Progress, silent
 from .horizon import AZIMUTHS
 from .sky import Dop, dilution, look_angles
 from .tracks import Constellation
@@ -20,7 +20,7 @@ WEAK_PDOP = 6.0
 _BLOCK = 1024
 
 
-class Window(NamedTuple):
+class TimeWindow(NamedTuple):
     """Times in GPS seconds; the worst and the mean PDOP, and the fewest satellites, within them."""
 
     start: float
@@ -42,7 +42,7 @@ class Forecast(NamedTuple):
     dop: Dop
     skyline: Array
 
-    def best_windows(self, length: float, count: int = 5) -> list[Window]:
+    def best_windows(self, length: float, count: int = 5) -> list[TimeWindow]:
         """Sessions of so many seconds that do not overlap, from the lowest worst PDOP. None has a
         time with no position."""
         if not length > 0:
@@ -51,12 +51,12 @@ class Forecast(NamedTuple):
         steps = int(np.clip(np.ceil(length / step - 1e-6), 1, self.times.size - 1))
         pdop = sliding_window_view(self.dop.pdop, steps + 1)
         worst, seen = np.nan_to_num(pdop.max(axis=1), nan=np.inf), self.visible.sum(axis=1)
-        windows: list[Window] = []
+        windows: list[TimeWindow] = []
         while len(windows) < count and np.isfinite(worst.min()):
             at = int(worst.argmin())
             span = self.times[[at, at + steps]].tolist()
             fewest = int(seen[at : at + steps + 1].min())
-            windows.append(Window(span[0], span[1], float(worst[at]), pdop[at].mean(), fewest))
+            windows.append(TimeWindow(span[0], span[1], float(worst[at]), pdop[at].mean(), fewest))
             worst[max(at - steps + 1, 0) : at + steps] = np.inf
         return windows
 

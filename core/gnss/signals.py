@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
+from ..numerics.arrays import Array
 from .constants import FREQUENCIES, SPEED_OF_LIGHT
 from .orbits.kepler import State
 

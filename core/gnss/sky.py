@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
+from ..adjustment.statistics import deviations, rotated
 from ..ellipsoid import GRS80, Geodetic
+from ..numerics.arrays import Array
 from ..topocentric import from_sight, local_rotation, to_sight
 
 
@@ -65,5 +66,4 @@ def inverses(normal: Array) -> Array:
 
 def local_deviations(xyz: Array, covariance: Array) -> Array:
     """Standard deviations east, north and up, of geocentric covariances at those places."""
-    rotation = local_rotation(*geodetic(xyz)[:2])
-    return np.sqrt(np.maximum(np.sum(rotation @ covariance * rotation, axis=-1), 0))
+    return deviations(rotated(covariance, local_rotation(*geodetic(xyz)[:2])))

@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import sin_cos, to_degrees
-from ..arrays import Array
 from ..astronomy import mean_sidereal_time
 from ..ellipsoid import GRS80
 from ..errors import InputError
 from ..geodesics import cut_at_antimeridian
 from ..messages import Message
-from ..progress import Progress, silent
-from .constants import DAY, EARTH_RATE, SYSTEMS
-from .gps_time import calendar_text, utc_of
+from ..numerics.arrays import Array
+from ..numerics.progress import Progress, silent
+from ..time.gps import calendar_text, utc_of
+from ..time.scales import DAY
+from .constants import EARTH_RATE, SYSTEMS
 from .orbits.broadcast import BroadcastOrbits
 from .orbits.kepler import Elements, require_ellipse, state_from_elements
 from .orbits.precise import PreciseOrbits

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, blockwise
 from ..errors import InputError
+from ..numerics.arrays import Array, blockwise
 from .anomalies import excess_gravity
 from .normal_field import GRS80_FIELD, MGAL, require_heights
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, blockwise
 from ..errors import InputError, PointError
 from ..messages import Message
+from ..numerics.arrays import Array, blockwise
 from .normal_field import GRS80_FIELD, MGAL, require_heights
 
 #: In m³/kg/s² (CODATA 2018).

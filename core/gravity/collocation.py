@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adjustment import Solution, solve
-from ..arrays import Array
-from ..progress import Progress
+from ..numerics.arrays import Array
+from ..numerics.progress import Progress
 
 # The covariance has two unknowns, which this many points fix well enough.
 _MOST_POINTS_TO_ESTIMATE = 300

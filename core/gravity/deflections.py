@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import DEGREES_PER_ARC_SECOND, sin_cos, to_radians, wrap_longitude
-from ..arrays import Array, blockwise, require_finite, require_positions
 from ..ellipsoid import GRS80
 from ..errors import InputError, OutsideGridError, PointError
 from ..geodesics import inverse
 from ..grids import Grid
 from ..heights import Separation
+from ..numerics.arrays import Array, blockwise, require_finite, require_positions
 
 #: The largest on Earth, in the Himalayas, are near 100″.
 MAX_DEFLECTION = 150.0

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..angles import wrap_longitude
 from ..area import Area
-from ..arrays import BLOCK_SIZE, Array
+from ..datums import MAX_GEOID_M
 from ..errors import InputError
 from ..grids import Grid
-from ..progress import Progress, silent
+from ..numerics.arrays import BLOCK_SIZE, Array
+from ..numerics.progress import Progress, silent
 from .geoid_fit import GeoidFit, in_line
 
 MAX_NODES = 4_000_000
@@ -20,7 +21,6 @@ MAX_AMPLIFICATION = 30.0
 
 _METRES_PER_DEGREE = 111_200.0
 _SMALLEST_MARGIN_M = 200.0
-_MAX_HEIGHT_M = 120.0
 
 
 def around(fit: GeoidFit) -> Area:
@@ -98,7 +98,7 @@ def _axis(
 def _require_geoid(values: Array) -> None:
     if np.isnan(values).all():
         raise InputError("The extent lies outside the geoid grid. Check it, and its CRS.")
-    if np.nanmax(np.abs(values)) > _MAX_HEIGHT_M:
+    if np.nanmax(np.abs(values)) > MAX_GEOID_M:
         raise InputError(
             "The fitted surface is more than 120 m from the ellipsoid, which no geoid is. Check "
             "the two heights and their unit. For a site's own zero, shift the altitudes first."

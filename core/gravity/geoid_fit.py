@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..adjustment import RankDefectError, Solution
-from ..adjustment.statistics import chi_square_probability
+from ..adjustment.blunders import RISK, find_blunders, leave_one_out
+from ..adjustment.laws import chi_square_probability
 from ..angles import to_radians, wrap_longitude
-from ..arrays import Array, blockwise, require_finite, require_positions
 from ..ellipsoid import GRS80
 from ..errors import InputError
-from ..progress import Progress, part_of, silent
-from .blunders import RISK, find_blunders, leave_one_out
+from ..numerics.arrays import Array, blockwise, require_finite, require_positions
+from ..numerics.progress import Progress, part_of, silent
 from .collocation import NO_SIGNAL, Collocation, Covariance, collocate, estimate_covariance
 
 MAX_POINTS = 1000

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
 from ..messages import Message
-from ..progress import Progress, silent
+from ..numerics.arrays import Array
+from ..numerics.progress import Progress, silent
 from ..text import TextFile
-from ..typed_numbers import parse_number
+from ..text.numbers import parse_number
 from .harmonics import MAX_DEGREE, HarmonicModel
 from .normal_field import GRS80_FIELD
 

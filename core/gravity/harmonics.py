@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import DEGREES_PER_ARC_SECOND, sin_cos, to_degrees, to_radians
-from ..arrays import Array, require_positions
 from ..errors import InputError
 from ..messages import Message
-from ..progress import Progress, part_of, silent
+from ..numerics.arrays import Array, require_positions
+from ..numerics.progress import Progress, part_of, silent
 from .legendre import OrderSums, order_sums
 from .normal_field import GRS80_FIELD, MGAL, NormalField, require_heights
 

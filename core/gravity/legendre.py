@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..numerics.arrays import Array
 
 _SCALE = 1e-280
 _DEGREES_AT_ONCE = 16

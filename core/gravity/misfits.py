@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
 from ..heights import Separation
+from ..numerics.arrays import Array
 from .normal_field import require_heights
 
 _FAR_M, _NEAR_M = 5.0, 2.0

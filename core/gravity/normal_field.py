@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, blockwise
+from ..datums import MAX_GROUND_M
 from ..ellipsoid import Ellipsoid
 from ..errors import InputError, PointError
+from ..numerics.arrays import Array, blockwise
 
 #: One milligal, in m/s².
 MGAL = 1e-5
 
-LOWEST_M, HIGHEST_M = -12_000.0, 40_000_000.0
+LOWEST_M, HIGHEST_M = -MAX_GROUND_M, 40_000_000.0
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import to_radians
-from ..arrays import Array
 from ..ellipsoid import GRS80
 from ..errors import InputError
 from ..grids import Grid
-from ..progress import Progress, part_of, silent
+from ..numerics.arrays import Array
+from ..numerics.progress import Progress, part_of, silent
 from .anomalies import MAX_ANOMALY_MGAL, plate_gradient
 from .harmonics import HarmonicModel
 from .normal_field import GRS80_FIELD, LOWEST_M

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import GridFileError
-from ..staging import Staging
+from ..io.staging import Staging
 from .grid import Grid
 from .loader import read_grid, write_geotiff
 from .text_format import is_text_grid

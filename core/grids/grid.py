@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import wrap_longitude
-from ..area import Area
-from ..arrays import Array, blockwise, require_positions
+from ..area import Area, extent, within
 from ..errors import GridFileError, OutsideGridError
-from ..extents import extent, within
+from ..numerics.arrays import Array, blockwise, require_positions
+from ..numerics.interpolation import bilinear
 
 _EDGE = 1e-7  # Of a cell: what rounding may put beyond the last node.
 
@@ -137,28 +137,15 @@ class Grid:
         if holes.any():  # A node with no data does not matter where it has no weight.
             weights = np.array([(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v])[:, None]
             corners[holes & (weights <= _EDGE)] = 0
-        bands = _between(corners, u, v)
+        bands = bilinear(corners, u, v)
         bands[:, outside] = np.nan
         return list(bands)
 
     def _bilinear(self, u: Array, v: Array) -> Array:
         column, row = np.floor(u), np.floor(v)
-        return _between(self._corners(column, row), u - column, v - row)
+        return bilinear(self._corners(column, row), u - column, v - row)
 
     def _corners(self, column: Array, row: Array) -> Array:
         """``[corner, band, point]``, in one call. Of numpy's modes, "clip" is the cheapest."""
         first = (row * float(self.values.shape[2]) + column).astype(np.intp)
         return self.values.take(first + self._corner_shifts, mode="clip")
-
-
-def _between(corners: Array, u: Array, v: Array) -> Array:
-    south, north = _blend(corners[:2], corners[2:], u)
-    return _blend(south, north, v)
-
-
-def _blend(start: Array, end: Array, fraction: Array) -> Array:
-    """Linear interpolation, in place in ``end``."""
-    end -= start
-    end *= fraction
-    end += start
-    return end

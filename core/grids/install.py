@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ..errors import GridFileError, InputError
-from ..progress import Progress, silent
-from ..staging import Staging
+from ..io.staging import Staging
+from ..numerics.progress import Progress, silent
 from .catalogue import GridFile
 from .store import is_published
 from .text_format import SUFFIXES

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..datums import MAX_GEOID_M
 from ..errors import GridFileError
 from .catalogue import ALTITUDE_GRIDS
 from .grid import Grid
@@ -24,8 +25,6 @@ GEOID_TYPE, GEOID_BAND = "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL", "geoid_undula
 #: The metadata item in which the plugin says what kind of heights a file holds.
 HEIGHTS_TAG = "MERIDIENNE_HEIGHTS"
 
-# The geoid stays between −107 and +86 m from the ellipsoid.
-_MAX_GEOID_HEIGHT_M = 120.0
 _GTX_NO_DATA = np.float32(-88.8888)
 _HEADER_BYTES = {"GTX": 40, "NTv2": 352}
 # Formats that hold their own values. Others, such as VRT, may name remote files.
@@ -51,7 +50,7 @@ def read_geoid(path: str | Path, name: str = "") -> Grid:
             content=content,
         )
     known = grid.values[np.isfinite(grid.values)]
-    if len(grid.values) != 1 or not known.size or np.abs(known).max() > _MAX_GEOID_HEIGHT_M:
+    if len(grid.values) != 1 or not known.size or np.abs(known).max() > MAX_GEOID_M:
         raise GridFileError(
             "{path} is not a geoid grid: it must have one band of heights within 120 m of the "
             "ellipsoid, and declare its no-data value.",

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..numerics.arrays import Array
 
 #: From best to worst, each class and its bound in metres. 0 is not rated, 99 is worse than 1 m.
 BOUNDS = {

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import GridFileError, MissingGridError
+from ..numerics.arrays import Array
 from .catalogue import FILES, TEXT_FILES, GridFile
 from .for_proj import copy_needed
 from .grid import Grid

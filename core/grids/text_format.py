@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import GridFileError, InputError
 from ..messages import Message
+from ..numerics.arrays import Array
 from .grid import Grid
 
 SUFFIXES = (".tac", ".mnt", ".txt")

@@ -13,13 +13,13 @@ import numpy as np
 
 from ..angles import DEGREES_PER_ARC_SECOND, to_radians, wrap_longitude
 from ..area import Area
-from ..arrays import Array
 from ..datums import Frame, VerticalFrame
 from ..ellipsoid import GRS80
 from ..errors import OutsideAreaError
 from ..grids import Grid, GridStore
 from ..grids.for_proj import proj_grids
 from ..messages import Message
+from ..numerics.arrays import Array
 from .catalogue import IGN69, IGN78, MODELS, HeightModel, model_for
 
 #: IGN69 on the mainland, IGN78 in Corsica.

@@ -11,15 +11,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import ties
+from .. import itrf
 from ..angles import wrap_longitude
-from ..area import Area
-from ..arrays import Array, blockwise, require_finite, require_positions
+from ..area import WORLD, Area, extent, overlap, within
 from ..datums import WGS84, Frame
 from ..errors import OutsideGridError
-from ..extents import WORLD, extent, overlap, within
 from ..grids import Grid, GridStore, read_geoid
 from ..messages import Message
+from ..numerics.arrays import Array, blockwise, require_finite, require_positions
 from .catalogue import MODELS, SUPERSEDED, TERRITORIES, HeightModel, shares_heights
 
 
@@ -104,14 +103,14 @@ class DatedGeoid(Separation):
     frame: Frame
 
     def __post_init__(self) -> None:
-        ties.require_epoch(self.frame)
+        itrf.require_epoch(self.frame)
 
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
         legal = np.array([lon, lat, np.zeros_like(lon)])
-        for frame, area in ties.TIED_AREAS.items():
+        for frame, area in itrf.TIED_AREAS.items():
             here = area.contains(lon, lat)
             if here.any():
-                legal[:, here] = ties.moved(self.frame, frame, *legal[:, here])
+                legal[:, here] = itrf.moved(self.frame, frame, *legal[:, here])
         separation, used = self.geoid.look_up(legal[0], legal[1])
         return separation - legal[2], used
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import to_degrees, to_radians, wrap_longitude
-from ..arrays import Array, blockwise, require_finite, require_positions
 from ..ellipsoid import Ellipsoid
 from ..errors import OutsideAreaError
+from ..numerics.arrays import Array, blockwise, require_finite, require_positions
 
 MM_PER_KM = 1e6
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import fast_sin_cos, to_degrees
-from ..arrays import Array
 from ..ellipsoid import Ellipsoid
 from ..errors import CrsError
 from ..latitudes import isometric_latitude, latitude_from_isometric
+from ..numerics.arrays import Array
 from .base import ConformalProjection
 
 

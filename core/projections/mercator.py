@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
 from ..ellipsoid import Ellipsoid
 from ..latitudes import isometric_latitude, latitude_from_isometric
+from ..numerics.arrays import Array
 from .base import ConformalProjection
 
 

@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import azimuth_of, wrap_longitude
-from ..arrays import Array, blockwise, require_finite
+from ..datums import MAX_AIRBORNE_M
 from ..ellipsoid import Ellipsoid
 from ..errors import PointError
 from ..geodesics import inverse
+from ..numerics.arrays import Array, blockwise, require_finite
 from .base import ConformalProjection
 
 # Below this, the ratio of two lengths is noisier than the mean of the scales at the ends.
 _SHORT_LINE_M = 50.0
 # Below this, a line has no direction that double precision can tell.
 _NO_LENGTH_M = 1e-6
-_MAX_HEIGHT_M = 100_000.0
 
 
 class LineReduction(NamedTuple):
@@ -89,7 +89,7 @@ def combined_factor(
 def height_factor(ellipsoid: Ellipsoid, lat: Array, height: Array) -> Array:
     """R / (R + h), which takes a horizontal length down to the ellipsoid."""
     require_finite(height)
-    absurd = np.abs(height) > _MAX_HEIGHT_M
+    absurd = np.abs(height) > MAX_AIRBORNE_M
     if absurd.any():
         raise PointError(
             "A height of {height:g} m is not on the ground. Check its unit.", absurd, height=height

@@ -14,15 +14,15 @@ from functools import cached_property
 import numpy as np
 
 from ..angles import to_degrees
-from ..arrays import Array
 from ..ellipsoid import Ellipsoid
-from ..fourier import sine_sum
 from ..latitudes import (
     isometric_latitude,
     latitude_from_isometric,
     meridian_arc,
     rectifying_radius,
 )
+from ..numerics.arrays import Array
+from ..numerics.fourier import sine_sum
 from .base import ConformalProjection
 
 # Row j lists the coefficients of nʲ, nʲ⁺¹… n⁶.

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import CrsError
 from ..identification import rank_systems, rivals
 from ..messages import Message
+from ..numerics.arrays import Array
 from .angle_text import AngleFormat
 from .columns import Axes, Rows
 from .layout import Layout, Options

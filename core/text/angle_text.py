@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import DEGREES_PER_GRAD
-from ..arrays import Array
-from ..typed_numbers import parse_number
+from ..numerics.arrays import Array
+from .numbers import parse_number
 
 
 class AngleFormat(IntEnum):

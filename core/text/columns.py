@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ..area import FRANCE
-from ..arrays import Array
+from ..datums import MAX_LAND_M
 from ..identification import positions
+from ..numerics.arrays import Array
 from .notation import Notation, Pair
 
 Rows = Sequence[Sequence[str]]
@@ -18,7 +19,6 @@ Rows = Sequence[Sequence[str]]
 MAX_SPAN = 4  # Degrees, minutes, seconds and hemisphere, each in its own cell.
 
 _SEARCHED_COLUMNS = 24
-_HIGHEST_M = 9000.0
 _LONGEST_NAME = 1e5
 _INTEGER = re.compile(r"\d+")
 
@@ -98,7 +98,7 @@ def likeliest(found: list[Axes]) -> list[Axes]:
 
     prefer(lambda axes: axes.mostly(axes.fitting))
     if found[0].notation.system and not found[0].notation.geographic:
-        prefer(lambda axes: axes.mostly(np.minimum(*np.abs(axes.pair[:2])) > _HIGHEST_M))
+        prefer(lambda axes: axes.mostly(np.minimum(*np.abs(axes.pair[:2])) > MAX_LAND_M))
     prefer(lambda axes: axes.lettered)
     longest = max(axes.span for axes in found)
     prefer(lambda axes: axes.span == longest)
@@ -139,7 +139,7 @@ def _starts_with_names(axes: Axes) -> bool:
     numbers = axes.notation.numbers(cells)
     if len(cells) > 2 and np.all(np.diff(numbers) == 1):
         return True
-    if axes.mostly(np.abs(axes.following) > _HIGHEST_M) and numbers.max() < _LONGEST_NAME:
+    if axes.mostly(np.abs(axes.following) > MAX_LAND_M) and numbers.max() < _LONGEST_NAME:
         return True
     padded = any(len(cell) > 1 and cell[0] == "0" for cell in cells)
     apart = len(cells) > 1 and not (axes.whole_numbers(1) or axes.whole_numbers(2))

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from .angle_text import AngleFormat
+from .folding import folded
 
 _SYSTEM = "(?:l|lamb[a-z]*|cc|utm|rgf|ntf|wgs|ign|ngf|coord)?"
 _AXES = (
@@ -35,8 +35,7 @@ _UNITS = "m|metres?|meters?|" + "|".join(pattern for pattern, _ in _FORMATS)
 
 def _words(title: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:200]).replace("°", "o")
-    letters = unicodedata.normalize("NFKD", spaced.lower())
-    return re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    return re.findall(r"[^\W\d_]+", folded(spaced))
 
 
 def _has(pattern: str, words: list[str]) -> bool:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..angles import DEGREES_PER_GRAD
-from ..arrays import Array
 from ..frames import CoordinateSystem
 from ..identification import positions
-from ..typed_numbers import parse_number
+from ..numerics.arrays import Array
 from .angle_text import AngleFormat, read_angle, read_angles
+from .numbers import parse_number
 
 #: 1,234 is a little over one in France, and over a thousand elsewhere.
 TWO_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

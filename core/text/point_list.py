@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..messages import Message
+from ..numerics.arrays import Array
 from .ambiguities import slipped_rows
 from .cells import records
 from .columns import texts
@@ -31,7 +31,7 @@ class BadLine(NamedTuple):
     reason: Message
 
 
-class Block(NamedTuple):
+class PointBlock(NamedTuple):
     """The points of some lines, in the CRS's unit. ``z`` is NaN where there is none, and
     ``others`` holds the text of the layout's other columns."""
 
@@ -57,7 +57,7 @@ class PointList:
         self.layout = detect(list(islice(filled, SAMPLE_LINES)), options)
         self.commented: list[int] = []
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[PointBlock]:
         layout, options = self.layout, self._options
         numbered = islice(enumerate(self._lines, 1), options.skip, None)
         source = records(numbered, layout.separator)
@@ -77,9 +77,9 @@ class PointList:
                 self.commented = (self.commented + self._read(comments).lines)[:10]
             yield self._read(rows)
 
-    def _read(self, rows: list[Row]) -> Block:
+    def _read(self, rows: list[Row]) -> PointBlock:
         if not rows:
-            return Block([], [], np.empty(0), np.empty(0), np.empty(0), [], [])
+            return PointBlock([], [], np.empty(0), np.empty(0), np.empty(0), [], [])
         layout, cells = self.layout, [row.cells for row in rows]
         faults = self._surplus(cells)
         x, y, z = self._coordinates(cells, faults)
@@ -90,7 +90,7 @@ class PointList:
             x, y, z = x[kept], y[kept], z[kept]
         names = [""] * len(rows) if layout.name is None else texts(cells, layout.name)
         others = [texts(cells, column) for column in layout.others]
-        return Block([row.line for row in rows], names, x, y, z, others, bad)
+        return PointBlock([row.line for row in rows], names, x, y, z, others, bad)
 
     def _surplus(self, cells: list[list[str]]) -> dict[int, Message]:
         """Too many cells may mean that the columns have slipped, unless free text ends the line."""

@@ -80,7 +80,7 @@ def _add_grids(folder: Path, sources: list[str]) -> None:
     import processing
     from qgis.core import QgsProcessingException
 
-    from meridienne.algorithms.bridge.preferences import GRID_FOLDER
+    from meridienne.algorithms.bridge.settings import GRID_FOLDER
     from meridienne.core.grids.catalogue import absent_grids
 
     GRID_FOLDER.set(str(folder))

@@ -3,7 +3,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, Qg
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtTest import QTest
 
-from meridienne.algorithms.bridge.systems import on_demand
+from meridienne.ui import point_operations as on_demand
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
-from meridienne.algorithms.bridge.preferences import ANGLE_UNIT
+from meridienne.algorithms.bridge.settings import ANGLE_UNIT
 from meridienne.ui.calculator.panel import Calculator
 from support.reference import G, P
 from support.widgets import cells, click_map, press, values

@@ -11,7 +11,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from meridienne.algorithms.bridge.preferences import ANGLE_UNIT
+from meridienne.algorithms.bridge.settings import ANGLE_UNIT
 from meridienne.ui.measure.panel import MeasurePanel
 from support.layers import column, points
 from support.widgets import cells, click_map, hover_map, press, values

@@ -2,7 +2,8 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from meridienne.algorithms.bridge import preferences, settings
+from meridienne.algorithms.bridge import settings
+from meridienne.algorithms.bridge import settings as preferences
 from meridienne.ui.options_page import OptionsPage
 from support.widgets import press
 

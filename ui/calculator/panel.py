@@ -17,18 +17,17 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms.bridge.preferences import Setting
-from ...algorithms.bridge.readouts.point_summary import PointSummary, summarise
-from ...algorithms.bridge.settings import preferred_angle_unit
+from ...algorithms.bridge.settings import Setting, preferred_angle_unit
 from ...algorithms.bridge.systems.crs import definition_of, system_of
-from ...algorithms.bridge.systems.on_demand import transformation_at
 from ...algorithms.bridge.systems.qgis_operation import crs_from
 from ...algorithms.bridge.translation import render, tr
 from ...core.errors import CrsError, MeridienneError
 from ...core.frames import NTF, CoordinateSystem
 from ...core.text import AngleFormat, format_angle, parse_point
 from ..map_picking import HIGHLIGHT, PickTool, remove_from_map
+from ..point_operations import transformation_at
 from ..widgets import Note, ValueTable, remembered_choice
+from .point_summary import PointSummary, summarise
 from .rows import rows_of
 
 CRS = Setting("meridienne/calculator/crs", "EPSG:2154")

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...algorithms.bridge.outputs.report import number
-from ...algorithms.bridge.readouts.point_summary import PointSummary, Projected
 from ...algorithms.bridge.translation import decimal_mark, language, tr
 from ...core.angles import AngleUnit
 from ...core.text import AngleFormat, format_angle
 from ..widgets import Heading, Row
+from .point_summary import PlanePoint, PointSummary
 
 
 def rows_of(summary: PointSummary, unit: AngleUnit) -> Iterator[Row]:
@@ -49,5 +49,5 @@ def rows_of(summary: PointSummary, unit: AngleUnit) -> Iterator[Row]:
             yield _name(plane), number(scale, ".9f"), number(convergence / unit.degrees, ".6f")
 
 
-def _name(plane: Projected) -> str:
+def _name(plane: PlanePoint) -> str:
     return plane.system.name.rpartition(" / ")[2]

@@ -16,17 +16,17 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...algorithms.bridge.heights.kinds import heights_in
 from ...algorithms.bridge.layer_facts import facts_of
 from ...algorithms.bridge.systems.crs import compound_crs, definition_of, system_of
-from ...algorithms.bridge.systems.on_demand import period
-from ...algorithms.bridge.vertical.kinds import heights_in
-from ...algorithms.bridge.wkb import Vertices
 from ...core.angles import AngleUnit
 from ...core.datums import VerticalFrame
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
+from ...core.io.wkb import Vertices
 from ...core.text import AngleFormat
-from ...core.typed_numbers import parse_number
+from ...core.text.numbers import parse_number
+from ..point_operations import cache_period
 
 T = TypeVar("T")
 
@@ -108,7 +108,7 @@ def projection(value: Any, context: Any) -> CoordinateSystem | str:
 
 def _z_of(layer: QgsVectorLayer) -> VerticalFrame | None:
     """The answer is kept for a few seconds, since finding it may open the layer's file."""
-    key = (layer.id(), layer.source(), definition_of(layer.crs()), period())
+    key = (layer.id(), layer.source(), definition_of(layer.crs()), cache_period())
     if key not in _KNOWN_Z:
         if len(_KNOWN_Z) > 64:
             _KNOWN_Z.clear()

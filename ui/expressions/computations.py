@@ -9,10 +9,8 @@ from typing import Any
 
 from qgis.core import Qgis, QgsGeometry, QgsMessageLog
 
-from ...algorithms.bridge.systems.on_demand import geoid_for, locator_at, transformation_at
+from ...algorithms.bridge.heights.kinds import heights_of_system
 from ...algorithms.bridge.translation import render
-from ...algorithms.bridge.vertical.kinds import heights_of_system
-from ...algorithms.bridge.wkb import Vertices
 from ...core.angles import AngleUnit
 from ...core.datums import ALTITUDES, ELLIPSOIDAL, Frame
 from ...core.errors import InputError
@@ -20,8 +18,10 @@ from ...core.frames import CoordinateSystem, Transformation
 from ...core.geodesics import inverse
 from ...core.heights import Geoid, model_for
 from ...core.heights.altitudes import NGF
+from ...core.io.wkb import Vertices
 from ...core.projections import ConformalProjection, combined_factor, reduce_line
 from ...core.text import AngleFormat, format_angle, parse_angle
+from ..point_operations import geoid_for, locator_at, transformation_at
 
 Point = tuple[float, float, float]
 

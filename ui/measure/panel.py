@@ -9,16 +9,15 @@ from qgis.gui import QgsDoubleSpinBox, QgsRubberBand
 from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ...algorithms.bridge.outputs.report import number
-from ...algorithms.bridge.preferences import Setting
-from ...algorithms.bridge.readouts.measurement import Measurement, measure
-from ...algorithms.bridge.settings import preferred_angle_unit
+from ...algorithms.bridge.settings import Setting, preferred_angle_unit
 from ...algorithms.bridge.systems.crs import system_of
 from ...algorithms.bridge.translation import render, tr
-from ...algorithms.bridge.wkb import encode_lines
 from ...core.angles import DEGREES_PER_ARC_SECOND, DEGREES_PER_GRAD, AngleUnit
 from ...core.errors import CrsError, MeridienneError
+from ...core.io.wkb import encode_lines
 from ..map_picking import HIGHLIGHT, PickTool, remove_from_map
 from ..widgets import Note, Row, ValueTable
+from .measurement import Measurement, measure
 from .saved_lines import save_line
 
 ALTITUDE = Setting("meridienne/measure/altitude", 0.0)

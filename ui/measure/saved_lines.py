@@ -8,9 +8,9 @@ import numpy as np
 from qgis.core import QgsFeature, QgsFields, QgsMemoryProviderUtils, QgsProject, QgsWkbTypes
 
 from ...algorithms.bridge.outputs.fields import Field, angle_field, attribute_values, extended
-from ...algorithms.bridge.readouts.measurement import Measurement
 from ...algorithms.bridge.settings import preferred_angle_unit
 from ...algorithms.bridge.translation import tr
+from .measurement import Measurement
 
 _UNIT_PROPERTY = "meridienne/measured_lines_unit"
 

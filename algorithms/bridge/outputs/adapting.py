@@ -21,13 +21,13 @@ from qgis.core import (
 
 from ....core.errors import CrsError, InputError, PointError
 from ....core.frames import Transformation
+from ....core.io.wkb import Vertices
 from ....core.messages import Message
 from ..compat import KEEPS_JSON, field_type, is_nested, is_null
 from ..run import Run
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, spellings_of, system_of
-from ..systems.planning import planned
-from ..wkb import Vertices
+from ..systems.planning import plan_and_log
 from .fields import free_name
 from .file_writer import FORMULA_GUARD, Schema
 from .formats import DATABASE, GEOPACKAGE, MEMORY, Format
@@ -184,7 +184,7 @@ class Adapter:
             self._run.say(
                 Message("The output {name} must be in {crs}:", name=self._name, crs=end.label)
             )
-            self._move = planned(self._run, start, end, lambda: (vertices.x, vertices.y))
+            self._move = plan_and_log(self._run, start, end, lambda: (vertices.x, vertices.y))
         try:
             moved = vertices.moved(*self._move(vertices.x, vertices.y)[:2])
         except PointError as error:

@@ -15,7 +15,7 @@ _PROVIDER = re.compile(r"([a-z]\w{2,}):(?://)?(.*)", re.DOTALL)
 _DATABASE_FILES = (".gpkg", ".sqlite")
 
 
-class Destination(NamedTuple):
+class OutputAddress(NamedTuple):
     """``address`` is a path for the provider ``ogr``, and otherwise the provider's own URI.
 
     With a ``table``, only that table of the file is written. ``text`` is what was typed.
@@ -39,7 +39,7 @@ class Destination(NamedTuple):
         return f"{self.address}|layername={self.table}" if self.table else self.address
 
 
-def destination_of(run: Run, name: str) -> Destination | None:
+def destination_of(run: Run, name: str) -> OutputAddress | None:
     """None for a temporary layer, and for an output that is not asked for."""
     text = run.destination(name)
     if not text:
@@ -49,9 +49,9 @@ def destination_of(run: Run, name: str) -> Destination | None:
     if provider not in ("", "ogr"):
         uri = QgsDataSourceUri(address)
         provider = "postgres" if provider == "postgis" else provider
-        return Destination(provider, address, uri.table(), uri.geometryColumn(), text)
+        return OutputAddress(provider, address, uri.table(), uri.geometryColumn(), text)
     if provider and (uri := QgsDataSourceUri(address)).database():
-        return Destination("ogr", uri.database(), uri.table(), uri.geometryColumn(), text)
+        return OutputAddress("ogr", uri.database(), uri.table(), uri.geometryColumn(), text)
     path, _, table = address.partition("|layername=")
     if not Path(path).suffix:
         path += "." + run.context.preferredVectorFormat()
@@ -59,7 +59,7 @@ def destination_of(run: Run, name: str) -> Destination | None:
         path += ".gpkg"
     if provider and not table and path.lower().endswith(_DATABASE_FILES):
         table = Path(path).stem
-    return Destination("ogr", path, table, text=text)
+    return OutputAddress("ogr", path, table, text=text)
 
 
 def driver_of(path: str) -> str:

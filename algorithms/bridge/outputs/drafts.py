@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ....core.errors import InputError
-from ....core.staging import Staging
+from ....core.io.staging import Staging
 from ..run import Run
 from .formats import files_of
 from .loading import attach_styles

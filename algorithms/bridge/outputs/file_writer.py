@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsCoordinateTransformContext, QgsFeatureSink, QgsVectorFileWriter
 
-from ..gdal_access import crs_of_table, opened, quiet, translate_vectors
+from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
 from ..systems.crs import full_wkt, states_heights
 from .fields import free_name
 from .formats import GEOPACKAGE, Format
@@ -103,7 +103,7 @@ class FileWriter:
 
     def _prepared_options(self) -> list[str]:
         """Put right the GeoPackage that was written first, and give what its export needs."""
-        dataset = opened(str(self._first), update=True)
+        dataset = open_dataset(str(self._first), update=True)
         if dataset is None:
             raise OSError(str(self._first))
         table, options = dataset.GetLayer(0), []
@@ -160,6 +160,6 @@ class FileWriter:
 
     def _lacks_vertical_crs(self) -> bool:
         """QGIS 3.22 writes only the horizontal part."""
-        dataset = opened(str(self._path)) if states_heights(self._schema.crs) else None
+        dataset = open_dataset(str(self._path)) if states_heights(self._schema.crs) else None
         written = crs_of_table(dataset.GetLayer(0)) if dataset else ""
         return bool(written) and not states_heights(written)

@@ -26,14 +26,14 @@ from qgis.core import (
 
 from ....core.errors import CrsError
 from ....core.messages import Message
-from ..gdal_access import crs_of_table, opened, quiet, translate_vectors
+from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
+from ..heights.marks import Marks, mark_file, mark_layer, postgis_comment
 from ..run import Run
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, spellings_of
-from ..vertical.marks import Marks, mark_file, mark_layer, postgis_comment
 from . import postgis, read_back
 from .adapting import Adapter
-from .destinations import Destination
+from .destinations import OutputAddress
 from .drafts import Draft, StagedFile
 from .fields import Field, extended
 from .file_writer import FileOptions, FileWriter, Schema
@@ -77,7 +77,7 @@ class FileDraft(StagedFile):
     """A whole file, or one table of a GeoPackage or an SQLite file whose others are kept."""
 
     def __init__(
-        self, run: Run, name: str, destination: Destination, adapter: Adapter, marks: Marks
+        self, run: Run, name: str, destination: OutputAddress, adapter: Adapter, marks: Marks
     ) -> None:
         form, schema = adapter.format, adapter.schema
         if form.driver == "ESRI Shapefile" and schema.wkb_type == QgsWkbTypes.Type.NoGeometry:
@@ -134,7 +134,7 @@ class FileDraft(StagedFile):
         writer.add([point])
         writer.close()
         with quiet():
-            dataset = opened(str(path))
+            dataset = open_dataset(str(path))
             found = crs_of_table(dataset.GetLayer(0)) if dataset else ""
         return same_horizontal_crs(full_wkt(crs), found)
 
@@ -200,7 +200,7 @@ class PostgisDraft(Draft):
     """A table of another name in the same schema, which then takes the name that is asked for."""
 
     def __init__(
-        self, run: Run, name: str, destination: Destination, schema: Schema, marks: Marks
+        self, run: Run, name: str, destination: OutputAddress, schema: Schema, marks: Marks
     ) -> None:
         self._final, self._marks = QgsDataSourceUri(destination.address), marks
         if not self._final.schema():

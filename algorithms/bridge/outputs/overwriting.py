@@ -12,10 +12,10 @@ from qgis.core import QgsDataSourceUri, QgsProject, QgsVirtualLayerDefinition
 from qgis.PyQt.QtCore import QUrl
 
 from ....core.errors import InputError
-from ..gdal_access import ogr_table, opened, quiet, source_parts
+from ..gdal_access import ogr_table, open_dataset, quiet, source_parts
 from ..run import Run
 from . import postgis
-from .destinations import Destination, appended_layer, destination_of
+from .destinations import OutputAddress, appended_layer, destination_of
 from .formats import files_of
 
 _LAYER_PARAMETERS = ("source", "vector", "raster", "layer")
@@ -72,7 +72,7 @@ def _written(run: Run, name: str) -> Iterator[_Place]:
         yield from _replaced(destination)
 
 
-def _replaced(destination: Destination) -> Iterator[_Place]:
+def _replaced(destination: OutputAddress) -> Iterator[_Place]:
     if destination.provider == "postgres":
         database, table = postgis.identity(QgsDataSourceUri(destination.address))
         yield _Place(database, table)
@@ -105,12 +105,12 @@ def _read_by(run: Run, layer: Any, depth: int = 0) -> Iterator[_Place]:
     elif provider == "postgres":
         yield from _in_postgis(QgsDataSourceUri(layer.source()))
     elif provider == "gdal":
-        yield from _files_of_dataset(opened(layer.source(), raster=True), raster=True)
+        yield from _files_of_dataset(open_dataset(layer.source(), raster=True), raster=True)
     elif provider == "ogr":
         yield from _read_through_ogr(layer)
     elif provider == "spatialite":
         uri = QgsDataSourceUri(layer.source())
-        yield from _in_sqlite(opened(uri.database()), uri.table(), layer.subsetString())
+        yield from _in_sqlite(open_dataset(uri.database()), uri.table(), layer.subsetString())
     elif provider != "virtual":
         path = source_parts(layer).get("path") or layer.source().partition("?")[0]
         yield _file(path) if os.path.exists(path) else _other_database(provider, layer.source())
@@ -160,7 +160,7 @@ def _files_of_dataset(dataset: Any, raster: bool = False, depth: int = 0) -> Ite
             yield from _in_postgis(uri)
     for path in paths[1:]:
         if path.lower().endswith(".vrt") and depth < _MAX_DEPTH:
-            yield from _files_of_dataset(opened(path, raster=raster), raster, depth + 1)
+            yield from _files_of_dataset(open_dataset(path, raster=raster), raster, depth + 1)
 
 
 def _in_sqlite(dataset: Any, table: str, query: str) -> Iterator[_Place]:

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsGeometry
 
-from ....core.arrays import Array
 from ....core.errors import InputError
+from ....core.io.wkb import Vertices
 from ....core.messages import Message
-from ..gdal_access import crs_of_table, opened, quiet
+from ....core.numerics.arrays import Array
+from ..gdal_access import crs_of_table, open_dataset, quiet
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt
-from ..wkb import Vertices
 
 _SAMPLED = 16  # At least, and fewer than twice as many.
 _TOLERANCE_M = 0.0002
@@ -25,7 +25,7 @@ _METRES_PER_DEGREE = 111_000
 _DUMPED_ROW = re.compile(r"^INSERT INTO .*? VALUES \((?:'(01[0-9A-F]{16,})')?", re.MULTILINE)
 
 
-class Sample(NamedTuple):
+class WrittenFeature(NamedTuple):
     """A feature as it was written: its rank from 0, its key if it has one, and its geometry."""
 
     rank: int
@@ -41,7 +41,7 @@ class Written:
         self.count = 0
         #: Features that have a geometry; None where they are not counted.
         self.located: int | None = None
-        self.samples: list[Sample] = []
+        self.samples: list[WrittenFeature] = []
         self.tolerance = _TOLERANCE_M / (_METRES_PER_DEGREE if crs.isGeographic() else 1)
         self._next, self._step = 0, 1
 
@@ -50,7 +50,9 @@ class Written:
         while self._next < self.count + len(features):
             feature = features[self._next - self.count]
             own_key = feature.attribute(key) if key >= 0 else None
-            self.samples.append(Sample(self._next, own_key, QgsGeometry(feature.geometry())))
+            self.samples.append(
+                WrittenFeature(self._next, own_key, QgsGeometry(feature.geometry()))
+            )
             if len(self.samples) == 2 * _SAMPLED:
                 self.samples = self.samples[::2]
                 self._step *= 2
@@ -69,7 +71,7 @@ class Written:
         if self.crs.isValid() and not same_horizontal_crs(full_wkt(self.crs), wkt):
             raise self.mismatch(Message("another CRS, or none"))
 
-    def require_geometry(self, sample: Sample, found: Sequence[bytes]) -> None:
+    def require_geometry(self, sample: WrittenFeature, found: Sequence[bytes]) -> None:
         """One of the geometries ``found`` must span the same box as the sample."""
         box = self._box(bytes(sample.geometry.asWkb()))
         limits = np.tile([self.tolerance, self.tolerance, _TOLERANCE_M], 2)
@@ -99,7 +101,7 @@ class Written:
 def check_file(written: Written, path: Path, table_name: str = "", by_key: bool = False) -> None:
     """For a format with geometries. ``by_key`` is for one that finds a feature by its key."""
     with quiet(GPX_ELE_AS_25D="YES"):
-        dataset = opened(str(path))
+        dataset = open_dataset(str(path))
         table = _table(written, dataset, table_name)
         if table is None:
             return
@@ -126,7 +128,7 @@ def _table(written: Written, dataset: Any, name: str) -> Any:
     return table
 
 
-def _picked(table: Any, sample: Sample, by_key: bool) -> bytes:
+def _picked(table: Any, sample: WrittenFeature, by_key: bool) -> bytes:
     if by_key:
         return _wkb(table.GetFeature(sample.rank + 1 if sample.key is None else sample.key))
     table.SetNextByIndex(sample.rank)
@@ -157,7 +159,7 @@ def _wkb(feature: Any) -> bytes:
 def check_table(written: Written, path: Path, axes: str) -> None:
     """For a format with no geometry, whose last columns are ``axes``, or WKT if that is "w"."""
     with quiet(OGR_XLSX_HEADERS="FORCE", OGR_ODS_HEADERS="FORCE"):
-        dataset = opened(str(path))
+        dataset = open_dataset(str(path))
         table = _table(written, dataset, "")
         samples, count = {sample.rank: sample for sample in written.samples}, 0
         for cells in _filled_rows(table) if table is not None else ():

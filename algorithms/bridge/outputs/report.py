@@ -12,6 +12,7 @@ from ....core.messages import Message
 from ..run import Run
 from ..translation import language, render, tr
 from .drafts import output_file
+from .svg import Figure
 
 _STYLE = """
 body { font: 15px/1.45 sans-serif; color: #1c2430; background: #fff; max-width: 62em;
@@ -75,8 +76,7 @@ class Report:
             )
         self._body.append("</table>")
 
-    def figure(self, svg: str) -> None:
-        """Inline SVG of our own making. The caller escapes the text in it."""
+    def figure(self, svg: Figure) -> None:
         self._body.append(f"<figure>{svg}</figure>")
 
     def save(self, run: Run, name: str = "REPORT") -> None:

@@ -12,10 +12,10 @@ from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsWkbTypes
 from ....core.datums import VerticalFrame
 from ....core.errors import InputError
 from ....core.messages import Message
+from ..heights.marks import Marks, Z
 from ..layer import Layer
 from ..run import Run
 from ..systems.crs import heights_of_crs
-from ..vertical.marks import Marks, Z
 from .adapting import Adapter, Origin
 from .destinations import appended_layer, destination_of
 from .fields import MAX_NAME_LENGTH, Field, attribute_values, extended

@@ -22,6 +22,7 @@ from .loading import Style
 
 # These stay apart for colour-blind readers.
 BLUE, ORANGE, RED, GREEN, GREY = "#2166ac", "#e69f00", "#b2182b", "#009e73", "#8c8c8c"
+INK = "#1c2430"
 DIVERGING = (BLUE, "#92c5de", "#f7f7f7", "#f4a582", RED)
 
 
@@ -37,14 +38,14 @@ class Rule(NamedTuple):
 def by_rules(*rules: Rule) -> Style:
     """One legend entry a rule. A condition is an expression of ours, never the user's text."""
 
-    def dress(layer: Any) -> None:
+    def apply_style(layer: Any) -> None:
         root = QgsRuleBasedRenderer.Rule(None)
         for rule in rules:
             symbol = _symbol(layer, rule)
             root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, rule.condition, rule.label))
         layer.setRenderer(QgsRuleBasedRenderer(root))
 
-    return dress
+    return apply_style
 
 
 def _symbol(layer: Any, rule: Rule) -> Any:
@@ -63,7 +64,7 @@ def _symbol(layer: Any, rule: Rule) -> Any:
 def labelled(expression: str) -> Style:
     """Labels with a white halo, along lines or beside points."""
 
-    def dress(layer: Any) -> None:
+    def apply_style(layer: Any) -> None:
         text = QgsTextFormat()
         text.setSize(9)
         text.buffer().setEnabled(True)
@@ -75,13 +76,13 @@ def labelled(expression: str) -> Style:
         layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
         layer.setLabelsEnabled(True)
 
-    return dress
+    return apply_style
 
 
 def colour_ramp(stops: Sequence[tuple[float, str, str]], suffix: str = "") -> Style:
     """For a raster's first band, from (value, colour, label) in rising order."""
 
-    def dress(layer: Any) -> None:
+    def apply_style(layer: Any) -> None:
         low, high = stops[0][0], stops[-1][0]
         ramp = QgsColorRampShader(low, high)
         ramp.setColorRampItemList(
@@ -96,4 +97,4 @@ def colour_ramp(stops: Sequence[tuple[float, str, str]], suffix: str = "") -> St
         renderer.setClassificationMax(high)
         layer.setRenderer(renderer)
 
-    return dress
+    return apply_style

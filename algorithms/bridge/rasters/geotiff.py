@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....core.arrays import Array
 from ....core.datums import VerticalFrame
 from ....core.errors import InputError
+from ....core.grids.lattice import Lattice, Window
 from ....core.grids.loader import HEIGHTS_TAG
-from ..gdal_access import crs_of_table, opened, quiet
+from ....core.numerics.arrays import Array
+from ..gdal_access import crs_of_table, open_dataset, quiet
+from ..heights.marks import Z, encoded
 from ..outputs.drafts import output_file, unwritable
 from ..run import Run
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, geotiff_wkt
-from ..vertical.marks import Z, encoded
-from .lattice import Lattice, Window
 from .raster import flush
 from .storage import Storage
 
@@ -103,7 +103,7 @@ def geotiff_path(
 
 
 def _holds(path: Path, lattice: Lattice, crs: QgsCoordinateReferenceSystem) -> bool:
-    dataset = opened(str(path), raster=True)
+    dataset = open_dataset(str(path), raster=True)
     if dataset is None or (dataset.RasterXSize, dataset.RasterYSize) != lattice[:2]:
         return False
     pixel = np.abs(np.take(lattice.transform, [1, 2, 4, 5])).max()

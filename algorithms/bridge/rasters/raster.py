@@ -10,18 +10,19 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....core.arrays import Array
 from ....core.errors import CrsError, InputError
 from ....core.frames import CoordinateSystem
+from ....core.grids.lattice import TILE, Lattice, Window
 from ....core.grids.loader import HEIGHTS_TAG
 from ....core.messages import Message
-from ..gdal_access import crs_of_table, opened, quiet
+from ....core.numerics.arrays import Array
+from ..gdal_access import crs_of_table, open_dataset, quiet
+from ..heights.kinds import Evidence, Heights, heights_of
+from ..heights.marks import Z, decoded
 from ..run import Run
 from ..systems.crs import with_heights_of_file
-from ..systems.planning import recognised
-from ..vertical.kinds import Evidence, Heights, heights_of
-from ..vertical.marks import Z, decoded
-from .lattice import TILE, Lattice, Window
+from ..systems.local import is_undefined, require_crs
+from ..systems.planning import recognise_and_log
 
 # The units that a band of heights may name, in metres.
 _UNITS = {
@@ -47,7 +48,7 @@ class Raster:
         if layer is None or layer.providerType() != "gdal":
             raise self._unreadable()
         self.crs = layer.crs()
-        self.dataset = opened(layer.source(), raster=True)
+        self.dataset = open_dataset(layer.source(), raster=True)
         if self.dataset is None:
             raise self._unreadable()
         own_wkt = crs_of_table(self.dataset)
@@ -99,14 +100,14 @@ class Raster:
     def georeference(self) -> tuple[QgsCoordinateReferenceSystem, CoordinateSystem]:
         """``SOURCE_CRS`` or else the layer's CRS, and what it is recognised as."""
         crs = self._run.crs("SOURCE_CRS")
-        crs = self.crs if crs is None else crs
-        if not crs.isValid():
-            raise CrsError(
-                "The layer has no CRS, or one that QGIS does not know. Say which it is in with "
-                "the source CRS ({name}).",
-                name="SOURCE_CRS",
-            )
-        return crs, require_flat(recognised(self._run, Message("Source CRS"), crs))
+        crs = require_crs(self.crs if crs is None else crs, "SOURCE_CRS")
+        return crs, require_flat(recognise_and_log(self._run, Message("Source CRS"), crs))
+
+    def own_system(self) -> CoordinateSystem:
+        """What its CRS is recognised as, for a raster that has no ``SOURCE_CRS``."""
+        if is_undefined(self.crs):
+            raise CrsError("The DEM has no CRS, or one that QGIS does not know. Assign it one.")
+        return recognise_and_log(self._run, Message("DEM"), self.crs)
 
     def no_data(self, band: int = 1) -> float | None:
         """The file's no-data value, or else one that is set in the layer's properties."""

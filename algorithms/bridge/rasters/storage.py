@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ....core.errors import InputError
 from ....core.messages import Message
 from .. import parameters
-from ..gdal_access import opened, quiet
+from ..gdal_access import open_dataset, quiet
 from ..run import Run
 from ..translation import tr
 
@@ -71,13 +71,13 @@ class Storage(NamedTuple):
 
         with quiet(GDAL_TIFF_INTERNAL_MASK="YES"):
             if self.needs_copy:
-                source = opened(str(first), raster=True)
+                source = open_dataset(str(first), raster=True)
                 words = [*self._copy_arguments(source), *["-a_srs", wkt] * bool(wkt)]
                 words += ["-a_coord_epoch", repr(epoch)] * (epoch > 0)
                 if gdal.Translate(str(final), source, options=words, callback=go_on) is None:
                     raise RuntimeError(gdal.GetLastErrorMsg())
             if self.overviews and not self.cog:
-                dataset = opened(str(final), update=True, raster=True)
+                dataset = open_dataset(str(final), update=True, raster=True)
                 side = max(dataset.RasterXSize, dataset.RasterYSize)
                 levels = [
                     2**n for n in range(1, 20) if n == 1 or side / 2**n >= _SMALLEST_OVERVIEW / 2

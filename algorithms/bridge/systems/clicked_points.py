@@ -13,7 +13,7 @@ from ....core.errors import CrsError, InputError, PointError
 from ....core.frames import CoordinateSystem
 from ..run import Run
 from .crs import compound_crs, system_of
-from .planning import planned
+from .planning import plan_and_log
 
 
 class ClickedPoint(NamedTuple):
@@ -26,7 +26,9 @@ class ClickedPoint(NamedTuple):
         """Degrees from Greenwich in the frame of ``default``, which is its CRS if it has none."""
         system = replace(default if self.crs is None else system_of(self.crs), heights=None)
         geographic = CoordinateSystem.geographic(default.frame)
-        locate = planned(run, system, geographic, lambda: (np.array([self.x]), np.array([self.y])))
+        locate = plan_and_log(
+            run, system, geographic, lambda: (np.array([self.x]), np.array([self.y]))
+        )
         try:
             lon, lat, _ = locate(self.x, self.y)
         except PointError as error:

@@ -13,37 +13,25 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....core.angles import PARIS_MERIDIAN
 from ....core.area import Area
-from ....core.datums import ELLIPSOIDAL, NTF, Frame, VerticalFrame
+from ....core.datums import NTF, Frame, VerticalFrame
 from ....core.ellipsoid import GRS80, Ellipsoid
 from ....core.errors import CrsError
-from ....core.frames import CoordinateSystem
-from ....core.frames.recognition import Declaration, plain, recognise
-from ....core.heights.altitudes import VERTICAL_FRAMES
-from ....core.projections import Lambert, Mercator, Projection, TransverseMercator
+from ....core.frames import CoordinateSystem, projjson
+from ....core.frames.projjson import Json
+from ....core.frames.recognition import Declaration, recognise
+from ....core.projections import Lambert
+from ....core.text.folding import plain
 from ..gdal_access import quiet
 from .qgis_operation import QgisProjection, area_of
 
 # Layers often overflow the official area of their CRS; a wrong CRS moves them much further.
 _AREA_MARGIN = 12.0
 
-_CLOSED_FORMS = {
-    "lambertconicconformal1sp",
-    "lambertconicconformal1spvariantb",
-    "lambertconicconformal2sp",
-    "lambertconicconformal2spmichigan",
-    "mercatorvarianta",
-    "mercatorvariantb",
-    "transversemercator",
-}
-
 # EPSG withdrew these: named after IGN69, they were defined with NGF-Lallemand by mistake.
 _MISLABELLED = {"EPSG:7412": "EPSG:7421", "EPSG:7413": "EPSG:7422"}
 
 _COMPOUND_CODE = re.compile(r"\s*EPSG:(\d+)\s*\+\s*(?:EPSG:)?(\d+)\s*", re.IGNORECASE)
-
-Json = dict[str, Any]
 
 
 class CompoundCrs(QgsCoordinateReferenceSystem):
@@ -94,7 +82,7 @@ def _stated_heights(definition: str) -> VerticalFrame | None:
     with suppress(CrsError, KeyError):
         whole = _parsed(_MISLABELLED.get(definition, definition))
         if not (whole.IsGeocentric() or whole.IsLocal()):
-            return _heights([_unbound(part) for part in _components(whole)])
+            return projjson.vertical_frame(_components(whole))
     return None
 
 
@@ -184,7 +172,7 @@ def is_northing_first(crs: QgsCoordinateReferenceSystem) -> bool:
 @lru_cache(maxsize=128)
 def _recognised(definition: str, area: Area | None) -> CoordinateSystem:
     whole = _parsed(_MISLABELLED.get(definition, definition))
-    parts = [_unbound(part) for part in _components(whole)]
+    parts = _components(whole)
     plane = parts[0]
     base = plane.get("base_crs", plane)
     datum = base.get("datum") or base.get("datum_ensemble") or {}
@@ -196,19 +184,20 @@ def _recognised(definition: str, area: Area | None) -> CoordinateSystem:
     geocentric = plane["type"] == "GeodeticCRS"
     reference = whole if geocentric else _horizontal(whole)
     frame = _frame(reference, datum)
-    meridian = _meridian(datum.get("prime_meridian", {}))
+    meridian = projjson.prime_meridian(datum.get("prime_meridian", {}))
     declared = Declaration(
         name=whole.GetName() or "",
         frame=frame,
-        registered=any("id" in node for node in (plane, base, datum)) and not _is_vague(datum),
+        registered=any("id" in node for node in (plane, base, datum))
+        and not projjson.is_vague(datum),
         meridian=meridian,
         geocentric=geocentric,
-        heights=_heights(parts),
+        heights=projjson.vertical_frame(parts),
         code="" if "[" in definition else definition,
         area=area.widened(_AREA_MARGIN) if area else None,
     )
     if "conversion" in plane:
-        projection = _closed_form(reference, plane, frame.ellipsoid, meridian)
+        projection = projjson.closed_form(_proj_terms(reference), plane, frame.ellipsoid, meridian)
         if projection is not None:
             return recognise(
                 replace(declared, projection=projection, unit=reference.GetLinearUnits())
@@ -247,30 +236,7 @@ def _wkt(reference: Any) -> str:
 
 
 def _components(reference: Any) -> list[Json]:
-    root = _unbound(json.loads(reference.ExportToPROJJSON()))
-    return root.get("components", [root])
-
-
-def _unbound(node: Json) -> Json:
-    return node.get("source_crs", node)
-
-
-def _meridian(node: Json) -> float:
-    """GDAL reads 0.03° for Paris in a GeoTIFF that it wrote in grads: 176 km off."""
-    longitude = _degrees(node.get("longitude", 0))
-    garbled = plain(node.get("name", "")) == "paris" and 0 < longitude < 1
-    return PARIS_MERIDIAN if garbled else longitude
-
-
-def _degrees(angle: Any) -> float:
-    if not isinstance(angle, dict):
-        return float(angle)
-    unit = angle["unit"]
-    return angle["value"] * (1 if unit == "degree" else math.degrees(unit["conversion_factor"]))
-
-
-def _is_vague(datum: Json) -> bool:
-    return plain(datum["name"]).startswith(("notspecified", "unknown"))
+    return projjson.components(json.loads(reference.ExportToPROJJSON()))
 
 
 def _frame(reference: Any, datum: Json) -> Frame:
@@ -288,56 +254,9 @@ def _frame(reference: Any, datum: Json) -> Frame:
     )
 
 
-def _heights(parts: list[Json]) -> VerticalFrame | None:
-    axes = parts[-1]["coordinate_system"]["axis"]
-    if len(parts) == 1 and len(axes) < 3:
-        return None
-    unit = axes[-1].get("unit", "metre")
-    scale = 1.0 if unit == "metre" else float(unit["conversion_factor"])
-    scale *= -1 if axes[-1].get("direction") == "down" else 1
-    if len(parts) == 1:
-        return replace(ELLIPSOIDAL, unit=scale)
-    identifier = parts[1].get("id", {})
-    code = f"{identifier.get('authority')}:{identifier.get('code')}"
-    name = plain(parts[1]["name"]).replace("ign19", "ign").removesuffix("height")
-    for known in VERTICAL_FRAMES:
-        if code in known.codes or name == plain(known.name):
-            return replace(known, unit=scale)
-    return VerticalFrame(parts[1]["name"], (code,), scale)
-
-
 def _proj_terms(reference: Any) -> dict[str, str]:
     try:
         words = reference.ExportToProj4().split()
     except RuntimeError:
         return {}
     return {key: value for key, _, value in (word.lstrip("+").partition("=") for word in words)}
-
-
-def _closed_form(
-    reference: Any, plane: Json, ellipsoid: Ellipsoid, meridian: float
-) -> Projection | None:
-    """Core's own projection for a CRS, if there is one."""
-    method = plain(plane["conversion"]["method"]["name"])
-    names = {plain(parameter["name"]) for parameter in plane["conversion"].get("parameters", [])}
-    if method == "lambertconicconformal1sp" and "standardparallel2" in names:
-        raise CrsError(
-            "{crs} contradicts itself: it is a Lambert with one standard parallel, yet lists two. "
-            "Set the CRS that it stands for as the source CRS (SOURCE_CRS).",
-            crs=plane["name"],
-        )
-    terms = _proj_terms(reference)
-    if method not in _CLOSED_FORMS or "axis" in terms or "proj" not in terms:
-        return None
-    if terms["proj"] == "utm":
-        zone = TransverseMercator.utm(ellipsoid, int(terms["zone"]), "south" in terms)
-        return replace(zone, lon0=zone.lon0 + meridian)
-    lon0, lat0, x0, y0 = (float(terms.get(key, 0)) for key in ("lon_0", "lat_0", "x_0", "y_0"))
-    lon0, k0 = lon0 + meridian, float(terms.get("k_0", terms.get("k", 1)))
-    if terms["proj"] == "lcc":
-        lat1 = float(terms["lat_1"])
-        return Lambert(ellipsoid, lon0, lat0, lat1, float(terms.get("lat_2", lat1)), k0, x0, y0)
-    if terms["proj"] == "merc":
-        k0 *= float(ellipsoid.parallel_radius(float(terms.get("lat_ts", 0)))) / ellipsoid.a
-        return Mercator(ellipsoid, lon0, k0, x0, y0)
-    return TransverseMercator(ellipsoid, lon0, lat0, k0, x0, y0)

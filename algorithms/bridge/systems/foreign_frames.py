@@ -9,15 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsDatumTransform
 
-from ....core.area import Area
-from ....core.arrays import Array
+from ....core.area import Area, overlap, within
 from ....core.datums import Frame
 from ....core.errors import OutsideAreaError
-from ....core.extents import overlap, within
 from ....core.frames import CoordinateSystem, Step
 from ....core.frames.conversions import Decoding, Encoding
 from ....core.frames.steps import Triple, inverted, keeping_z
 from ....core.messages import Message
+from ....core.numerics.arrays import Array
 from .crs import system_of
 from .qgis_operation import QgisOperation, area_of, crs_from
 

@@ -16,7 +16,6 @@ from qgis.core import (
 )
 
 from ....core.area import FRANCE
-from ....core.arrays import Array
 from ....core.datums import ED50, NTF, Frame
 from ....core.errors import GridFileError
 from ....core.frames import CoordinateSystem, Method, Step, Transformation, transformation
@@ -24,6 +23,7 @@ from ....core.frames.epochs import DatedShift
 from ....core.frames.height_step import kind_of_height
 from ....core.frames.steps import pipeline_of
 from ....core.messages import Message
+from ....core.numerics.arrays import Array
 from .. import parameters
 from ..run import Run
 from ..settings import grid_store
@@ -50,7 +50,7 @@ def declare_method() -> Any:
 
 
 def declare_operation() -> list[Any]:
-    """The outputs that ``publish`` fills."""
+    """The outputs that ``publish_operation`` fills."""
     return [
         QgsProcessingOutputString("PIPELINE", tr("The operation as a PROJ pipeline")),
         QgsProcessingOutputString("GDAL_PIPELINE", tr("The same for ogr2ogr and gdalwarp")),
@@ -59,7 +59,7 @@ def declare_operation() -> list[Any]:
 
 
 def declare_epoch() -> Any:
-    """An algorithm that declares it has it applied by ``planned`` and ``chosen_geoid``."""
+    """An algorithm that declares it has it applied by ``plan_and_log`` and ``chosen_geoid``."""
     return parameters.number(
         "EPOCH",
         tr("Epoch, for ITRF or WGS 84 (decimal year)"),
@@ -78,7 +78,7 @@ def epoch_of(run: Run) -> float | None:
     return run.optional_number("EPOCH") if definition and definition.type() == "number" else None
 
 
-def dated(
+def with_run_epoch(
     run: Run, crs: QgsCoordinateReferenceSystem, source: Frame
 ) -> QgsCoordinateReferenceSystem:
     """A target CRS with the epoch of its coordinates, which a GeoPackage or a GeoTIFF keeps."""
@@ -122,7 +122,7 @@ def plan(
     )
 
 
-def planned(
+def plan_and_log(
     run: Run,
     source: CoordinateSystem,
     target: CoordinateSystem,
@@ -174,7 +174,7 @@ def gdal_pipeline(
     )
 
 
-def publish(
+def publish_operation(
     run: Run,
     move: Transformation,
     source: QgsCoordinateReferenceSystem,
@@ -190,7 +190,9 @@ def publish(
     run.results["PIPELINE"], run.results["GDAL_PIPELINE"] = pipelines
 
 
-def recognised(run: Run, role: Message, crs: QgsCoordinateReferenceSystem) -> CoordinateSystem:
+def recognise_and_log(
+    run: Run, role: Message, crs: QgsCoordinateReferenceSystem
+) -> CoordinateSystem:
     """Recognise a CRS, and say as what."""
     system = system_of(crs)
     run.say(

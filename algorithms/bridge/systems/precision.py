@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ....core.arrays import Array
 from ....core.grids.precision import worst_classes
 from ....core.messages import Message
+from ....core.numerics.arrays import Array
 from .. import parameters
 from ..outputs.fields import Field
 from ..run import Run

@@ -10,7 +10,7 @@ from ....core.projections import ConformalProjection
 from .. import parameters
 from ..layer import Layer
 from ..translation import tr
-from .planning import recognised
+from .planning import recognise_and_log
 
 
 def declare_projection() -> Any:
@@ -32,6 +32,6 @@ def chosen_projection(layer: Layer) -> tuple[ConformalProjection, Transformation
     """The projection, and the way from the layer's coordinates to positions in its frame."""
     system, crs = layer.system, layer.run.crs("PROJECTION")
     if crs is not None:
-        system = recognised(layer.run, Message("Projection"), crs)
+        system = recognise_and_log(layer.run, Message("Projection"), crs)
     projection = system.conformal_projection()
     return projection, layer.locator(system)

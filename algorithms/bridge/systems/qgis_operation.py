@@ -19,12 +19,12 @@ from qgis.core import (
 )
 
 from ....core.area import Area
-from ....core.arrays import Array
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
 from ....core.frames.conversions import Encoding
+from ....core.io.wkb import Vertices
+from ....core.numerics.arrays import Array
 from ....core.projections import Projection
-from ..wkb import Vertices
 
 
 def crs_from(definition: str) -> QgsCoordinateReferenceSystem:
@@ -34,10 +34,16 @@ def crs_from(definition: str) -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem(definition)
 
 
+def box_of(rectangle: Any) -> Area:
+    """The sides of a ``QgsRectangle``."""
+    return Area(
+        rectangle.xMinimum(), rectangle.yMinimum(), rectangle.xMaximum(), rectangle.yMaximum()
+    )
+
+
 def area_of(bounds: Any) -> Area | None:
     """The area of use of a CRS or an operation, if it has one."""
-    west, east = bounds.xMinimum(), bounds.xMaximum()
-    south, north = bounds.yMinimum(), bounds.yMaximum()
+    west, south, east, north = box_of(bounds)
     if not (math.isfinite(west + east) and -90 <= south < north <= 90):
         return None
     return Area(west, south, east if east > west else east + 360, north)

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import InputError
-from ...progress import Progress, silent
-from ..gps_time import gps_seconds
+from ...numerics.progress import Progress, silent
+from ...time.gps import gps_seconds
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
 from ..orbits.precise import PreciseOrbits

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..gps_time import from_calendar
+from ...time.gps import from_calendar
 from .observation_header import ObservationHeader
 from .source import Source, satellite_name
 

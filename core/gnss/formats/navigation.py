@@ -7,8 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import InputError
-from ..constants import SYSTEMS, WEEK
-from ..gps_time import from_calendar
+from ...time.gps import from_calendar
+from ...time.scales import WEEK
+from ..constants import SYSTEMS
 from ..orbits.broadcast import RECORD, TERMS, BroadcastOrbits, Klobuchar
 from .rinex import header_lines, label_of, read_kind
 from .source import Source, number, satellite_name

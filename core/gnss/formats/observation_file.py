@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..constants import BANDS, SYSTEMS
-from ..observations import Measures, Observations
+from ..observations import Measurements, Observations
 from .epochs import FIELD, NEW_SITE, POWER_FAILURE, STARTS_MOVING, Epoch, Record, plain_epochs
 from .hatanaka import compact_epochs
 from .observation_header import ObservationHeader
@@ -113,7 +113,7 @@ class _Rows:
             satellites=tuple(self._satellites),
             row_epoch=epoch,
             row_satellite=satellite,
-            measures=Measures(*np.moveaxis(values, 1, 0)),
+            measures=Measurements(*np.moveaxis(values, 1, 0)),
             damage=source.damage,
             skipped=source.skipped,
         )

@@ -17,7 +17,7 @@ _SIGNALS = {
 }
 
 
-class Columns(NamedTuple):
+class BandColumns(NamedTuple):
     """Where a band's measures are among the types, each with its divisor. Any code will do, but
     only one phase is listed: two of one band may differ by a quarter of a cycle."""
 
@@ -37,7 +37,7 @@ class ObservationHeader:
         self._scales: dict[tuple[str, str], float] = {}
         self._continued, self._scaling = "", ("", 1.0)
         self._squared: set[int] = set()
-        self._columns: dict[str, list[Columns]] = {}
+        self._columns: dict[str, list[BandColumns]] = {}
 
     def read(self, line: str) -> None:
         """Every measure depends on these lines, so a damaged one is an error."""
@@ -96,13 +96,13 @@ class ObservationHeader:
     def types(self, system: str) -> list[str]:
         return self._types.get(system if self.modern else "", [])
 
-    def columns(self, system: str) -> list[Columns]:
+    def columns(self, system: str) -> list[BandColumns]:
         """One item a band."""
         if system not in self._columns:
             self._columns[system] = [self._band(system, band) for band in range(BANDS)]
         return self._columns[system]
 
-    def _band(self, system: str, band: int) -> Columns:
+    def _band(self, system: str, band: int) -> BandColumns:
         digit, modes = _SIGNALS[system][band]
         if self.modern:
             codes, phases = ([kind + digit + mode for mode in modes] for kind in "CL")
@@ -115,7 +115,7 @@ class ObservationHeader:
             tuple((types.index(n), self._scales.get((system, n), usual)) for n in of if n in types)
             for of in (codes, phases)
         ]
-        return Columns(found[0], found[1][:1])
+        return BandColumns(found[0], found[1][:1])
 
 
 def _triple(text: str) -> tuple[float, ...]:

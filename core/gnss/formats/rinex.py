@@ -11,7 +11,7 @@ from .source import Source, number
 _FREE_TEXT = ("COMMENT", "MARKER NAME", "ANT # / TYPE")
 
 
-class Kind(NamedTuple):
+class FileKind(NamedTuple):
     """``letter`` is O for observations and N for navigation. ``compact`` is Hatanaka's form."""
 
     version: float
@@ -30,7 +30,7 @@ def label_of(line: str) -> str:
     return next(shifted, line[60:].strip().upper())
 
 
-def read_kind(source: Source) -> Kind:
+def read_kind(source: Source) -> FileKind:
     compact = "CRINEX VERS" in source.first()
     try:
         line = source.take()
@@ -42,7 +42,7 @@ def read_kind(source: Source) -> Kind:
             source.take()
             line = source.take()
         if is_rinex(line):
-            return Kind(number(line[:9]), line[20:21].upper(), line[40:41].upper(), compact)
+            return FileKind(number(line[:9]), line[20:21].upper(), line[40:41].upper(), compact)
     except (ValueError, EOFError):
         source.damaged()
     raise InputError(

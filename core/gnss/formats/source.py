@@ -13,7 +13,7 @@ from typing import BinaryIO, Union
 
 from ...errors import InputError
 from ...messages import Message
-from ...progress import Progress, part_of
+from ...numerics.progress import Progress, part_of
 from ...text import TextFile
 from ...text.decoding import MAX_LINE
 from .compression import BROKEN, COMPRESS, GZIP, expanded

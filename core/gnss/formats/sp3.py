@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from ...time.gps import from_calendar
 from ..constants import SYSTEMS
-from ..gps_time import from_calendar
 from ..orbits.precise import PreciseOrbits
 from .rinex import require_gps_time
 from .source import Source, number, satellite_name

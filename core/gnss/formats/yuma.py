@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..constants import WEEK
+from ...time.scales import WEEK
 from ..orbits.broadcast import RECORD, BroadcastOrbits
 from .navigation import checked_record
 from .source import Source, number

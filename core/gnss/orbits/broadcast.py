@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Array
 from ...messages import Message
-from ..constants import EARTH_RATE, GM, GM_GPS, HOUR, SPEED_OF_LIGHT, WEEK
+from ...numerics.arrays import Array
+from ...time.scales import HOUR, WEEK
+from ..constants import EARTH_RATE, GM, GM_GPS, SPEED_OF_LIGHT
 from .kepler import State, eccentric_anomaly
 
 #: The symbols of the specification, in radians, metres and seconds; ``toe`` and ``toc`` count from

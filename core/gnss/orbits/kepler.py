@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...angles import sin_cos, to_degrees, to_radians, wrap_azimuth
-from ...arrays import Array, require_finite
 from ...errors import PointError
+from ...numerics.arrays import Array, require_finite
 from ..constants import GM
 
 # Under this, the eccentricity or the sine of the inclination is rounding.

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Array
 from ...messages import Message
+from ...numerics.arrays import Array
 
 NODES = 10
 

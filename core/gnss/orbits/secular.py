@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...angles import sin_cos, to_degrees
-from ...arrays import Array
 from ...ellipsoid import GRS80
 from ...errors import PointError
-from ..constants import DAY, EARTH_RATE, GM, J2
+from ...numerics.arrays import Array
+from ...time.scales import DAY
+from ..constants import EARTH_RATE, GM, J2
 from .kepler import Elements, require_ellipse
 
 _SUN_RATE = 360 / (365.242190 * DAY)  # Degrees a second: a turn in a tropical year.

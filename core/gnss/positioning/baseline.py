@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
 from ...messages import Message
-from ...progress import Progress, part_of, silent
+from ...numerics.arrays import Array
+from ...numerics.progress import Progress, part_of, silent
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
 from .code_model import CodeSettings
-from .differences import Station, single_differences
+from .differences import Receiver, single_differences
 from .float_solution import FloatSolution, too_few_phases
 from .integers import nearest_integers
 from .point_position import point_positions
@@ -87,8 +87,8 @@ def static_baseline(
     epochs = epochs[:: -(-epochs.size // MAX_EPOCHS)]
     times, satellites = rover.times[epochs], start.satellites
     index = orbits.select(times, satellites)
-    here = Station(rover, epochs, satellites, orbits, index)
-    there = Station(base.observations, matches[epochs], satellites, orbits, index)
+    here = Receiver(rover, epochs, satellites, orbits, index)
+    there = Receiver(base.observations, matches[epochs], satellites, orbits, index)
     origin, position = np.array(base.position), np.median(start.xyz, axis=0)
     # The troposphere follows the rover's height, so all is done again from the first result.
     for round_ in range(2):

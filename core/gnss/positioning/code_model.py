@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...atmosphere.weather import standard_weather
 from ...errors import InputError
-from ..atmosphere import goad_goodman, klobuchar, saastamoinen, standard_weather
+from ...numerics.arrays import Array
+from ..atmosphere import goad_goodman, klobuchar, saastamoinen
 from ..constants import SPEED_OF_LIGHT
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits

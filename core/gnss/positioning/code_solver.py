@@ -6,18 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...adjustment.blunders import epochs_to_clean
+from ...numerics.arrays import Array
 from ..sky import inverses
 from .code_model import CodeModel
 from .ranging import ranges
-
-W_LIMIT = 4.0
 
 _ITERATIONS = 12
 _NEAR, _SETTLED = 1e4, 1e-3  # Steps, in metres.
 
 
-class Fit(NamedTuple):
+class EpochSolutions(NamedTuple):
     """By epoch. ``state`` is X, Y, Z and a clock for each constellation, NaN if there is none.
     ``residuals`` are computed minus observed; ``w`` is 0 for a code that nothing checks."""
 
@@ -33,20 +32,22 @@ class Fit(NamedTuple):
 
 def fit_without_outliers(
     model: CodeModel, times: Array, satellites: Array, codes: Array
-) -> tuple[Fit, Array]:
+) -> tuple[EpochSolutions, Array]:
     """Also gives the rejected codes. An epoch whose fault cannot be singled out, for want of two
     spare satellites, keeps a ``w`` over the limit."""
     rejected = np.zeros(codes.shape, bool)
     fit = _fit(model, times, satellites, codes, rejected)
-    while (again := np.flatnonzero((fit.w.max(axis=1) > W_LIMIT) & (fit.freedom > 1))).size:
-        rejected[again, fit.w[again].argmax(axis=1)] = True
+    while (worst := epochs_to_clean(fit.w, fit.freedom))[0].size:
+        again, rejected[worst] = worst[0], True
         better = _fit(model, times[again], satellites[again], codes[again], rejected[again])
         for whole, part in zip(fit, better):
             whole[again] = part
     return fit, rejected
 
 
-def _fit(model: CodeModel, times: Array, satellites: Array, codes: Array, rejected: Array) -> Fit:
+def _fit(
+    model: CodeModel, times: Array, satellites: Array, codes: Array, rejected: Array
+) -> EpochSolutions:
     """From the Earth's centre. The mask and the atmosphere come in once the site is near."""
     letters = np.array([name[0] for name in model.satellites])
     clocks = (letters[:, None] == np.unique(letters)).astype(float)
@@ -87,4 +88,6 @@ def _fit(model: CodeModel, times: Array, satellites: Array, codes: Array, reject
     state[~(near & (moved < 10))] = np.nan
     state[:, 3:][absent] = np.nan
     freedom = used.sum(axis=1) - 3 - (~absent).sum(axis=1)
-    return Fit(state, cofactors[:, :3, :3], used, residuals, w, freedom, azimuth, elevation)
+    return EpochSolutions(
+        state, cofactors[:, :3, :3], used, residuals, w, freedom, azimuth, elevation
+    )

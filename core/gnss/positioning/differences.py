@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ..atmosphere import goad_goodman, standard_weather
+from ...atmosphere.weather import standard_weather
+from ...numerics.arrays import Array
+from ..atmosphere import goad_goodman
 from ..constants import BAND_NAMES, BANDS, SPEED_OF_LIGHT
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
@@ -32,7 +33,7 @@ class Signal(NamedTuple):
     weight: Array
 
 
-class Station:
+class Receiver:
     """One receiver's side of the common epochs. ``index`` gives the orbit records."""
 
     def __init__(
@@ -62,7 +63,7 @@ class Station:
 
 
 def single_differences(
-    rover: Station, rover_xyz: Array, base: Station, base_xyz: Array, mask: float
+    rover: Receiver, rover_xyz: Array, base: Receiver, base_xyz: Array, mask: float
 ) -> list[Signal]:
     """Rover minus base. Each is computed at its own time, so their clocks need not agree."""
     code, phase, lock, direction, elevation = rover.misfits(rover_xyz)

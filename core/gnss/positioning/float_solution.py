@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import InputError
+from ...numerics.arrays import Array
 from ..sky import inverses
 from .differences import Signal, centred, from_median
 from .slips import reference_arcs

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...numerics.arrays import Array
 
 _MAX_STEPS = 50_000
 _MAX_RATIO = 9999.0

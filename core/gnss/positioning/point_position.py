@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...adjustment.blunders import W_LIMIT
 from ...errors import InputError
 from ...messages import Message
-from ...progress import Progress, silent
+from ...numerics.arrays import Array
+from ...numerics.progress import Progress, silent
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
 from ..sky import Dop, dilution
 from .code_model import CodeModel, CodeSettings, code_model
-from .code_solver import W_LIMIT, fit_without_outliers
+from .code_solver import fit_without_outliers
 from .ranging import eccentricity, ranges
 from .session import Base, matching_epochs, require_base, usable_satellites
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
 from ...ellipsoid import Geodetic
+from ...numerics.arrays import Array
 from ...topocentric import from_local
 from ..constants import EARTH_RATE, FREQUENCIES, SPEED_OF_LIGHT
 from ..orbits.broadcast import BroadcastOrbits

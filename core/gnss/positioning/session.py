@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import InputError
+from ...numerics.arrays import Array
+from ...time.gps import calendar_text
 from ..constants import SYSTEMS
-from ..gps_time import calendar_text
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...adjustment import RankDefectError, solve
-from ...arrays import Array
+from ...numerics.arrays import Array
 from .differences import Signal, centred, from_median
 
 SLIP = 0.25  # Cycles.

@@ -11,8 +11,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from meridienne.algorithms.bridge.readouts.point_summary import summarise
 from meridienne.algorithms.bridge.systems.crs import compound_crs, system_of
+from meridienne.ui.calculator.point_summary import summarise
 from support.cases import CASES
 from support.layers import Log, column, points, refusal, run, vertices
 from support.rasters import read_raster, write_raster

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from meridienne.core.adjustment.networks.adjusting import adjust
-from meridienne.core.adjustment.networks.gama import read_gama
 from meridienne.core.errors import InputError
+from meridienne.core.networks.adjusting import adjust
+from meridienne.core.networks.gama import read_gama
 from support.cases import CASES
 from support.layers import Log, column, refusal, run, vertices
 from support.reference import shared

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from meridienne.core.adjustment import ellipse_factor, error_ellipses, snoop, solve, variance_test
-from meridienne.core.adjustment.statistics import chi_square_quantile
+from meridienne.core.adjustment.laws import chi_square_quantile
 
 
 @pytest.mark.parametrize("freedom", [1, 2, 7, 100, 6001, 100_000])

@@ -17,7 +17,7 @@ from meridienne.core.astronomy import (
     to_equatorial,
     to_horizontal,
 )
-from meridienne.core.astronomy.atmosphere import refracted
+from meridienne.core.atmosphere.refraction import refracted
 from meridienne.core.errors import InputError, PointError
 from support import sky
 

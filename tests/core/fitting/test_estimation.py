@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
+from meridienne.core.adjustment.laws import beta_probability
 from meridienne.core.ellipsoid import GRS80
 from meridienne.core.errors import InputError
 from meridienne.core.fitting import Convention, Helmert, Model, fit_transformation
-from meridienne.core.fitting.estimation import beta_probability
 
 _RANDOM = np.random.default_rng(5)
 EARTH = np.column_stack(GRS80.to_geocentric(*_RANDOM.uniform((0, 44, 0), (5, 49, 900), (16, 3)).T))

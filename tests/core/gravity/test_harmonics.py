@@ -7,7 +7,7 @@ import pytest
 from meridienne.core.ellipsoid import GRS80
 from meridienne.core.gravity import HarmonicModel
 from meridienne.core.gravity.legendre import order_sums
-from meridienne.core.progress import silent
+from meridienne.core.numerics.progress import silent
 from support.gravity import GM, RADIUS, normal_coefficients
 
 

@@ -13,3 +13,9 @@ CASES = {
     for name, function in vars(module).items()
     if getattr(function, "__module__", "") == module.__name__ and not name.startswith("_")
 }
+
+#: Parameters, other than options and flags, that bring other fields to an algorithm's case.
+VARIANTS = {
+    "addcoordinates": ["TARGET_CRS=EPSG:2154", "TARGET_CRS=EPSG:4964"],
+    "geodesiclines": ["SPACING=10000"],
+}

@@ -1,1 +1,0 @@
-"""What the astronomy algorithms share: bodies, conditions, the station and its sights."""

@@ -1,1 +1,0 @@
-"""Lines and polygons between QGIS and the ellipsoid: reading, drawing and writing them."""

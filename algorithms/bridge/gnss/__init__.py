@@ -1,1 +1,0 @@
-"""What the GNSS algorithms share: their inputs, fields, terrain and charts."""

@@ -1,1 +1,0 @@
-"""What the algorithms of gravity share."""

@@ -1,0 +1,168 @@
+"""The geoid that ``MODEL`` and ``GRID`` stand for, and the log of the models that served."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from ....core.datums import ALTITUDES, ELLIPSOIDAL, WGS84, Frame, VerticalFrame
+from ....core.errors import CrsError, InputError
+from ....core.frames.planning import geoid_frame
+from ....core.frames.shifts import Assimilation
+from ....core.grids import GridStore
+from ....core.heights import MODELS, Geoid, GeoidByLocation, Separation, model_for
+from ....core.heights.altitudes import NGF
+from ....core.heights.catalogue import IGN69, IGN78, require_shared_heights
+from ....core.heights.geoid import DatedGeoid
+from ....core.itrf import TIED_AREAS
+from ....core.messages import Message
+from ....core.numerics.arrays import Array
+from .. import parameters
+from ..run import Run
+from ..settings import grid_store
+from ..systems.planning import epoch_of
+from ..translation import tr
+from .kinds import Heights
+
+
+def declare_direction() -> Any:
+    return parameters.choice(
+        "DIRECTION",
+        tr("Direction"),
+        tr("GNSS gives ellipsoidal heights; maps and levelling give altitudes."),
+        [tr("Ellipsoidal height to altitude"), tr("Altitude to ellipsoidal height")],
+    )
+
+
+def declare_geoid() -> list[Any]:
+    names = [f"{model.name} ({model.frame.name}, {model.vertical.name})" for model in MODELS]
+    return [
+        parameters.choice(
+            "MODEL",
+            tr("Geoid model"),
+            tr(
+                "By location, each point gets IGN's current model for its territory. Pick an older "
+                "one to reproduce older work. EGM96 is used only if you pick it."
+            ),
+            [tr("By location"), *names],
+        ),
+        parameters.file(
+            "GRID",
+            tr("Your own geoid grid, instead of a model"),
+            tr(
+                "Geoid heights in metres, on longitude and latitude in degrees, in the layer's "
+                "modern frame: a GeoTIFF, a GTX, or one of IGN's text grids (.tac, .mnt, .txt)."
+            ),
+            optional=True,
+        ),
+    ]
+
+
+def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) -> LoggedGeoid:
+    """The run's geoid for a layer in ``frame``, whose altitudes may be known to be in ``vertical``.
+
+    It is looked up in ``geoid_frame(frame)``, and tells the log which models it uses.
+    """
+    run.uses_geoid = True
+    frame = geoid_frame(frame.at(epoch_of(run) or frame.epoch))
+    drifting = frame.dynamic or frame.epoch
+    static = WGS84 if drifting else frame
+    geoid = _named_geoid(run, static, vertical)
+    world = isinstance(geoid, Geoid) and geoid.model and geoid.model.frame == WGS84
+    if drifting and not world:
+        return LoggedGeoid(run, frame, DatedGeoid(geoid, frame))
+    return LoggedGeoid(run, static, geoid)
+
+
+def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Separation:
+    index = 0 if run.raw("MODEL") is None else run.choice("MODEL")
+    model = MODELS[index - 1] if index else None
+    if run.raw("GRID") is not None:
+        if model:
+            raise InputError("Give either a model (MODEL) or your own grid (GRID), not both.")
+        return Geoid.from_file(run.read("File", "GRID"))
+    if vertical is not None and vertical != NGF:
+        model = model or model_for(vertical, frame)
+        if model.vertical != vertical:
+            raise CrsError(
+                "The layer's altitudes are in {vertical}, but {model} leads to {other}. "
+                "Pick another model.",
+                vertical=vertical.name,
+                model=model.name,
+                other=model.vertical.name,
+            )
+    if model is None:
+        return GeoidByLocation(frame, grid_store())
+    require_shared_heights(frame, model.frame)
+    return Geoid.load(model, grid_store())
+
+
+class Conversion(NamedTuple):
+    """``apply`` takes positions and heights as they are stored, and gives metres."""
+
+    geoid: LoggedGeoid
+    from_altitude: bool
+    scale: float
+
+    def apply(self, lon: Array, lat: Array, heights: Array) -> Array:
+        convert = self.geoid.ellipsoidal_height if self.from_altitude else self.geoid.altitude
+        return convert(lon, lat, heights * self.scale)
+
+    def result(self) -> VerticalFrame:
+        """The kind of heights that it has given so far."""
+        return ELLIPSOIDAL if self.from_altitude else self.geoid.vertical
+
+
+def chosen_conversion(run: Run, frame: Frame, heights: Heights) -> Conversion:
+    """The run's geoid and ``DIRECTION``, for heights that must be of the kind it starts from."""
+    from_altitude = run.choice("DIRECTION") == 1
+    heights = heights.require(run, altitudes=from_altitude)
+    geoid = chosen_geoid(run, frame, heights.altitude_frame)
+    if from_altitude:
+        run.say(Message("Altitudes to ellipsoidal heights: h = H + N."))
+    else:
+        run.say(Message("Ellipsoidal heights to altitudes: H = h − N."))
+    return Conversion(geoid, from_altitude, heights.scale)
+
+
+class LoggedGeoid(Separation):
+    """A geoid that tells the log of each model as it first serves."""
+
+    def __init__(self, run: Run, frame: Frame, geoid: Separation) -> None:
+        self._run, self._frame, self._geoid = run, frame, geoid
+        self._told: set[str] = set()
+        self._verticals: set[VerticalFrame] = set()
+
+    @property
+    def vertical(self) -> VerticalFrame:
+        """The frame of the altitudes that it has led to, if they have only one."""
+        if self._verticals == {IGN69, IGN78}:
+            return NGF
+        return next(iter(self._verticals)) if len(self._verticals) == 1 else ALTITUDES
+
+    def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
+        separation, used = self._geoid.look_up(lon, lat)
+        for geoid in used:
+            if geoid.grid.path not in self._told:
+                self._told.add(geoid.grid.path)
+                self._verticals.add(geoid.model.vertical if geoid.model else ALTITUDES)
+                self._tell(geoid)
+        return separation, used
+
+    def classes(self, lon: Array, lat: Array, grids: GridStore) -> Array:
+        return self._geoid.classes(lon, lat, grids)
+
+    def _tell(self, geoid: Geoid) -> None:
+        self._run.say(geoid.describe())
+        frame, legal = self._frame, geoid.model.frame if geoid.model else None
+        if frame.epoch and (legal is None or legal in TIED_AREAS):
+            self._run.say(
+                Message(
+                    "Heights in {frame} at epoch {epoch:.3f} are related to those of the grid by "
+                    "IGN's similarity, in the area of {legal}.",
+                    frame=frame.name,
+                    epoch=frame.epoch,
+                    legal=legal.name if legal else tuple(tied.name for tied in TIED_AREAS),
+                )
+            )
+        elif legal and legal != frame:
+            self._run.say(*Assimilation.between(WGS84 if frame.epoch else frame, legal).describe())

@@ -1,1 +1,0 @@
-"""What maps of distortion need of QGIS and GDAL: an area, its relief, isolines, legends."""

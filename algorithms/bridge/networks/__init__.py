@@ -1,1 +1,0 @@
-"""What the network algorithms share: their tables, their parameters and their outputs."""

@@ -1,1 +1,0 @@
-"""What the algorithms on lists of points and on local transformations share."""

@@ -1,1 +1,0 @@
-"""What the panels show, computed without any widget."""

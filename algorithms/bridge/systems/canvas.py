@@ -1,0 +1,87 @@
+"""The map on which curves are drawn: its CRS, its edge, and the way onto it."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ....core.errors import CrsError
+from ....core.frames import CoordinateSystem, Transformation, transformation
+from ....core.geodesics.paths import Paths
+from ....core.messages import Message
+from ....core.numerics.arrays import Array, blockwise
+from ..batch import Batch
+from ..layer import Layer
+from .crs import linear_unit
+from .planning import recognise_and_log
+
+_INSIDE_EDGE = 180 - 2e-10  # Any nearer to the edge, PROJ may take either side.
+
+
+class Canvas:
+    def __init__(self, crs: QgsCoordinateReferenceSystem, system: CoordinateSystem) -> None:
+        if system.geocentric:
+            raise CrsError("A line cannot be drawn in a geocentric CRS. Choose another CRS.")
+        self.crs, self.system, self.ellipsoid = crs, system, system.frame.ellipsoid
+        geographic = CoordinateSystem.geographic(system.frame)
+        self._draw = transformation(geographic, system, check_area=False)
+        self.metres_per_unit = metres_per_unit(crs, system)
+
+    @cached_property
+    def centre(self) -> float | None:
+        """The meridian opposite the map's edge. None if there is no edge, as in a polar view."""
+        middle, lat = self.system.central_meridian, np.array([-65.0, -25.0, 25.0, 65.0])
+        west, east = (np.array(self.plane(middle + way * 179.9999, lat)) for way in (-1, 1))
+        torn = self.system.projection is None or (np.hypot(*(east - west)) > 1e5).any()
+        return middle if torn else None
+
+    def plane(self, lon: Array | float, lat: Array) -> tuple[Array, Array]:
+        """Metres on the map, or NaN where it is not defined."""
+        x, y = blockwise(self.system.encode, self.off_edge(lon), lat)
+        return x * self.metres_per_unit, y * self.metres_per_unit
+
+    def project(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+        """The CRS's coordinates. Points that it cannot show are refused."""
+        return self._draw(self.off_edge(lon), lat)[:2]
+
+    def drawn(self, batch: Batch, paths: Paths, feature: Array, closed: Array) -> Array:
+        """The rows of paths in the CRS. Each path has its ``feature``, and may be ``closed``."""
+        rows = paths.rows.copy()
+        with batch.errors_by_feature(np.repeat(feature, paths.sizes)):
+            rows[:, 0], rows[:, 1] = self.project(rows[:, 0], rows[:, 1])
+        rows[paths.last[closed], :2] = rows[paths.first[closed], :2]
+        return rows
+
+    def off_edge(self, lon: Array | float) -> Array | float:
+        """Longitudes on the edge of a projection, moved inside it by 0.02 mm."""
+        if self.system.projection is None:
+            return lon
+        east = np.subtract(lon, self.system.central_meridian)
+        inside = self.system.central_meridian + np.copysign(_INSIDE_EDGE, east)
+        return np.where(np.abs(np.abs(east) - 180) < 1e-11, inside, lon)
+
+
+def chosen_canvas(layer: Layer) -> tuple[Canvas, Transformation]:
+    """``TARGET_CRS`` or else the layer's, and the way from the layer to positions in its frame."""
+    run, system, crs = layer.run, layer.system, layer.run.crs("TARGET_CRS")
+    if crs is not None:
+        system = recognise_and_log(run, Message("Target CRS"), crs)
+        if layer.has_z and system.heights not in (None, layer.z.as_stored):
+            raise CrsError(
+                "Z is not converted here, so the output CRS cannot state other heights than the "
+                "layer's. Choose a CRS with no heights, or reproject the layer first."
+            )
+    locate = layer.locator(system.frame)
+    canvas = Canvas(layer.crs if crs is None else crs, system)
+    run.say(Message("Computed on the ellipsoid {name}.", name=canvas.ellipsoid.name))
+    return canvas, locate
+
+
+def metres_per_unit(crs: QgsCoordinateReferenceSystem, system: CoordinateSystem) -> float:
+    """In a geographic CRS, along the equator. QGIS itself tells few kinds of foot apart."""
+    if system.projection is None:
+        return math.radians(system.unit) * system.frame.ellipsoid.a
+    return linear_unit(crs)

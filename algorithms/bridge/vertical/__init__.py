@@ -1,1 +1,0 @@
-"""Geoids and the kinds of height that a layer holds."""

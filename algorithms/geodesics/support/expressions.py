@@ -1,0 +1,99 @@
+"""Parameters that give each feature its own value: a field, a number or a QGIS expression."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsExpression, QgsProcessingParameterExpression, QgsProperty
+
+from ....core.angles import AngleUnit
+from ....core.errors import InputError, PointError
+from ....core.numerics.arrays import Array, where_possible
+from ....core.text.numbers import parse_number
+from ...bridge.angle_fields import angles
+from ...bridge.batch import Batch
+from ...bridge.compat import is_null
+from ...bridge.layer import Layer
+from ...bridge.parameters import described
+
+
+def declare_expression(name: str, label: str, help_text: str, optional: bool = False) -> Any:
+    parameter = QgsProcessingParameterExpression(name, label, None, "INPUT", optional)
+    return described(parameter, help_text)
+
+
+class Expression:
+    """It is false if the parameter is unset."""
+
+    def __init__(self, layer: Layer, name: str) -> None:
+        run, given = layer.run, layer.run.parameters.get(name)
+        given = given.asExpression() if isinstance(given, QgsProperty) else run.raw(name)
+        self._name, self._text = name, "" if given is None else str(given).strip()
+        if not self._text:
+            return
+        formula = self._text
+        if layer.fields.lookupField(formula) >= 0:  # A bare name, which may hold spaces.
+            formula = QgsExpression.quotedColumnRef(formula)
+        elif math.isfinite(number := parse_number(formula)):
+            formula = repr(number)
+        self._expression = QgsExpression(formula)
+        if self._expression.hasParserError():
+            raise InputError(
+                "{name} is neither a field, a number nor an expression: {cause}",
+                name=name,
+                cause=self._expression.parserErrorString().strip(),
+            )
+        for column in self._expression.referencedColumns() - {"#!allattributes!#"}:
+            if layer.fields.lookupField(column) < 0:
+                raise InputError(
+                    "The layer has no field “{field}”. Its fields are: {fields}.",
+                    field=column,
+                    fields=tuple(layer.fields.names()),
+                )
+        self._context = run.algorithm.createExpressionContext(
+            run.parameters, run.context, layer.source
+        )
+        self._context.setFields(layer.fields)
+        self._expression.prepare(self._context)
+
+    def __bool__(self) -> bool:
+        return bool(self._text)
+
+    def numbers(self, batch: Batch) -> Array:
+        return _Computed(self._evaluated(batch)).numbers(self._text)
+
+    def angles(self, batch: Batch, unit: AngleUnit) -> Array:
+        """In degrees."""
+        return angles(_Computed(self._evaluated(batch)), self._text, unit)
+
+    def estimates(self, batch: Batch) -> Array:
+        """``numbers``, with NaN in place of any refusal."""
+        return where_possible(lambda i: [self.numbers(batch.only(i))], np.arange(len(batch)))[0]
+
+    def _evaluated(self, batch: Batch) -> list[Any]:
+        values, causes = [], []
+        for feature in batch.features:
+            self._context.setFeature(feature)
+            value = self._expression.evaluate(self._context)
+            values.append(None if is_null(value) else value)
+            causes.append(self._expression.evalErrorString())
+        if any(causes):
+            raise PointError(
+                "The expression of {name} fails: {cause}.",
+                [bool(cause) for cause in causes],
+                name=self._name,
+                cause=np.array(causes, dtype=object),
+            )
+        return values
+
+
+class _Computed(Batch):
+    """Values that are read, and refused, as those of a field."""
+
+    def __init__(self, values: list[Any]) -> None:
+        super().__init__(values, [])
+
+    def values(self, field: str) -> list[Any]:
+        return self.features

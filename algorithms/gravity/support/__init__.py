@@ -1,0 +1,1 @@
+"""What only the algorithms of this group use."""

@@ -1,0 +1,67 @@
+"""A layer of stations: their positions in the modern frame, their heights and their order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ....core.errors import InputError, PointError
+from ....core.frames.planning import geoid_frame
+from ....core.numerics.arrays import Array
+from ...bridge import parameters
+from ...bridge.batch import Batch
+from ...bridge.layer import Layer
+from ...bridge.translation import tr
+
+MAX_IN_A_LINE = 100_000
+
+
+def positions(layer: Layer) -> Callable[[Batch], tuple[Array, Array]]:
+    """Longitude and latitude in the frame where geoids are looked up."""
+    locate = layer.locator(geoid_frame(layer.system.frame))
+    return lambda batch: locate(*batch.points)[:2]
+
+
+def heights(layer: Layer, parameter: str, ellipsoidal: bool) -> Callable[[Batch], Array]:
+    """Metres, from the field that ``parameter`` names or else from Z, unless of the other kind."""
+    field = layer.field(parameter)
+    if not (field or layer.has_z):
+        raise InputError("The layer has no Z. Name a field instead ({name}).", name=parameter)
+    scale = layer.heights(field).require(layer.run, altitudes=not ellipsoidal).scale
+    return lambda batch: batch.heights(field) * scale
+
+
+def declare_order() -> Any:
+    return parameters.field(
+        "ORDER_FIELD",
+        tr("Order along the line"),
+        tr("A number that rises along the line. Without it, features follow their ids."),
+        optional=True,
+    )
+
+
+def along_line(layer: Layer) -> tuple[Batch, Array]:
+    """Every feature, in the order of ``ORDER_FIELD``, and the indices that undo the sorting."""
+    batch, field = layer.whole(MAX_IN_A_LINE), layer.field("ORDER_FIELD")
+    if len(batch) < 2:
+        raise InputError("A line needs at least two points. Check the layer and its selection.")
+    with batch.naming_feature():
+        # QGIS reads a selection in any order.
+        keys = batch.numbers(field) if field else np.array([f.id() for f in batch.features])
+        order = np.argsort(keys, kind="stable")
+        undo = np.argsort(order)
+        repeated = np.append(False, np.diff(keys[order]) == 0)[undo]
+        if repeated.any():
+            raise PointError(
+                "Its rank, {rank:.10g}, is another point's too. Give each its own (ORDER_FIELD).",
+                repeated,
+                rank=keys,
+            )
+    return batch.only(order), undo
+
+
+def is_loop(lon: Array, lat: Array) -> bool:
+    """Whether a line comes back to within about 10 cm of its start."""
+    return lon.size > 2 and max(abs(lon[-1] - lon[0]), abs(lat[-1] - lat[0])) < 1e-6

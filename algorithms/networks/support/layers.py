@@ -1,0 +1,133 @@
+"""The layers of an adjustment: points, ellipses and observations, with their styles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsExpression, QgsFeature, QgsFields, QgsWkbTypes
+
+from ....core.adjustment.statistics import Ellipses
+from ....core.io import wkb
+from ....core.numerics.arrays import Array
+from ...bridge.outputs.fields import Field
+from ...bridge.outputs.loading import when_loaded
+from ...bridge.outputs.sink import Sink
+from ...bridge.outputs.styles import BLUE, GREY, RED, Rule, by_rules, labelled
+from ...bridge.translation import render, tr
+from .columns import ResultColumn, ellipse_columns, observation_columns, point_columns
+from .grading import grading, worst_at_points
+from .outcome import ADJUSTED, UNOBSERVED, Outcome
+
+_ELLIPSE_SIDES = 72
+_CHUNK = 2000
+
+
+def write_points(outcome: Outcome) -> None:
+    run, xyz = outcome.run, outcome.presentation.xyz
+    features, inherited = [QgsFeature() for _ in xyz], QgsFields()
+    columns = point_columns(outcome)
+    if points := outcome.points:
+        inherited = QgsFields(points.layer.fields)
+        name = inherited.lookupField(points.name_field)
+        inherited.remove(name)  # It comes back as "name", with those of the new points.
+        for feature, source in zip(features, points.batch.features):
+            values = source.attributes()
+            feature.setAttributes(values[:name] + values[name + 1 :])
+    placed: Any = np.isfinite(xyz[:, :2]).all(axis=1)
+    solid = bool(np.isfinite(xyz[placed, 2]).all())
+    kind = QgsWkbTypes.Type.PointZ if solid else QgsWkbTypes.Type.Point
+    geometries = wkb.encode_points(*xyz[:, : 2 + solid].T)
+    sink = _write(outcome, "POINTS", kind, columns, _only(geometries, placed), features, inherited)
+    if placed.any():
+        added = dict(zip((c.field.name for c in columns), sink.fields.names()[len(inherited) :]))
+        new, idle = (
+            f'"{added["status"]}" = {QgsExpression.quotedValue(render(status))}'
+            for status in (ADJUSTED, UNOBSERVED)
+        )
+        rules = (
+            Rule(tr("Control points"), RED, f"NOT ({new} OR {idle})", 2.4),
+            Rule(tr("Adjusted points"), BLUE, new, 1.2),
+            Rule(tr("Not observed"), GREY, idle, 1.2),
+        )
+        when_loaded(run, "POINTS", by_rules(*rules))
+        when_loaded(run, "POINTS", labelled(f'"{added["name"]}"'))
+
+
+def write_ellipses(outcome: Outcome) -> None:
+    if not outcome.run.wants("ELLIPSES"):
+        return
+    points = np.flatnonzero(outcome.major > 0)
+    axes = outcome.magnification * np.array([outcome.major[points], outcome.minor[points]])
+    east, north = Ellipses(axes[0], axes[1], outcome.bearing[points]).outlines(_ELLIPSE_SIDES)
+    rings = outcome.presentation.shifted(points.repeat(east.shape[1]), east.ravel(), north.ravel())
+    geometries = [wkb.encode_polygon([ring]) for ring in rings.reshape(*east.shape, rings.shape[1])]
+    columns = [
+        ResultColumn(Field("name", tr("Name"), str), np.array(outcome.network.names, dtype=object)),
+        *ellipse_columns(outcome),
+        ResultColumn(
+            Field("magnified", tr("Magnification")),
+            np.full(len(outcome.major), outcome.magnification),
+        ),
+    ]
+    rules = [Rule(tr("Error ellipses"), BLUE)]
+    if not outcome.simulated:
+        columns.append(
+            ResultColumn(Field("w", tr("Largest normalised residual")), worst_at_points(outcome))
+        )
+        rules = [rule._replace(size=0.3) for rule in grading(outcome).rules]
+    columns = [column._replace(values=column.values[points]) for column in columns]
+    kind = QgsWkbTypes.Type.PolygonZ if rings.shape[1] == 3 else QgsWkbTypes.Type.Polygon
+    _write(outcome, "ELLIPSES", kind, columns, geometries)
+    when_loaded(outcome.run, "ELLIPSES", by_rules(*rules))
+    suffix = f" (×{outcome.magnification:.0f})"
+    when_loaded(outcome.run, "ELLIPSES", lambda layer: layer.setName(layer.name() + suffix))
+
+
+def write_observations(outcome: Outcome) -> None:
+    if not outcome.run.wants("RESIDUALS"):
+        return
+    start, end = (outcome.presentation.xyz[outcome.rows[end], :2] for end in ("start", "end"))
+    drawn = np.isfinite(start + end).all(axis=1) & (start != end).any(axis=1)
+    geometries = _only(wkb.encode_segments(start, end, wkb.LINE_STRING), drawn)
+    _write(
+        outcome, "RESIDUALS", QgsWkbTypes.Type.LineString, observation_columns(outcome), geometries
+    )
+    if drawn.any():
+        when_loaded(outcome.run, "RESIDUALS", by_rules(*grading(outcome).rules))
+        when_loaded(outcome.run, "RESIDUALS", _worst_on_top)
+
+
+def _worst_on_top(layer: Any) -> None:
+    """Several observations lie along each sight."""
+    for level, rule in enumerate(layer.renderer().rootRule().children()):
+        rule.symbol().symbolLayer(0).setRenderingPass(level)
+
+
+def _only(geometries: list[bytes], kept: Array) -> list[bytes] | None:
+    return (
+        [g if keep else b"" for g, keep in zip(geometries, kept.tolist())] if kept.any() else None
+    )
+
+
+def _write(
+    outcome: Outcome,
+    name: str,
+    kind: Any,
+    columns: Sequence[ResultColumn],
+    geometries: list[bytes] | None,
+    features: list[Any] | None = None,
+    inherited: QgsFields | None = None,
+) -> Sink:
+    kind = QgsWkbTypes.Type.NoGeometry if geometries is None else kind
+    fields = [column.field for column in columns]
+    sink = Sink(outcome.run, name, kind, outcome.presentation.crs, fields, inherited=inherited)
+    if outcome.points:
+        sink.mark(outcome.points.layer.heights(outcome.points.height_field).vertical)
+    for first in range(0, len(columns[0].values), _CHUNK):
+        outcome.run.check_cancelled()
+        part = slice(first, first + _CHUNK)
+        values = [column.values[part] for column in columns]
+        sink.write(features and features[part], values, geometries and geometries[part])
+    return sink

@@ -1,0 +1,1 @@
+"""Bytes in and out: geometries as WKB, and files that replace others safely."""

@@ -1,0 +1,1 @@
+"""Time scales, civil time and GPS time. ``astronomy`` and ``gnss`` list the public names."""
