@@ -32,12 +32,15 @@ class AngleUnit(IntEnum):
 
     @property
     def symbol(self) -> str:
+        """What is written after an angle: ° or gr."""
         return "gr" if self is AngleUnit.GRADS else "°"
 
     def from_degrees(self, angle: ArrayLike) -> Array:
+        """An angle in degrees, expressed in this unit."""
         return np.divide(angle, self.degrees)
 
     def to_degrees(self, angle: ArrayLike) -> Array:
+        """An angle in this unit, expressed in degrees."""
         return np.multiply(angle, self.degrees)
 
 

@@ -31,6 +31,7 @@ class Area(NamedTuple):
             return inside | (band & (np.mod(lon - self.west, 360) <= self.east - self.west))
 
     def widened(self, margin: float) -> Area:
+        """The same box with a margin, in degrees, on each side."""
         return Area(
             self.west - margin, self.south - margin, self.east + margin, self.north + margin
         )
@@ -60,5 +61,6 @@ def within(inner: Area, outer: Area) -> bool:
 
 
 def overlap(one: Area, other: Area) -> bool:
+    """Whether two boxes share a point. Longitudes are compared as they are."""
     across = one.west <= other.east and other.west <= one.east
     return across and one.south <= other.north and other.south <= one.north

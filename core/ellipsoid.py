@@ -19,12 +19,16 @@ MAX_FLATTENING = 0.02
 
 
 class Geocentric(NamedTuple):
+    """Cartesian coordinates from the Earth's centre, in metres."""
+
     x: Array
     y: Array
     z: Array
 
 
 class Geodetic(NamedTuple):
+    """Longitude and latitude in degrees, and the ellipsoidal height in metres."""
+
     lon: Array
     lat: Array
     height: Array

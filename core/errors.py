@@ -20,6 +20,7 @@ class MeridienneError(Exception):
 
     @property
     def message(self) -> Message:
+        """The sentence to show, which can still be translated."""
         return Message(self.template, **self.values)
 
     def __str__(self) -> str:

@@ -7,7 +7,6 @@ that has just been installed. They are immutable, so threads may share them.
 from __future__ import annotations
 
 import time
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -67,7 +66,7 @@ def locator_at(
     """From a point's x and y to degrees from Greenwich in ``frame``."""
     if system.geocentric:
         raise CrsError("The layer is geocentric. Reproject it to a geographic CRS first.")
-    flat = replace(system, heights=None)
+    flat = system.horizontal
     return transformation_at(flat, CoordinateSystem.geographic(frame), x, y, check_area)
 
 

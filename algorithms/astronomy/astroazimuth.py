@@ -103,8 +103,7 @@ class AstroAzimuth(Algorithm):
         ):
             help_text = tr("Of the vertical at the station: astronomic minus geodetic, as an arc.")
             yield parameters.advanced(parameters.number(name, label, help_text, 0.0, decimals=2))
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield sight_table.declare_results("OUTPUT")
         yield parameters.report(tr("The result, its warnings and each sight's residual."))
         yield QgsProcessingOutputNumber("AZIMUTH", tr("Astronomic azimuth"))

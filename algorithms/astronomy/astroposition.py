@@ -81,8 +81,7 @@ class AstroPosition(Algorithm):
         yield parameters.angle_unit()
         yield from conditions.declare_weather()
         yield from conditions.declare_orientation()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink(
             "OUTPUT",
             tr("Astronomic position"),

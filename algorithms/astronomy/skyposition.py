@@ -11,7 +11,6 @@ from ...core.astronomy import sky_position
 from ...core.astronomy.orientation import centuries
 from ...core.atmosphere.refraction import require_above_horizon
 from ...core.errors import InputError, PointError
-from ...core.frames.planning import geoid_frame
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ..bridge import parameters
@@ -75,8 +74,7 @@ class SkyPosition(Algorithm):
         yield from map(parameters.advanced, conditions.declare_weather())
         yield from conditions.declare_orientation()
         yield parameters.angle_unit()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink(
             "OUTPUT", tr("With sky position"), tr("The layer with two more fields.")
         )
@@ -85,7 +83,7 @@ class SkyPosition(Algorithm):
     def compute(self, run: Run) -> None:
         layer, unit = Layer(run), run.angle_unit()
         times, body = _times(layer), chosen_body(layer)
-        locate = layer.locator(geoid_frame(layer.system.frame))
+        locate = layer.geoid_locator()
         earth = conditions.chosen_orientation(run, critical=False)
         weather = conditions.chosen_weather(layer) if run.flag("REFRACTION") else None
         if weather is None:

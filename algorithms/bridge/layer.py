@@ -22,6 +22,7 @@ from qgis.core import (
 from ...core.datums import ALTITUDES, Frame, VerticalFrame
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem, Transformation
+from ...core.frames.planning import geoid_frame
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text.numbers import parse_number
@@ -180,13 +181,18 @@ class Layer:
             geographic = CoordinateSystem.geographic(target)
         else:
             geographic = CoordinateSystem(target.label, target.frame, area=target.area)
-        return plan_and_log(self.run, replace(self.system, heights=None), geographic, self.sample)
+        return plan_and_log(self.run, self.system.horizontal, geographic, self.sample)
+
+    def geoid_locator(self) -> Transformation:
+        """``locator``, to the frame in which geoids are looked up."""
+        return self.locator(geoid_frame(self.system.frame))
 
     def field(self, parameter: str) -> str:
         """The field that a parameter names, as the layer spells it; empty if it is unset."""
         name = self.run.text(parameter)
-        if not name:
-            return ""
+        return self.require_field(name) if name else ""
+
+    def require_field(self, name: str) -> str:
         index = self.fields.lookupField(name)
         if index < 0:
             raise InputError(

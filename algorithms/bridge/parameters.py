@@ -194,6 +194,15 @@ def check_area() -> Any:
     )
 
 
+def crs_checks() -> list[Any]:
+    """``SOURCE_CRS`` and ``CHECK_AREA``, both under “Advanced”."""
+    return [advanced(source_crs()), check_area()]
+
+
+def target_crs() -> Any:
+    return crs("TARGET_CRS", tr("Target CRS"), tr("The CRS of the output."), default="EPSG:2154")
+
+
 def angle_unit() -> Any:
     parameter = choice(
         "ANGLE_UNIT",

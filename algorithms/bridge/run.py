@@ -20,7 +20,7 @@ from ...core.angles import AngleUnit
 from ...core.errors import CrsError, InputError, MeridienneError
 from ...core.messages import Message
 from .compat import is_null
-from .systems.crs import compound_crs
+from .systems.crs import compound_crs, require_known
 from .translation import render
 
 _LARGEST_COUNT, _LARGEST_NUMBER = 1e9, 1e15
@@ -159,13 +159,7 @@ class Run:
         if isinstance(value, QgsCoordinateReferenceSystem):  # A dialog's "none" is an invalid CRS.
             return value if value.isValid() else None
         crs = (isinstance(value, str) and compound_crs(value)) or self.read("Crs", name)
-        if not crs.isValid():
-            raise CrsError(
-                "QGIS knows no CRS “{value}”. Check the parameter {name}.",
-                value=str(value),
-                name=name,
-            )
-        return crs
+        return require_known(crs, str(value), name)
 
     def required_crs(self, name: str) -> QgsCoordinateReferenceSystem:
         crs = self.crs(name)

@@ -64,8 +64,7 @@ class ApplyHelmert(Algorithm):
                 tr("For altitudes, which a change of frame does not alter."),
             )
         )
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink("OUTPUT", tr("Transformed"), tr("The layer in the target system."))
         yield parameters.rejected()
         yield QgsProcessingOutputString("PIPELINE", tr("The operation as a PROJ pipeline"))

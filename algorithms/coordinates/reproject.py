@@ -73,9 +73,7 @@ class Reproject(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield parameters.layer("INPUT", tr("Input layer"), tr("Any vector layer with geometries."))
-        yield parameters.crs(
-            "TARGET_CRS", tr("Target CRS"), tr("The CRS of the output."), default="EPSG:2154"
-        )
+        yield parameters.target_crs()
         yield parameters.source_crs()
         yield declare_method()
         yield declare_epoch()

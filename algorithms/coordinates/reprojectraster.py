@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from ...core.frames import Method
@@ -65,9 +64,7 @@ class ReprojectRaster(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield parameters.raster("INPUT", tr("Input raster"), tr("Any georeferenced raster file."))
-        yield parameters.crs(
-            "TARGET_CRS", tr("Target CRS"), tr("The CRS of the output."), default="EPSG:2154"
-        )
+        yield parameters.target_crs()
         yield parameters.source_crs()
         yield parameters.choice(
             "RESAMPLING",
@@ -102,7 +99,7 @@ class ReprojectRaster(Algorithm):
         raster, target_crs = Raster(run, warps=True), run.required_crs("TARGET_CRS")
         source_crs, source = raster.georeference()
         target = require_flat(recognise_and_log(run, Message("Target CRS"), target_crs))
-        start, end = replace(source, heights=None), replace(target, heights=None)
+        start, end = source.horizontal, target.horizontal
         move = plan_and_log(run, start, end, raster.lattice.sample, Method(run.choice("METHOD")))
         if target.heights:
             run.warn(

@@ -55,8 +55,7 @@ class ReduceLines(Algorithm):
         )
         yield declare_projection()
         yield parameters.angle_unit()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink(
             "OUTPUT",
             tr("Reduced segments"),

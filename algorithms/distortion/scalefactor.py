@@ -62,8 +62,7 @@ class ScaleFactor(Algorithm):
         )
         yield declare_height_kind()
         yield parameters.angle_unit()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink("OUTPUT", tr("With factors"), tr("The layer with four more fields."))
         yield parameters.rejected()
 

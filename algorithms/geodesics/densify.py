@@ -77,8 +77,7 @@ class Densify(Algorithm):
             decimals=4,
         )
         yield declare_target_crs()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink("OUTPUT", tr("Densified"), tr("The layer with more vertices."))
         yield parameters.rejected()
 

@@ -173,7 +173,7 @@ def _surface(layer: Layer) -> Callable[[Batch], Array]:
     if run.choice("SURFACE") == 0:
         return lambda batch: np.zeros(len(batch))
     run.say(Message("The ellipsoid is raised by the geoid's height at each station."))
-    locate, geoid = layer.locator(geoid_frame(frame)), chosen_geoid(run, frame)
+    locate, geoid = layer.geoid_locator(), chosen_geoid(run, frame)
     return lambda batch: geoid.separation(*locate(*batch.points[:2])[:2])
 
 

@@ -83,8 +83,7 @@ class GeodesicCircles(Algorithm):
             decimals=0,
         )
         yield declare_target_crs()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink(
             "OUTPUT", tr("Circles"), tr("One feature a ring, with the attributes of its centre.")
         )

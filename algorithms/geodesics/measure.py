@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -67,8 +66,7 @@ class Measure(Algorithm):
             optional=True,
         )
         yield parameters.angle_unit()
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink("OUTPUT", tr("Measured"), tr("The layer with its measures."))
         yield parameters.rejected()
 
@@ -109,7 +107,7 @@ def _grid(layer: Layer) -> Callable[[Array, Array], Array]:
         return lambda x, y: np.multiply([x, y], metres)
     system = recognise_and_log(run, Message("Projection"), crs)
     require_projected(system)
-    project = plan_and_log(run, replace(layer.system, heights=None), system, layer.sample)
+    project = plan_and_log(run, layer.system.horizontal, system, layer.sample)
     metres = metres_per_unit(crs, system)
     return lambda x, y: np.multiply(project(x, y)[:2], metres)
 

@@ -85,8 +85,7 @@ class AstroLevelling(Algorithm):
             minimum=0.001,
             decimals=3,
         )
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink(
             "OUTPUT", tr("Geoid profile"), tr("The layer with three more fields.")
         )

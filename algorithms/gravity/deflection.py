@@ -69,8 +69,7 @@ class DeflectionOfVertical(Algorithm):
             parameters.angle_unit(),
             tr("The unit of the astronomic coordinates. Results are in arc seconds."),
         )
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink(
             "OUTPUT", tr("With deflections"), tr("The layer with four more fields.")
         )

@@ -136,8 +136,7 @@ class FitGeoid(Algorithm):
                 decimals=1,
             )
         )
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink("RESIDUALS", tr("Residuals"), tr("The points with four more fields."))
         yield parameters.raster_output(
             "OUTPUT",

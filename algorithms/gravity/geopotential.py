@@ -110,8 +110,7 @@ class Geopotential(Algorithm):
             tr("NGF-IGN69 gives normal altitudes."),
             _kind_names(),
         )
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink(
             "OUTPUT", tr("With altitudes"), tr("The layer with five more fields.")
         )

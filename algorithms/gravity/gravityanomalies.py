@@ -91,8 +91,7 @@ class GravityAnomalies(Algorithm):
             ),
             default=True,
         )
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         yield parameters.sink(
             "OUTPUT", tr("With anomalies"), tr("The layer with four more fields.")
         )

@@ -123,8 +123,7 @@ class HarmonicSynthesis(Algorithm):
                 [reference.name for reference in _REFERENCES],
             )
         )
-        yield parameters.advanced(parameters.source_crs())
-        yield parameters.check_area()
+        yield from parameters.crs_checks()
         for output in (
             parameters.sink(
                 "OUTPUT",

@@ -8,7 +8,6 @@ from typing import Any
 from qgis.core import QgsWkbTypes
 
 from ...core.datums import ALTITUDES, ELLIPSOIDAL
-from ...core.frames.planning import geoid_frame
 from ...core.numerics.arrays import Array
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -74,7 +73,7 @@ class ConvertHeights(Algorithm):
     def compute(self, run: Run) -> None:
         layer, grids = Layer(run), grid_store()
         field, frame = height_field(layer), layer.system.frame
-        locate = layer.locator(geoid_frame(frame))
+        locate = layer.geoid_locator()
         conversion = chosen_conversion(run, frame, layer.heights(field))
         height = Field("h_ellips", tr("Ellipsoidal height (m)"), heights=ELLIPSOIDAL)
         altitude = Field("altitude", tr("Altitude (m)"), heights=ALTITUDES)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterBand
@@ -73,7 +72,7 @@ class ConvertRasterHeights(Algorithm):
         raster = Raster(run)
         crs, system = raster.georeference()
         geographic = CoordinateSystem.geographic(geoid_frame(system.frame))
-        locate = plan_and_log(run, replace(system, heights=None), geographic, raster.lattice.sample)
+        locate = plan_and_log(run, system.horizontal, geographic, raster.lattice.sample)
         band = chosen_band(run, raster)
         conversion = chosen_conversion(run, system.frame, raster.heights(band))
         convert_elevations(run, raster, band, without_heights(crs), locate, conversion)

@@ -44,6 +44,7 @@ class SparseCofactors:
         return np.where(self._keys[places] == keys, self._values[places], np.nan)
 
     def diagonal(self) -> Array:
+        """The variance of each unknown, for a variance factor of 1."""
         return self[np.arange(self._size), np.arange(self._size)]
 
 
@@ -132,6 +133,7 @@ class SparseFit:
         self.parameters = x - self._motions @ (self._gauge @ (x + datum.offset))
 
     def solution(self) -> Solution:
+        """The residuals and their statistics. It inverts the normal matrix, so it is slow."""
         system = self._system
         rows, columns = system.entries
         cofactors = self._factor.inverse() * self._scale[rows] * self._scale[columns]

@@ -22,6 +22,7 @@ class VarianceTest(NamedTuple):
 
     @property
     def passed(self) -> bool:
+        """Whether the variance factor is within its bounds."""
         return self.lower <= self.factor <= self.upper
 
 

@@ -80,6 +80,7 @@ def evaluate(terms: Sequence[tuple[int, float, float, float]], t: Array) -> Arra
 
 
 def nutation(t: Array) -> Nutation:
+    """The nutation and the mean obliquity at ``t``, in Julian centuries from J2000."""
     tables = (series.NUTATION_LONGITUDE, series.NUTATION_OBLIQUITY, series.PRECESSION_EPSILON)
     return Nutation(*(evaluate(table, t) for table in tables))
 

@@ -139,6 +139,7 @@ class Sights:
 
 
 def require_reading(reading: Array) -> None:
+    """Refuse a reading of the horizontal circle that is not from 0 to 360°."""
     odd = ~((reading >= 0) & (reading <= 360))
     if odd.any():
         raise PointError(
@@ -149,16 +150,19 @@ def require_reading(reading: Array) -> None:
 
 
 def require_visible(zenith: Array) -> None:
+    """Refuse a body that no refraction could lift above the horizon. In degrees."""
     require_above_horizon(zenith, _LOWEST_VISIBLE)
 
 
 def refraction_cautions(zenith: Array) -> list[Message]:
+    """A warning if any zenith distance, in degrees, is too near the horizon to trust."""
     if zenith.max() <= _LOWEST_TRUSTED:
         return []
     return [Message("Poor geometry: refraction is uncertain less than 10° above the horizon.")]
 
 
 def residual_cautions(residuals: Array, freedom: int) -> list[Message]:
+    """Warnings if no sight is spare, or if a residual, in degrees, is too large."""
     if not freedom:
         return [Message("No sight is spare, so nothing checks the result. Add some.")]
     worst = int(np.argmax(np.abs(residuals)))

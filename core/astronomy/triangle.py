@@ -24,6 +24,8 @@ class Horizontal(NamedTuple):
 
 
 class Equatorial(NamedTuple):
+    """A direction as an hour angle and a declination, in degrees."""
+
     hour_angle: Array
     declination: Array
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ..angles import to_degrees, to_radians
 from ..errors import PointError
 from ..numerics.arrays import Array, blockwise, require_finite
-from .weather import KELVIN, LAPSE_RATE, STANDARD_HPA, Weather, require_weather
+from .weather import KELVIN, LAPSE_RATE, MEAN_HUMIDITY, STANDARD_HPA, Weather, require_weather
 
 _WAVELENGTH_UM = 0.55
 _TROPOPAUSE_HPA = 226.3
@@ -60,6 +60,7 @@ def refracted(zenith: ArrayLike, weather: Weather) -> Array:
 
 
 def require_above_horizon(zenith: Array, limit: float = 90.0) -> None:
+    """Refuse a zenith distance over ``limit``, both in degrees."""
     if (zenith > limit).any():
         raise PointError(
             "The body is {depth:.1f}° below the horizon. Check the date, the time zone, the "
@@ -107,6 +108,6 @@ class _Air:
 def _refractivity(pressure: Array, temperature: Array) -> Array:
     """n − 1 for the phase of light (IAG 1999, resolution 3), with Magnus's vapour pressure."""
     standard = 287.6155 + 1.62887 / _WAVELENGTH_UM**2 + 0.01360 / _WAVELENGTH_UM**4
-    vapour = Weather.humidity * 6.112 * np.exp(17.62 * temperature / (243.12 + temperature))
+    vapour = MEAN_HUMIDITY * 6.112 * np.exp(17.62 * temperature / (243.12 + temperature))
     dry = standard * KELVIN / STANDARD_HPA * pressure
     return (dry - 11.27 * vapour) / (temperature + KELVIN) * 1e-6

@@ -13,6 +13,8 @@ from ..numerics.arrays import Array
 KELVIN = 273.15
 STANDARD_HPA = 1013.25
 LAPSE_RATE = 0.0065  # K/m.
+#: Dry or saturated air changes refraction by only 0.1″ at 45°, at 20 °C.
+MEAN_HUMIDITY = 0.5
 
 _PRESSURES, _TEMPERATURES = (400, 1100), (-70, 60)
 _COLDEST_K = 150.0  # No air is as cold, and no temperature in °C is as high.
@@ -24,13 +26,10 @@ class Weather(NamedTuple):
     pressure_hpa: ArrayLike = STANDARD_HPA
     temperature_c: ArrayLike = 10.0
 
-    # Dry or saturated air changes refraction by only 0.1″ at 45°, at 20 °C.
-    humidity = 0.5  # type: ignore[misc]
-
     def in_kelvins(self) -> tuple[Array, Array, Array]:
         """Hectopascals, kelvins, and relative humidity from 0 to 1."""
         pressure, celsius = (np.asarray(value, float) for value in self)
-        return pressure, celsius + KELVIN, np.asarray(self.humidity)
+        return pressure, celsius + KELVIN, np.asarray(MEAN_HUMIDITY)
 
 
 class KelvinWeather(NamedTuple):

@@ -68,6 +68,7 @@ class Tally:
 
     @property
     def score(self) -> Score:
+        """The worst, least, greatest and mean linear alteration so far, in mm/km."""
         worst = max(abs(self._lowest), abs(self._highest))
         return Score(self.system, worst, self._lowest, self._highest, self._sum / self._count)
 

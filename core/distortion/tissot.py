@@ -39,10 +39,12 @@ class Indicatrix(NamedTuple):
 
     @property
     def meridian_scale(self) -> Array:
+        """h, the scale along the meridian."""
         return np.hypot(self.north_x, self.north_y)
 
     @property
     def parallel_scale(self) -> Array:
+        """k, the scale along the parallel."""
         return np.hypot(self.east_x, self.east_y)
 
     @property

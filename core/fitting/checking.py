@@ -40,10 +40,12 @@ class CheckedFit(NamedTuple):
 
     @property
     def lengths(self) -> Array:
+        """The length of each point's residual, in metres."""
         return np.linalg.norm(self.residuals, axis=1)
 
     @property
     def left_out_lengths(self) -> Array:
+        """The same in a fit without that point, in metres."""
         return np.linalg.norm(self.leave_one_out, axis=1)
 
     @property

@@ -30,6 +30,7 @@ class Saved(NamedTuple):
 
 
 def to_json(saved: Saved) -> str:
+    """A transformation as the text of a ``meridienne-transformation-1`` file."""
     step = saved.step
     content: dict[str, Any] = {
         "format": _FORMAT,
@@ -50,6 +51,7 @@ def to_json(saved: Saved) -> str:
 
 
 def read_saved(path: str | os.PathLike[str]) -> Saved:
+    """Read a ``meridienne-transformation-1`` file, or refuse it with the cause."""
     file = TextFile(path, max_bytes=MAX_BYTES)
     text = "\n".join(file)
     try:

@@ -34,6 +34,7 @@ class Model(IntEnum):
 
     @property
     def dimension(self) -> int:
+        """2 for a transformation of the plane, 3 for one of space."""
         return 3 if self >= Model.SPATIAL_3 else 2
 
     @property
@@ -61,6 +62,7 @@ class Model(IntEnum):
 
     @property
     def title(self) -> Message:
+        """Its name, for logs and reports."""
         return _TITLES[self]
 
 
@@ -106,6 +108,7 @@ def check_points(model: Model, source: Array, target: Array, names: Sequence[str
 
 
 def are_collinear(points: Array) -> bool:
+    """Whether rows of coordinates lie on one line, or too nearly so to fit to."""
     spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
     return len(points) < 3 or bool(spread[1] <= _THIN * spread[0])
 

@@ -56,6 +56,7 @@ class Polynomial(Step):
 
     @property
     def degree(self) -> int:
+        """Its degree, which is 1 for an affine transformation."""
         return _DEGREE_OF_SIZE[len(self.a)]
 
     @property

@@ -38,6 +38,7 @@ class Solved(NamedTuple):
 
 
 def solved(model: Model, source: Array, target: Array, sigma: Array) -> Solved:
+    """Fit a model to rows of Cartesian coordinates in metres, with each point's deviation."""
     return (_polynomial if model.degree else _similarity)(model, source, target, sigma)
 
 

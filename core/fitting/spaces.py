@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -59,6 +59,7 @@ class Spaces:
         return self.spatial and any(system is None or system.geocentric for system in sides)
 
     def describe(self) -> Message:
+        """The two systems, and how a transformation goes from one to the other."""
         local = Message("a local system")
         source, target = (s.label if s else local for s in (self.source, self.target))
         way = Message("on the coordinates as they are")
@@ -105,7 +106,7 @@ class Spaces:
         """Whether coordinates in ``other`` can stand for those of a side that was ``fitted``."""
         if self.geocentric:
             return fitted.frame.at(None) == other.frame.at(None)
-        return replace(fitted, heights=None) == replace(other, heights=None)
+        return fitted.horizontal == other.horizontal
 
 
 def outline_of(points: Array) -> Array:

@@ -57,6 +57,7 @@ class HeightShift(Step):
 
 
 def kind_of_height(vertical: VerticalFrame | None) -> Message:
+    """What heights in a vertical frame are, in words."""
     if vertical is None:
         return Message("no stated heights")
     if vertical.unit < 0:

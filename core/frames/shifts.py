@@ -190,6 +190,7 @@ class StandardShift(Step):
 
     @property
     def translation(self) -> tuple[float, ...]:
+        """What is added to geocentric X, Y and Z, in metres."""
         source, target = (frame.shift or (0.0,) * 3 for frame in (self.source, self.target))
         return tuple(start - end for start, end in zip(source, target))
 
@@ -242,6 +243,7 @@ class Assimilation(Step):
 
     @classmethod
     def between(cls, one: Frame, other: Frame) -> Assimilation:
+        """The step that takes one frame for the other, the same whichever comes first."""
         return cls(one, other) if one == WGS84 or other not in (WGS84, ETRS89) else cls(other, one)
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:

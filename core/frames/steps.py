@@ -17,6 +17,8 @@ Triple = tuple[Array, Array, Array]
 
 
 class Coordinates(NamedTuple):
+    """Easting or longitude, northing or latitude, and Z, in the unit of their system."""
+
     x: Array
     y: Array
     z: Array
@@ -95,12 +97,15 @@ class Transformation:
         return found
 
     def reversed(self) -> Transformation:
+        """The transformation that goes the other way."""
         return Transformation(tuple(step.reversed() for step in self.steps[::-1]))
 
     def describe(self) -> tuple[Message, ...]:
+        """What the user should know of each step."""
         return tuple(message for step in self.steps for message in step.describe())
 
     def cautions(self) -> tuple[Message, ...]:
+        """What the user must be warned of."""
         return tuple(message for step in self.steps for message in step.cautions())
 
     @property
@@ -109,6 +114,7 @@ class Transformation:
         return math.hypot(*(step.accuracy for step in self.steps))
 
     def proj(self) -> tuple[str, ...]:
+        """Its steps as those of a PROJ pipeline. ``pipeline`` joins them."""
         return tuple(line for step in self.steps for line in step.proj())
 
     @property
@@ -118,6 +124,7 @@ class Transformation:
 
 
 def pipeline_of(lines: tuple[str, ...]) -> str:
+    """Join steps into the text of a PROJ pipeline."""
     return " +step ".join(["+proj=pipeline", *(lines or ["+proj=noop"])])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -43,7 +43,13 @@ class CoordinateSystem:
 
     @property
     def label(self) -> str:
+        """Its name and, if it has one, its code."""
         return f"{self.name} [{self.code}]" if self.code else self.name
+
+    @property
+    def horizontal(self) -> CoordinateSystem:
+        """The same system, saying nothing of Z."""
+        return replace(self, heights=None)
 
     @property
     def central_meridian(self) -> float:

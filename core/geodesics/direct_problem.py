@@ -56,6 +56,7 @@ class Departure(NamedTuple):
 
 
 def departure(ellipsoid: Ellipsoid, lat: Array, azimuth: Array) -> Departure:
+    """The start of a geodesic on the auxiliary sphere, from degrees (Karney, 2013)."""
     sin_beta, cos_beta = parametric(ellipsoid, lat)
     sin_alpha, cos_alpha = sin_cos(azimuth)
     on_equator = (np.abs(sin_beta) < TINY) & (cos_alpha == 0)
@@ -84,6 +85,7 @@ def travel(ellipsoid: Ellipsoid, start: Departure, distance: Array) -> tuple[Arr
 
 
 def arc_from(start: Departure, length: Array) -> Arc:
+    """The arc that runs ``length`` radians from a start, on the auxiliary sphere."""
     return _turned(start, length, np.sin(length), np.cos(length))
 
 

@@ -26,6 +26,7 @@ class Paths(NamedTuple):
 
     @property
     def last(self) -> Array:
+        """The index of each path's last row."""
         return np.cumsum(self.sizes) - 1
 
     def split(self) -> list[Array]:

@@ -55,10 +55,12 @@ class Routes:
 
     @cached_property
     def first(self) -> Array:
+        """The index of each route's first item."""
         return np.cumsum(self.sizes) - self.sizes
 
     @cached_property
     def last(self) -> Array:
+        """The index of each route's last item."""
         return np.cumsum(self.sizes) - 1
 
     @cached_property
@@ -77,6 +79,7 @@ class Routes:
         return np.add.reduceat(of_vertices, self.first)
 
     def at(self, place: Array) -> Destination:
+        """The points at some places, each the index of a leg plus a fraction of its length."""
         leg = place.astype(np.intp)
         return self.along(leg, (place - leg) * self.course.distance[leg])
 

@@ -100,6 +100,7 @@ def trace(
 
 
 def require_segment(max_segment: float) -> None:
+    """Refuse a longest segment, in metres, that is not positive."""
     if not max_segment > 0:
         raise InputError("The longest segment must be more than 0 m.")
 

@@ -3,9 +3,10 @@
 Times are GPS seconds: see ``gps_seconds``. X, Y and Z lie along the last axis of an array.
 """
 
+from ..atmosphere.weather import KelvinWeather as Weather
 from ..atmosphere.weather import standard_weather
 from ..time.gps import gps_seconds, utc_of
-from .atmosphere import Weather, goad_goodman, klobuchar, saastamoinen
+from .atmosphere import goad_goodman, klobuchar, saastamoinen
 from .formats import read_navigation, read_observations, read_orbits
 from .orbits.kepler import Elements, elements_from_state, state_from_elements
 from .orbits.secular import geostationary_radius, secular_rates, sun_synchronous_inclination

@@ -50,6 +50,7 @@ def gravity_anomalies(
 
 
 def require_density(density: float) -> None:
+    """Refuse a density, in kg/m³, that is not that of rock or ice."""
     if not 500 <= density <= 6000:
         raise InputError(
             "A density of {density:g} kg/m³ is not that of rock or ice. Give it in kg/m³, such "

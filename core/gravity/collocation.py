@@ -23,6 +23,7 @@ class Covariance(NamedTuple):
     length: float
 
     def at(self, distance: Array) -> Array:
+        """The covariance, in m², of two points at a distance in metres."""
         ratio = distance / self.length
         return self.signal**2 * (1 + ratio) * np.exp(-ratio)
 

@@ -34,6 +34,7 @@ class Surface(IntEnum):
 
     @property
     def fewest_points(self) -> int:
+        """The least number of points that it can be fitted to."""
         return (1, 3, 8)[self]
 
 
@@ -105,6 +106,7 @@ class GeoidFit:
 
     @property
     def leave_one_out(self) -> Array:
+        """Each point's residual in a fit without it, in metres."""
         values = self.residuals
         values[self.used] = self.checked
         return values
@@ -183,6 +185,7 @@ def fit_geoid(
 
 
 def in_line() -> InputError:
+    """The error for points that cannot hold a plane."""
     return InputError(
         "The points are too nearly in line, or too close together, to hold a plane over the whole "
         "grid. Add points to the sides, give a smaller extent, or fit a bias only (METHOD)."

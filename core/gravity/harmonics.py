@@ -67,9 +67,11 @@ class HarmonicModel:
 
     @property
     def degree(self) -> int:
+        """The highest degree of its coefficients."""
         return self.coefficients.shape[1] - 1
 
     def describe(self) -> Iterator[Message]:
+        """What the user should know of the model."""
         yield Message(
             "Global model {name}, to degree {degree} (details of about {km:.0f} km); tide system: "
             "{tide}, left as it is.",

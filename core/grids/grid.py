@@ -45,6 +45,7 @@ class Grid:
 
     @cached_property
     def area(self) -> Area:
+        """The box of its nodes, in degrees."""
         _, rows, columns = self.values.shape
         east = self.west + (columns - 1) * self.lon_step
         return Area(self.west, self.south, east, self.south + (rows - 1) * self.lat_step)
@@ -112,6 +113,7 @@ class Grid:
 
     @staticmethod
     def outside(mask: Array, lon: Array, lat: Array, name: str) -> OutsideGridError:
+        """The error for the points of ``mask``, which have no value in the grid ``name``."""
         return OutsideGridError(
             "The point at {lon:.6f}°, {lat:.6f}° is outside the grid {name}, or where it has no "
             "data. Check the layer's CRS, or leave this point out.",

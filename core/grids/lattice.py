@@ -17,6 +17,8 @@ TILE = 256
 
 
 class Window(NamedTuple):
+    """A rectangle of pixels, by its first column and row."""
+
     column: int
     row: int
     width: int
@@ -51,6 +53,7 @@ class Lattice(NamedTuple):
 
     @property
     def whole(self) -> Window:
+        """The window of all its pixels."""
         return Window(0, 0, self.width, self.height)
 
     def windows(self, progress: Progress = silent) -> Iterator[Window]:

@@ -70,6 +70,7 @@ class GridStore:
         return _read(path, _stamp(path)).classes_at(lon, lat)
 
     def missing(self, key: str) -> MissingGridError:
+        """The error for a grid that is in none of the folders, with how to install it."""
         if key not in FILES:
             return self._missing_text(key)
         return MissingGridError(

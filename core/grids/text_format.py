@@ -66,6 +66,7 @@ def is_text_grid(path: Path) -> bool:
 
 
 def read_text_grid(path: Path, name: str) -> Grid:
+    """Read one of IGN's text grids, with its precision classes."""
     from ..text.decoding import TextFile
 
     try:

@@ -61,10 +61,12 @@ class Geoid(Separation):
 
     @classmethod
     def load(cls, model: HeightModel, grids: GridStore | None = None) -> Geoid:
+        """The geoid of a model of the catalogue, from ``grids`` or else the default folders."""
         return cls((grids or GridStore.default()).load(model.grid, model.name), model)
 
     @classmethod
     def from_file(cls, path: str | Path) -> Geoid:
+        """The user's own grid of N in metres, on longitude and latitude in degrees."""
         return cls(read_geoid(path))
 
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
@@ -76,6 +78,7 @@ class Geoid(Separation):
         return grids.classes(self.model.grid, lon, lat)
 
     def describe(self) -> Message:
+        """The model, its file, its frames and its accuracy, in words."""
         if self.model is None:
             return Message("Your own grid, {path}; its accuracy is not known.", path=self.grid.path)
         accuracy = Message("no accuracy published")

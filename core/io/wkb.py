@@ -66,14 +66,17 @@ class Vertices:
 
     @cached_property
     def x(self) -> Array:
+        """The first coordinate of each vertex."""
         return self._doubles[self._at]
 
     @cached_property
     def y(self) -> Array:
+        """The second coordinate of each vertex."""
         return self._doubles[8:][self._at]
 
     @cached_property
     def has_z(self) -> Array:
+        """Whether each vertex has a Z."""
         return self.spread(self.runs.code // _Z % 2 == 1)
 
     @cached_property
@@ -171,6 +174,7 @@ def _scan(data: bytes, position: int, end: int, found: list[int]) -> None:
 
 
 def type_code(kind: int, has_z: bool = False, has_m: bool = False) -> int:
+    """The ISO WKB code of a kind of geometry, with Z or M."""
     return kind + _Z * has_z + _M * has_m
 
 

@@ -14,6 +14,8 @@ from .model import COORDINATES, Network, Observation, Role, observation_table
 
 
 class Status(IntEnum):
+    """What a point of the user's list is to the adjustment."""
+
     NEW = 0
     CONTROL = 1
     CONTROL_IN_PLAN = 2

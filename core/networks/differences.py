@@ -29,6 +29,7 @@ class Differences(NamedTuple):
     sources: Array
 
     def observations(self) -> tuple[Array, list[Block]]:
+        """The same as rows of a network's table of observations."""
         kinds = VECTOR if self.values.shape[1] == 3 else (Kind.HEIGHT,)
         rows = observation_table(
             Observation(kind, start, end, value, source=source)
@@ -50,6 +51,7 @@ class Loop(NamedTuple):
 
     @property
     def size(self) -> float:
+        """The length of the misclosure (*écart de fermeture*), in metres."""
         return float(np.linalg.norm(self.misclosure))
 
 

@@ -69,6 +69,7 @@ class GamaFile(NamedTuple):
 
 
 def read_gama(path: str | Path, tick: Callable[[], None] = lambda: None) -> GamaFile:
+    """Read an input file of GNU Gama's gama-local. ``tick`` is called often, and may raise."""
     root = read_xml(path, tick)
     if root.tag not in ("gama-local", "gama-xml") or [c.tag for c in root.children] != ["network"]:
         raise InputError(

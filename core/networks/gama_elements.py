@@ -15,6 +15,7 @@ from .safe_xml import Element
 
 
 def fault(element: Element, cause: Message) -> InputError:
+    """The error for an element, with its line."""
     return InputError(
         "Line {line}, element “{tag}”: {cause}", line=element.line, tag=element.tag, cause=cause
     )
@@ -29,6 +30,7 @@ def children(element: Element, *tags: str) -> list[Element]:
 
 
 def required(element: Element, name: str) -> str:
+    """The text of an attribute that must be there."""
     if not element.attributes.get(name):
         raise fault(element, Message("The attribute “{name}” is missing. Add it.", name=name))
     return element.attributes[name]
@@ -51,12 +53,14 @@ def option(element: Element, name: str, *options: str) -> str:
 
 
 def number(element: Element, name: str, default: float | None = None) -> float:
+    """An attribute as a number. With no ``default``, it must be there."""
     if default is not None and not element.attributes.get(name):
         return default
     return _parsed(element, required(element, name))
 
 
 def numbers(element: Element, text: str) -> list[float]:
+    """The numbers of a text that belongs to an element."""
     return [_parsed(element, word) for word in text.split()]
 
 

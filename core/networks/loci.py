@@ -25,6 +25,7 @@ class Ray(NamedTuple):
     bearing: float
 
     def misfit(self, point: complex) -> float:
+        """How far a point is off the ray, in radians as seen from its origin."""
         return abs(cmath.phase((point - self.origin) * cmath.rect(1, -self.bearing)))
 
 
@@ -35,6 +36,7 @@ class Circle(NamedTuple):
     radius: float
 
     def misfit(self, point: complex) -> float:
+        """How far a point is off the circle, as a share of the radius."""
         return abs(abs(point - self.origin) / self.radius - 1)
 
 
@@ -46,10 +48,12 @@ class AngleCircle(NamedTuple):
     angle: float
 
     def misfit(self, point: complex) -> float:
+        """How far the angle seen from a point is off, in radians."""
         turn = (self.other - point) * (self.origin - point).conjugate()
         return abs(cmath.phase(turn * cmath.rect(1, -self.angle)))
 
     def carrier(self) -> Ray | Circle:
+        """The whole circle of which it is an arc, or a line if the angle is flat."""
         half = (self.other - self.origin) / 2
         if abs(math.sin(self.angle)) < _GRAZING:
             return Ray(self.origin, cmath.phase(half))

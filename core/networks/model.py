@@ -40,6 +40,7 @@ class Kind(IntEnum):
 
     @property
     def label(self) -> Message:
+        """Its name, for logs and reports."""
         words = (
             Message("direction"),
             Message("angle"),
@@ -163,6 +164,7 @@ def listed(names: Sequence[str]) -> Message:
 
 
 def require_size(points: int, observations: int) -> None:
+    """Refuse a network with more points or observations than can be adjusted."""
     if points > MAX_POINTS or observations > MAX_OBSERVATIONS:
         raise InputError(
             "The network has more than {points} points or {observations} observations, which is "

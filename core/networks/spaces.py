@@ -64,6 +64,7 @@ class Projected:
     deflections: Array | None = None
 
     def scale(self, xyz: Array) -> float:
+        """The combined factor from ground to grid, in the middle of some rows of x, y and z."""
         x, y, z = np.median(xyz, axis=0)
         return float(combined_factor(self.projection, *self.projection.inverse(x, y), z))
 
@@ -92,6 +93,7 @@ class Projected:
         return between + (local - between) * np.exp(-((length / _SHORT_SIGHT_M) ** 2))
 
     def read(self, xyz: Array, rows: Array) -> Readings:
+        """What an instrument would read for each observation, from these coordinates."""
         ellipsoid, start, end = self.projection.ellipsoid, rows["start"], rows["end"]
         lon, lat = self.projection.inverse(xyz[:, 0], xyz[:, 1])
         separation, xi, eta = self.verticals(lon, lat, np.arange(len(xyz)))

@@ -51,6 +51,7 @@ def word_of(text: str) -> str:
 
 
 def kind_of(text: str) -> Kind | None:
+    """The kind of observation that a word names; None if it names none."""
     word = word_of(text)
     return _KINDS.get(word, _KINDS.get(word.removesuffix("s")))
 

@@ -31,5 +31,6 @@ def interruptible(check: Callable[[], None]) -> Iterator[None]:
 
 
 def checkpoint() -> None:
+    """Let the caller stop a long computation here. See ``interruptible``."""
     if (check := _CHECK.get()) is not None:
         check()

@@ -17,11 +17,15 @@ MM_PER_KM = 1e6
 
 
 class Plane(NamedTuple):
+    """Easting and northing, in metres."""
+
     x: Array
     y: Array
 
 
 class Position(NamedTuple):
+    """Longitude from Greenwich and latitude, in degrees."""
+
     lon: Array
     lat: Array
 

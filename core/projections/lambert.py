@@ -52,6 +52,7 @@ class Lambert(ConformalProjection):
 
     @cached_property
     def cone(self) -> Cone:
+        """The constants of the cone, from the standard parallels (IGN's notice NT/G 71)."""
         psi0, psi1, psi2 = isometric_latitude(self.ellipsoid, [self.lat0, self.lat1, self.lat2])
         radius1, radius2 = self.ellipsoid.parallel_radius([self.lat1, self.lat2])
         if abs(self.lat1 - self.lat2) < 1e-4:

@@ -60,6 +60,7 @@ class TransverseMercator(ConformalProjection):
 
     @classmethod
     def utm(cls, ellipsoid: Ellipsoid, zone: int, south: bool = False) -> TransverseMercator:
+        """A zone of UTM, from 1 to 60, with the false northing of the ``south`` if asked."""
         return cls(ellipsoid, 6.0 * zone - 183, 0.0, 0.9996, 500000.0, 1e7 if south else 0.0)
 
     @cached_property

@@ -95,6 +95,7 @@ def check_dd_mmss(axes: Axes, row: Row) -> list[Message]:
 
 
 def cloud_of(axes: Axes) -> tuple[complex, float]:
+    """The median of some points as x + iy, and their median distance from it."""
     x, y = axes.pair.x[axes.read], axes.pair.y[axes.read]
     centre = complex(np.median(x), np.median(y))
     return centre, float(np.median(np.abs(x + 1j * y - centre)))

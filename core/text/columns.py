@@ -48,20 +48,24 @@ class Axes:
 
     @cached_property
     def fitting(self) -> Array:
+        """Whether each row, read this way, fits the CRS."""
         return self.notation.fits(self.pair.x, self.pair.y, self.following)
 
     @property
     def lettered(self) -> bool:
+        """Whether most rows mark these columns with letters, such as N and E."""
         return self.mostly(self.pair.lettered & self.pair.marked)
 
     @property
     def in_france(self) -> bool:
+        """Whether most rows, read as longitude and latitude, are in France."""
         system = self.notation.system
         if system is None or not self.notation.geographic:
             return False
         return self.mostly(FRANCE.contains(*positions(system, *self.pair[:2], self.following)))
 
     def mostly(self, mask: Array) -> bool:
+        """Whether a mask holds for more than half of the rows that could be read."""
         return bool(2 * np.sum(mask & self.read) > np.sum(self.read))
 
     def cells(self, column: int) -> list[str]:
@@ -69,6 +73,7 @@ class Axes:
         return [text for text, read in zip(texts(self.rows, column), self.read) if read]
 
     def whole_numbers(self, column: int) -> bool:
+        """Whether a column holds only integers."""
         return all(map(_INTEGER.fullmatch, self.cells(column)))
 
 

@@ -69,13 +69,16 @@ class Header:
         return sorted(found, key=min)
 
     def heights(self) -> list[int]:
+        """The columns whose titles name a height."""
         return self._columns(*_HEIGHTS)
 
     def names(self) -> list[int]:
+        """The columns whose titles name a point, and no coordinate."""
         axes = {column for pair in self.pairs() for column in pair}
         return [column for column in self._columns(*_NAMES) if column not in axes]
 
     def angle_format(self, column: int) -> AngleFormat | None:
+        """The format that a column's title states, if it states one."""
         words = self._words[column] if column < len(self._words) else []
         return next((form for pattern, form in _FORMATS if _has(pattern, words)), None)
 

@@ -70,6 +70,7 @@ class Layout:
         return [i for i in range(len(self.titles)) if i not in (*spans, self.z, self.name)]
 
     def describe(self) -> tuple[Message, ...]:
+        """How the file is read, in words."""
         notation = self.notation
         header = Message("none")
         if self.header_line is not None:

@@ -53,15 +53,18 @@ class Notation:
 
     @property
     def geographic(self) -> bool:
+        """Whether coordinates are longitudes and latitudes."""
         system = self.system
         return system is not None and system.projection is None and not system.geocentric
 
     @property
     def geocentric(self) -> bool:
+        """Whether coordinates are geocentric X, Y and Z."""
         return self.system is not None and self.system.geocentric
 
     @property
     def bare_format(self) -> AngleFormat:
+        """The format of an angle that is written as a plain number."""
         if self.angle_format is not None:
             return self.angle_format
         in_grads = self.system is not None and self.system.unit == DEGREES_PER_GRAD
@@ -73,6 +76,7 @@ class Notation:
         return np.array([self.number(t) for t in texts], dtype=float) if plain is None else plain
 
     def number(self, text: str) -> float:
+        """A cell as a number, by the file's decimal mark; NaN if it is none."""
         text = text.removesuffix("m").rstrip().replace("\u2212", "-")
         if len(text) > _MAX_LENGTH or not text.endswith(_ENDINGS):
             return math.nan

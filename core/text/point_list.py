@@ -26,6 +26,8 @@ _NO_HEIGHT = frozenset(("", "-", "?", "na", "n/a", "#n/a", "nan", "null", "nd"))
 
 
 class BadLine(NamedTuple):
+    """A line that is no point: its number from 1, its text, and why."""
+
     line: int
     text: str
     reason: Message
@@ -58,6 +60,7 @@ class PointList:
         self.commented: list[int] = []
 
     def blocks(self) -> Iterator[PointBlock]:
+        """The points and the bad lines of the file, some lines at a time."""
         layout, options = self.layout, self._options
         numbered = islice(enumerate(self._lines, 1), options.skip, None)
         source = records(numbered, layout.separator)

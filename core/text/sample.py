@@ -29,6 +29,8 @@ _MEANINGFUL = re.compile(r"[^\W_]")
 
 
 class Row(NamedTuple):
+    """A line of the file: its number from 1, its text, and its cells."""
+
     line: int
     text: str
     cells: list[str]
@@ -40,10 +42,12 @@ def is_empty(line: str) -> bool:
 
 
 def is_comment(line: str, options: Options) -> bool:
+    """Whether a line starts with a comment mark."""
     return line.lstrip(' \t"').startswith(options.comment_marks)
 
 
 def ambiguous(row: Row, cause: Message, usual: tuple[int, ...] = ()) -> AmbiguityError:
+    """The error for a line that can be read in two ways. ``usual`` is the likelier one."""
     error = AmbiguityError(
         "Line {line} (“{text}”) is ambiguous. {cause}",
         line=row.line,

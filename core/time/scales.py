@@ -43,6 +43,8 @@ _LARGEST_DUT1 = 0.9
 
 
 class TimeScale(Enum):
+    """UTC, atomic time, terrestrial time, the Earth's rotation, and GPS time."""
+
     UTC = "UTC"
     TAI = "TAI"
     TT = "TT"
@@ -144,6 +146,7 @@ def julian_date(time: ArrayLike) -> Array:
 
 
 def from_julian_date(date: ArrayLike) -> Array:
+    """The time, as ``datetime64``, of a Julian date in days."""
     return _after(J2000, np.subtract(date, _J2000_JULIAN_DATE) * DAY)
 
 

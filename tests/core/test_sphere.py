@@ -70,5 +70,9 @@ def test_two_elements_are_not_enough():
 def test_cassini_soldner_coordinates_are_proj_cassini_of_the_sphere():
     lon, lat = np.random.default_rng(5).uniform((-170, -85), (170, 85), (50, 2)).T
     east, north = np.degrees(Proj("+proj=cass +R=1 +lon_0=3")(lon, lat))
-    assert np.array(to_cassini_soldner(lon, lat, 3)) == pytest.approx(np.array([north, east]))
-    assert np.array(from_cassini_soldner(north, east, 3)) == pytest.approx(np.array([lon, lat]))
+    assert np.array(to_cassini_soldner(lon, lat, 3)) == pytest.approx(
+        np.array([north, east]), abs=1e-9
+    )
+    assert np.array(from_cassini_soldner(north, east, 3)) == pytest.approx(
+        np.array([lon, lat]), abs=1e-9
+    )

@@ -18,6 +18,6 @@ def test_local_vectors_match_the_topocentric_conversion_of_proj(lon, lat):
 
 
 def test_a_sight_in_closed_form_and_back():
-    assert to_sight(-1, 1, -(2**0.5)) == pytest.approx((315, 135, 2))
+    assert to_sight(-1, 1, -(2**0.5)) == pytest.approx((315, 135, 2), rel=1e-6)
     assert to_sight(-0.0, -0.0, 5) == (0, 0, 5)
     assert np.array(from_sight(*to_sight(*VECTORS))) == pytest.approx(VECTORS, abs=1e-9)

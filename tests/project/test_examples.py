@@ -45,7 +45,7 @@ def test_a_parcel_side_comes_back_to_its_length_on_the_ground(models, ign_grids)
     side = layer("EPSG:2154", ["LineString(699500.55275 6600000, 700499.44725 6600000)"])
     output = _run(models / "parcel_sides", parcels=side, altitude=951.847)["Sides"]
     assert column(output, "s_ground") == pytest.approx([1000], abs=1e-4)
-    assert column(output, "bearing") == pytest.approx([100])
+    assert column(output, "bearing") == pytest.approx([100], rel=1e-6)
 
 
 def test_the_console_page_prints_what_it_shows(ign_grids):

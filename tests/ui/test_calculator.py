@@ -130,7 +130,7 @@ def test_a_click_gives_the_point_in_the_chosen_crs_and_escape_gives_the_map_back
 def test_enter_centres_the_map(panel, canvas):
     _paste(panel, "900000 6400000")
     QTest.keyClick(panel.entry, Qt.Key.Key_Return)
-    assert (canvas.center().x(), canvas.center().y()) == pytest.approx((900000, 6400000))
+    assert (canvas.center().x(), canvas.center().y()) == pytest.approx((900000, 6400000), abs=1e-6)
 
 
 def test_settings_are_remembered(panel, canvas):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsApplication, QgsPointXY
@@ -162,7 +161,7 @@ class Calculator(QWidget):
         crs = self._canvas.mapSettings().destinationCrs()
         if not crs.isValid():
             raise CrsError("The map has no CRS. Set one in the project's properties.")
-        return replace(system_of(crs), heights=None)
+        return system_of(crs).horizontal
 
     def _mark(self, summary: PointSummary) -> None:
         position = summary.lon, summary.lat

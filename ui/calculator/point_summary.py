@@ -65,7 +65,7 @@ def summarise(
     """A point that does not fit its own system is refused; any other failure costs one value."""
     stated = heights_of_system(system)
     if not system.geocentric:
-        system = replace(system, heights=None)
+        system = system.horizontal
         z = None if z is None else z * stated.scale
     frame = geoid_frame(system.frame)
     lon, lat, height = (to_modern := _to(frame, system, x, y))(x, y, math.nan if z is None else z)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -28,7 +27,7 @@ Point = tuple[float, float, float]
 
 def transform(vertices: Vertices, source: CoordinateSystem, target: CoordinateSystem) -> Any:
     if not (vertices.has_z.all() or source.geocentric) or source.heights == ALTITUDES:
-        source = replace(source, heights=None)
+        source = source.horizontal
     move = _heeded(transformation_at(source, target, vertices.x[0], vertices.y[0]))
     geometry = QgsGeometry()
     geometry.fromWkb(vertices.moved(*move(vertices.x, vertices.y, vertices.z))[0])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +37,7 @@ class Measurement(NamedTuple):
 
 def measure(system: CoordinateSystem, start: Point, end: Point, altitude: float) -> Measurement:
     """On the map's own grid or, if that has no single scale, on Lambert-93 within France."""
-    system = replace(system, heights=None)
+    system = system.horizontal
     x, y = np.transpose([start, end])
     lon, lat, _ = locator_at(system, system.frame, *start, check_area=False)(x, y)
     ellipsoid = system.frame.ellipsoid

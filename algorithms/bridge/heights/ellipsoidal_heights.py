@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ....core.frames.planning import geoid_frame
 from ....core.numerics.arrays import Array
 from ..batch import Batch
 from ..layer import Layer
@@ -19,7 +18,7 @@ def ellipsoidal_heights(layer: Layer) -> Callable[[Batch], Array] | None:
     heights = layer.heights(field).or_default(run)
     if heights.ellipsoidal:
         return lambda batch: batch.heights(field) * heights.scale
-    locate = layer.locator(geoid_frame(frame))
+    locate = layer.geoid_locator()
     geoid = chosen_geoid(run, frame, heights.altitude_frame)
     return lambda batch: geoid.ellipsoidal_height(
         *locate(*batch.points)[:2], batch.heights(field) * heights.scale

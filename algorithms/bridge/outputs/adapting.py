@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -178,7 +177,7 @@ class Adapter:
         if not vertices.counts.any():
             return
         if self._move is None:
-            start, end = (replace(system_of(crs), heights=None) for crs in (source, target))
+            start, end = (system_of(crs).horizontal for crs in (source, target))
             if start.geocentric or end.geocentric:
                 raise CrsError("The layer is geocentric. Reproject it to a geographic CRS first.")
             self._run.say(

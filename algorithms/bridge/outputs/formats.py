@@ -48,6 +48,9 @@ DATABASE = Format("database", nested_values=True)
 GEOPACKAGE = Format("GeoPackage", "GPKG", direct=True, own_columns=("fid", "geom"))
 
 _WORKBOOK_ROWS = 1_048_575  # Under the titles.
+_MAPINFO = Format(
+    "MapInfo", arcs=False, multipoints=False, z=False, m=False, text_limit=254, name_limit=31
+)
 _KML = Format("KML", arcs=False, m=False, wgs84_only=True)
 
 _FORMATS = {
@@ -61,26 +64,8 @@ _FORMATS = {
         name_limit=10,
         direct=True,
     ),
-    "MapInfo File": Format(
-        "MapInfo TAB",
-        side_files=(".dat", ".map", ".id", ".ind"),
-        arcs=False,
-        multipoints=False,
-        z=False,
-        m=False,
-        text_limit=254,
-        name_limit=31,
-    ),
-    "MapInfo MIF": Format(
-        "MapInfo MIF",
-        side_files=(".mid",),
-        arcs=False,
-        multipoints=False,
-        z=False,
-        m=False,
-        text_limit=254,
-        name_limit=31,
-    ),
+    "MapInfo File": _MAPINFO._replace(side_files=(".dat", ".map", ".id", ".ind")),
+    "MapInfo MIF": _MAPINFO._replace(side_files=(".mid",)),
     "GeoJSON": Format(
         "GeoJSON",
         layer_options=("COORDINATE_PRECISION=15", "RFC7946=NO"),

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import secrets
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -110,16 +112,7 @@ class FileDraft(StagedFile):
                     epoch=crs.coordinateEpoch(),
                 )
             )
-        for spelling in spellings_of(crs):
-            if self._survives(form, spelling):
-                return spelling
-        raise CrsError(
-            "The format {format} cannot hold the CRS {crs}: the output {name} would be read at "
-            "another place. Choose a GeoPackage, or another CRS.",
-            format=form.name,
-            crs=crs.description() or crs.toProj(),
-            name=self.name,
-        )
+        return _held_spelling(crs, partial(self._survives, form), form.name, self.name)
 
     def _survives(self, form: Format, crs: Any) -> bool:
         if form.driver == "PGDUMP":
@@ -217,7 +210,9 @@ class PostgisDraft(Draft):
             "" if schema.renumber else self._final.keyColumn(),
         )
         super().__init__(run, name)
-        crs = self._registered(schema.crs) if spatial and schema.crs.isValid() else schema.crs
+        crs = schema.crs
+        if spatial and crs.isValid():
+            crs = _held_spelling(crs, self._is_registered, "PostGIS", name)
         self._exporter = QgsVectorLayerExporter(
             self._uri.uri(False), "postgres", schema.fields, schema.wkb_type, crs, False
         )
@@ -226,21 +221,10 @@ class PostgisDraft(Draft):
         self._written = read_back.Written(name, crs, z=True)
         run.results[name] = destination.identifier
 
-    def _registered(self, crs: Any) -> Any:
-        """The first spelling of ``crs`` that the database has under the number that QGIS gives."""
-        for spelling in spellings_of(crs):
-            query = "SELECT auth_name || ':' || auth_srid FROM spatial_ref_sys WHERE srid = %d"
-            if postgis.execute(self._final, query % spelling.postgisSrid()) == [
-                [spelling.authid()]
-            ]:
-                return spelling
-        raise CrsError(
-            "The format {format} cannot hold the CRS {crs}: the output {name} would be read at "
-            "another place. Choose a GeoPackage, or another CRS.",
-            format="PostGIS",
-            crs=crs.description() or crs.toProj(),
-            name=self.name,
-        )
+    def _is_registered(self, crs: Any) -> bool:
+        """Whether the database has a CRS under the number that QGIS gives it."""
+        query = "SELECT auth_name || ':' || auth_srid FROM spatial_ref_sys WHERE srid = %d"
+        return postgis.execute(self._final, query % crs.postgisSrid()) == [[crs.authid()]]
 
     def add(self, features: list[Any]) -> None:
         self._written.note(features)
@@ -295,6 +279,18 @@ class HeldDraft(Draft):
         _add(sink, features)
         if not sink.flushBuffer():
             raise OSError(sink.lastError())
+
+
+def _held_spelling(crs: Any, is_held: Callable[[Any], bool], form: str, name: str) -> Any:
+    if (spelling := next(filter(is_held, spellings_of(crs)), None)) is None:
+        raise CrsError(
+            "The format {format} cannot hold the CRS {crs}: the output {name} would be read at "
+            "another place. Choose a GeoPackage, or another CRS.",
+            format=form,
+            crs=crs.description() or crs.toProj(),
+            name=name,
+        )
+    return spelling
 
 
 def _processing_sink(run: Run, name: str, schema: Schema) -> tuple[Any, str]:

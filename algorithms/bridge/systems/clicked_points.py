@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....core.errors import CrsError, InputError, PointError
+from ....core.errors import InputError, PointError
 from ....core.frames import CoordinateSystem
 from ..run import Run
-from .crs import compound_crs, system_of
+from .crs import compound_crs, require_known, system_of
 from .planning import plan_and_log
 
 
@@ -45,11 +45,6 @@ def clicked_point(run: Run, name: str) -> ClickedPoint | None:
     crs = value.crs() if hasattr(value, "crs") else QgsCoordinateReferenceSystem()
     if isinstance(value, str) and (match := re.search(r"\[(.+)\]\s*$", value)):
         crs = compound_crs(match[1]) or QgsCoordinateReferenceSystem(match[1])
-        if not crs.isValid():
-            raise CrsError(
-                "QGIS knows no CRS “{value}”. Check the parameter {name}.",
-                value=match[1],
-                name=name,
-            )
+        require_known(crs, match[1], name)
     point = run.read("Point", name)
     return ClickedPoint(name, point.x(), point.y(), crs if crs.isValid() else None)

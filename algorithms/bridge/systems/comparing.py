@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -21,7 +20,7 @@ def same_horizontal_crs(one: str, other: str) -> bool:
     if not (one and other) or one == other:
         return bool(one and other)
     with suppress(CrsError):
-        first, second = (replace(system_of_definition(d), heights=None) for d in (one, other))
+        first, second = (system_of_definition(d).horizontal for d in (one, other))
         if first == second:
             return True
     with quiet(), suppress(CrsError, RuntimeError, TypeError):  # GDAL has several ways to fail.

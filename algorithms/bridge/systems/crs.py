@@ -50,6 +50,15 @@ def compound_crs(text: str) -> CompoundCrs | None:
     return None
 
 
+def require_known(crs: Any, text: str, name: str) -> QgsCoordinateReferenceSystem:
+    """Refuse the CRS that QGIS made of ``text``, for the parameter ``name``, if it is invalid."""
+    if not crs.isValid():
+        raise CrsError(
+            "QGIS knows no CRS “{value}”. Check the parameter {name}.", value=text, name=name
+        )
+    return crs
+
+
 def at_epoch(crs: QgsCoordinateReferenceSystem, epoch: float) -> QgsCoordinateReferenceSystem:
     """A copy, with a coordinate epoch."""
     crs = (

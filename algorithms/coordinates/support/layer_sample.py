@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -74,7 +73,7 @@ def _located(edges: Array, crs: object, name: str) -> list[Area]:
     # Beyond France's old frames, a metre or two make no difference to a ranking.
     frame = system.frame if system.frame.modern else RGF93
     locate = plan(
-        replace(system, heights=None),
+        system.horizontal,
         CoordinateSystem.geographic(frame),
         lambda: (x.ravel(), y.ravel()),
         Method.STANDARD_SHIFT,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -136,7 +135,7 @@ def _polygons(run: Run, canvas: Canvas) -> tuple[list[bytes], tuple[Array, Array
     """In the canvas's CRS, with their vertices."""
     layer = Layer(run, "AREA")
     batch = layer.whole(MAX_POLYGONS)
-    move = plan_and_log(run, replace(layer.system, heights=None), canvas.system, layer.sample)
+    move = plan_and_log(run, layer.system.horizontal, canvas.system, layer.sample)
     with batch.naming_feature(), batch.errors_by_feature():
         x, y, _ = move(batch.vertices.x, batch.vertices.y)
     return [wkb for wkb in batch.vertices.moved(x, y) if wkb], (x, y)

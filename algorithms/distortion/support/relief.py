@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ....core.datums import MAX_LAND_M, Frame
 from ....core.errors import InputError
 from ....core.frames import CoordinateSystem, Method
@@ -25,7 +23,7 @@ class Relief:
         def places() -> tuple[Array, Array]:
             return sample[0], sample[1]
 
-        self._locate = plan(here, replace(system, heights=None), places, check_area=False)
+        self._locate = plan(here, system.horizontal, places, check_area=False)
         heights, self._geoid = dem.heights().or_default(run), None
         self._scale = heights.scale
         if heights.ellipsoidal:

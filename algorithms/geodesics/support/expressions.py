@@ -46,12 +46,7 @@ class Expression:
                 cause=self._expression.parserErrorString().strip(),
             )
         for column in self._expression.referencedColumns() - {"#!allattributes!#"}:
-            if layer.fields.lookupField(column) < 0:
-                raise InputError(
-                    "The layer has no field “{field}”. Its fields are: {fields}.",
-                    field=column,
-                    fields=tuple(layer.fields.names()),
-                )
+            layer.require_field(column)
         self._context = run.algorithm.createExpressionContext(
             run.parameters, run.context, layer.source
         )

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import InputError, PointError
-from ....core.frames.planning import geoid_frame
 from ....core.numerics.arrays import Array
 from ...bridge import parameters
 from ...bridge.batch import Batch
@@ -20,7 +19,7 @@ MAX_IN_A_LINE = 100_000
 
 def positions(layer: Layer) -> Callable[[Batch], tuple[Array, Array]]:
     """Longitude and latitude in the frame where geoids are looked up."""
-    locate = layer.locator(geoid_frame(layer.system.frame))
+    locate = layer.geoid_locator()
     return lambda batch: locate(*batch.points)[:2]
 
 

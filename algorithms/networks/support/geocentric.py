@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ....core.adjustment.statistics import rotated
@@ -34,9 +32,7 @@ class GeocentricPoints:
         )
         if not system.geocentric:
             geographic = CoordinateSystem.geographic(frame)
-            self._locate = plan_and_log(
-                points.run, replace(system, heights=None), geographic, layer.sample
-            )
+            self._locate = plan_and_log(points.run, system.horizontal, geographic, layer.sample)
             self._geoid = geoid_under(points)
 
     def _separation(self, x: Array, y: Array) -> Array | float:

@@ -6,7 +6,6 @@ import numpy as np
 
 from ....core.ellipsoid import GRS80
 from ....core.errors import CrsError, InputError
-from ....core.frames.planning import geoid_frame
 from ....core.messages import Message
 from ....core.networks.model import LENGTHS, Kind, among
 from ....core.networks.spaces import Flat, GeoidHeight, Projected, Space
@@ -40,7 +39,7 @@ def geoid_under(points: Points) -> GeoidHeight | None:
     heights = layer.heights(points.height_field).or_default(run)
     if heights.ellipsoidal:
         return None
-    locate = layer.locator(geoid_frame(layer.system.frame))
+    locate = layer.geoid_locator()
     geoid = chosen_geoid(run, layer.system.frame, heights.altitude_frame)
     return lambda x, y: geoid.separation(*locate(x, y)[:2])
 

@@ -26,7 +26,7 @@ def plan_figure(outcome: Outcome) -> Figure | None:
     (bottom, top), scale = on_page(corners, _WIDTH, _HEIGHT, _MARGIN)
     height = bottom[1] - top[1] + 2 * _MARGIN
     page = (plan - corners[0]) * [scale, -scale] + [bottom[0], height - _MARGIN]
-    figure = Figure(_WIDTH, height + _FOOT, tr("Plan"))
+    figure = Figure(_WIDTH, height + _FOOT, tr("Plan of the network"))
     _draw_sights(figure, outcome, page, height)
     for point in np.flatnonzero(used).tolist():
         _draw_point(figure, outcome, point, page[point], scale)

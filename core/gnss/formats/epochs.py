@@ -18,6 +18,8 @@ _OLD_EPOCH = re.compile(r"(?: [ \d]\d( [ \d]\d){4}[ \d]{3}[.,][ \d]{7}| {26})  [
 
 
 class Record(NamedTuple):
+    """One satellite's line of an epoch: its number in the file, and its fields as text."""
+
     line: int
     satellite: str
     fields: str
@@ -32,6 +34,7 @@ class Epoch(NamedTuple):
 
 
 def is_event(flag: int) -> bool:
+    """Whether an epoch's flag announces header lines rather than observations."""
     return POWER_FAILURE < flag < SLIP_RECORDS
 
 
@@ -45,12 +48,14 @@ def parse_epoch_line(line: str, modern: bool) -> tuple[float, int, int]:
 
 
 def read_event(source: Source, header: ObservationHeader, count: int) -> None:
+    """Read the ``count`` lines that follow an event's flag into the header."""
     for _ in range(count):
         header.read(_inner_line(source, header))
     header.check()
 
 
 def plain_epochs(source: Source, header: ObservationHeader) -> Iterator[Epoch]:
+    """The epochs of an uncompressed RINEX file. Damaged ones are noted and passed over."""
     lost = False
     for line in source:
         if not line.strip() or (lost and not _starts_epoch(line, header)):

@@ -36,6 +36,7 @@ _CLOCK_FOR_E5A = 0x102  # Galileo's data sources: F/NAV, or a clock for E1 and E
 
 
 def parse_navigation(source: Source) -> BroadcastOrbits:
+    """The GPS and Galileo orbits of a RINEX navigation file."""
     kind = read_kind(source)
     if kind.letter not in ("N", "E", "L"):
         raise InputError(

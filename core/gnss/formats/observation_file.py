@@ -22,6 +22,7 @@ _LOST_LOCK, _HALF_CYCLE = frozenset("1357"), frozenset("2367")
 
 
 def parse_observations(source: Source) -> Observations:
+    """The GPS and Galileo codes and phases of a RINEX observation file."""
     kind = read_kind(source)
     if kind.letter != "O" or not 2 <= kind.version < 5:
         raise InputError(

@@ -26,6 +26,8 @@ class BandColumns(NamedTuple):
 
 
 class ObservationHeader:
+    """What the header of a RINEX observation file has said so far."""
+
     def __init__(self, source: Source, modern: bool) -> None:
         self.modern = modern  # RINEX 3 or later.
         self.marker = self.antenna = ""
@@ -83,6 +85,7 @@ class ObservationHeader:
             self._squared |= {band for band in (0, 1) if text[6 * band :][:6].strip() == "2"}
 
     def check(self) -> None:
+        """Refuse a list of observation types that is missing or incomplete."""
         if not self._types or any(
             not 0 < len(types) == self._counts[system] for system, types in self._types.items()
         ):
@@ -94,6 +97,7 @@ class ObservationHeader:
             )
 
     def types(self, system: str) -> list[str]:
+        """The observation types of a constellation, given by its RINEX letter."""
         return self._types.get(system if self.modern else "", [])
 
     def columns(self, system: str) -> list[BandColumns]:

@@ -21,6 +21,7 @@ class FileKind(NamedTuple):
 
 
 def is_rinex(line: str) -> bool:
+    """Whether a file's first line is that of RINEX, compact or not."""
     return "RINEX VERS" in line.upper()
 
 
@@ -31,6 +32,7 @@ def label_of(line: str) -> str:
 
 
 def read_kind(source: Source) -> FileKind:
+    """Read a RINEX file's version and type from its first lines."""
     compact = "CRINEX VERS" in source.first()
     try:
         line = source.take()
@@ -53,6 +55,7 @@ def read_kind(source: Source) -> FileKind:
 
 
 def header_lines(source: Source) -> Iterator[str]:
+    """The lines up to END OF HEADER. A file that ends before it is refused."""
     for line in source:
         if line.strip().upper().endswith("END OF HEADER") and label_of(line) != "COMMENT":
             return

@@ -70,6 +70,7 @@ class Source:
         return line
 
     def give_back(self, line: str) -> None:
+        """Have a line read again."""
         self._returned.append(line)
         self.number -= 1
 
@@ -88,6 +89,7 @@ class Source:
         self._lines = (line for index, line in enumerate(self._lines) if index % 2 == 0)
 
     def damaged(self, number: int = 0) -> None:
+        """Note that a record is left out, at this line or else at the current one."""
         self._fault_count += 1
         if len(self._faults) < _NAMED_LINES:
             self._faults.append(number or self.number)
@@ -98,6 +100,7 @@ class Source:
             self._spoilt.append(self.number)
 
     def at_end(self) -> bool:
+        """Whether there is no line left."""
         line = next(self, None)
         if line is not None:
             self.give_back(line)
@@ -119,10 +122,12 @@ class Source:
 
     @property
     def skipped(self) -> tuple[tuple[str, int], ...]:
+        """Each constellation that was passed over, and its number of records."""
         return tuple(sorted(self._others.items()))
 
     @property
     def damage(self) -> tuple[Message, ...]:
+        """Warnings about what could not be read."""
         notes = []
         if self._faults:
             notes.append(
@@ -154,6 +159,7 @@ class Source:
         return (*notes, *self._ending)
 
     def limit_epochs(self, count: int, limit: int) -> None:
+        """Refuse a file with more epochs than ``limit``."""
         if count > limit:
             raise InputError(
                 "{file} has more than {limit} epochs, which is the most that is read. Split it, or "
@@ -163,6 +169,7 @@ class Source:
             )
 
     def nothing_usable(self) -> InputError:
+        """The error for a file that gave no record, with the reasons."""
         notes = (*self.damage, *skipped_notes(self.name, self.skipped))
         return InputError(
             "{file} holds no usable GPS or Galileo record. Choose another file. {notes}",
@@ -172,6 +179,7 @@ class Source:
 
 
 def skipped_notes(name: str, skipped: tuple[tuple[str, int], ...]) -> tuple[Message, ...]:
+    """A note on the records of other constellations, if there were any."""
     note = Message(
         "{file}: records of other constellations passed over: {counts}.",
         file=name,

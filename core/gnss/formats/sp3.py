@@ -21,10 +21,12 @@ _UNUSED = ("#", "+", "%", "/*", "V", "EP", "EV")
 
 
 def is_sp3(line: str) -> bool:
+    """Whether a file's first line is that of precise orbits in SP3."""
     return bool(re.match(r"#[a-d ][PV ]\d{4}", line))
 
 
 def parse_sp3(source: Source) -> PreciseOrbits:
+    """The precise orbits of an SP3 file, in metres and GPS seconds."""
     epochs: dict[float, dict[str, tuple[float, ...]]] = {}
     current = None
     with suppress(EOFError):

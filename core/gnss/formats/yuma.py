@@ -34,6 +34,7 @@ _TITLE = re.compile(r"\*+\s*week\s*(\d{1,5})\s*almanac", re.IGNORECASE)
 
 
 def is_yuma(line: str) -> bool:
+    """Whether a file's first line is that of a YUMA almanac."""
     return bool(_TITLE.search(line)) or _term(line) == "id"
 
 

@@ -54,6 +54,7 @@ class BroadcastOrbits:
 
     @cached_property
     def satellites(self) -> tuple[str, ...]:
+        """Their names, such as G01, in order."""
         return tuple(np.unique(self.records["satellite"]).tolist())
 
     @property
@@ -62,6 +63,7 @@ class BroadcastOrbits:
         return float(self.records["toe"].min()), float(self.records["toe"].max())
 
     def joined(self, other: BroadcastOrbits) -> BroadcastOrbits:
+        """The records of both, with the first ionosphere model that either has."""
         records = np.concatenate([self.records, other.records])
         return BroadcastOrbits(records, self.ionosphere or other.ionosphere)
 
@@ -114,6 +116,7 @@ class BroadcastOrbits:
         return (spread < _ASTRAY / 4) & (np.linalg.norm(own - early, axis=1) > _ASTRAY)
 
     def term(self, name: str, index: Array) -> Array:
+        """One term of the records at ``index``; NaN where the index is −1."""
         return np.where(index < 0, np.nan, self.records[name][index])
 
     def evaluate(self, index: Array, time: Array, shift: ArrayLike = 0.0) -> tuple[Array, Array]:

@@ -50,6 +50,7 @@ def eccentric_anomaly(mean: Array, eccentricity: Array) -> Array:
 
 
 def require_ellipse(axis: Array, eccentricity: Array) -> None:
+    """Refuse a semi-major axis and an eccentricity that make no closed orbit."""
     closed = (axis > 0) & (eccentricity >= 0) & (eccentricity < 1)
     if not closed.all():
         raise PointError(

@@ -27,6 +27,7 @@ class PreciseOrbits:
 
     @property
     def span(self) -> tuple[float, float]:
+        """The first and the last epoch, in GPS seconds."""
         return float(self.times[0]), float(self.times[-1])
 
     def positions(self, times: ArrayLike, any_age: bool = False) -> Array:

@@ -54,10 +54,12 @@ class Baseline(NamedTuple):
 
     @property
     def fixed(self) -> bool:
+        """Whether any ambiguity is held at an integer."""
         return self.held > 0
 
     @property
     def length(self) -> float:
+        """The slope distance, in metres."""
         return float(np.linalg.norm(self.vector))
 
 

@@ -33,6 +33,8 @@ class Ionosphere(IntEnum):
 
 
 class Troposphere(IntEnum):
+    """The model of the tropospheric delay. Algorithms store these values."""
+
     SAASTAMOINEN = 0
     GOAD_GOODMAN = 1
     NONE = 2

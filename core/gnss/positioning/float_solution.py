@@ -103,6 +103,7 @@ class FloatSolution:
 
 
 def too_few_phases() -> InputError:
+    """The error for a session that cannot give a baseline."""
     return InputError(
         "A baseline needs the unbroken phase of at least four satellites, at both receivers, over "
         "three epochs or more. Check that both files hold phases, that neither antenna moved, and "

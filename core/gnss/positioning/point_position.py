@@ -51,6 +51,7 @@ class Positions(NamedTuple):
 
     @property
     def mean(self) -> Array:
+        """The mean geocentric X, Y and Z, in metres."""
         return self.xyz.mean(axis=0)
 
     @property

@@ -23,6 +23,7 @@ class Base(NamedTuple):
 
 
 def require_base(base: Base) -> None:
+    """Refuse a base whose geocentric position, in metres, is not on the ground."""
     if not (len(base.position) == 3 and 6.3e6 < math.hypot(*base.position) < 6.4e6):
         raise InputError(
             "The position of the base is not on the Earth. Give its geocentric X, Y and Z, in "
@@ -32,6 +33,7 @@ def require_base(base: Base) -> None:
 
 
 def require_static(observations: Observations) -> None:
+    """Refuse a file whose flags say that its antenna moves."""
     if observations.moves:
         raise InputError(
             "{file} says that its antenna moves, or changes site. Cut out one static occupation.",

@@ -172,7 +172,7 @@ def test_targets_may_be_fields_and_points_may_be_weighted():
     columns = {"e": ["0", "15,0"], "n": [0.0, 0.0], "h": [0.0, 0.0], "sd": [1.0, 2.0]}
     fields = {"X_FIELD": "e", "Y_FIELD": "n", "Z_FIELD": "h", "SIGMA_FIELD": "sd"}
     fit = fitted(points("", [(0, 0, 0), (10, 0, 0)], **columns), None, MODEL=5, **fields)
-    assert fit["TX"] == pytest.approx(1)
+    assert fit["TX"] == pytest.approx(1, abs=1e-6)
 
 
 def test_points_are_paired_by_name_and_the_others_are_named():
@@ -180,7 +180,7 @@ def test_points_are_paired_by_name_and_the_others_are_named():
     source = points("", [(0, 0), (100, 0), (5, 5)], name=[1, 2, 3])
     target = points("", [(500, 700), (500, 800)], mat=["2", " 1"])
     fit = fitted(source, target, TARGET_NAME_FIELD="mat", ANGLE_UNIT=1, feedback=log)
-    assert (fit["TX"], fit["TY"], fit["ROTATION"]) == pytest.approx((500, 800, 100))
+    assert (fit["TX"], fit["TY"], fit["ROTATION"]) == pytest.approx((500, 800, 100), abs=1e-6)
     assert "1 (3)" in log.warnings[0]
     assert "no spare point" in log.warnings[1]
 

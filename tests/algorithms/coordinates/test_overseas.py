@@ -137,7 +137,7 @@ def test_heights_of_a_layer_in_an_old_frame_are_over_its_successor(ign_grids):
     lon, lat = Transformer.from_crs(4625, 5489, always_xy=True).transform(*FORT_DE_FRANCE)
     geoid = Transformer.from_pipeline(f"+proj=vgridshift +grids={ign_grids}/fr_ign_RAMART2016.tif")
     assert column(results["OUTPUT"], "altitude") == pytest.approx(
-        [geoid.transform(lon, lat, 100)[2]]
+        [geoid.transform(lon, lat, 100)[2]], abs=1e-6
     )
     assert "WGS 84" not in results["OPERATION"]
 

@@ -109,7 +109,7 @@ def _fields(source, names):
 )
 def test_angles_are_added_in_each_format(options, lon, lat):
     output = run("addcoordinates", INPUT=points("EPSG:4171", [(-2.25, 46.8)]), **options)["OUTPUT"]
-    assert [*column(output, "lon"), *column(output, "lat")] == pytest.approx([lon, lat])
+    assert [*column(output, "lon"), *column(output, "lat")] == pytest.approx([lon, lat], abs=1e-9)
 
 
 def test_coordinates_change_frame_and_the_geometry_stays(ign_grids):
@@ -131,7 +131,10 @@ def test_a_polygon_gets_its_centroid_in_grads_from_paris():
     ring = "599990 2199990, 600010 2199990, 600010 2200010, 599990 2200010, 599990 2199990"
     source = layer("EPSG:27572", [f"Polygon(({ring}))", None])
     output = run("addcoordinates", INPUT=source, TARGET_CRS="EPSG:4807")["OUTPUT"]
-    assert _fields(output, ("lon", "lat")).tolist() == [pytest.approx([0, 52]), [None, None]]
+    assert _fields(output, ("lon", "lat")).tolist() == [
+        pytest.approx([0, 52], abs=1e-9),
+        [None, None],
+    ]
 
 
 def test_geocentric_coordinates_are_projs_and_need_heights():

@@ -95,7 +95,7 @@ def test_heights_are_neither_changed_by_gdal_nor_mislabelled(tmp_path):
     )
     log = Log()
     output = _warped(path, "EPSG:9707", SOURCE_CRS="EPSG:4979", feedback=log)
-    assert read_raster(output)[2] == pytest.approx(np.full((9, 9), 100))
+    assert read_raster(output)[2] == pytest.approx(np.full((9, 9), 100), abs=1e-6)
     assert QgsRasterLayer(output).crs() == QgsCoordinateReferenceSystem("EPSG:4326")
     assert "not converted" in log.warnings[0]
 

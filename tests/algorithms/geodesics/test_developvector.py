@@ -46,7 +46,9 @@ def test_local_components_are_those_of_proj():
     east, north, up = peer.transform(*np.add(CART.transform(*A), VECTOR))
     assert (line["east"], line["north"], line["up"]) == pytest.approx((east, north, up), abs=1e-8)
     assert line["azimuth"] == pytest.approx(np.arctan2(east, north) * 200 / np.pi % 400, abs=1e-9)
-    assert line["zenith"] == pytest.approx(np.arccos(up / line["slope_dist"]) * 200 / np.pi)
+    assert line["zenith"] == pytest.approx(
+        np.arccos(up / line["slope_dist"]) * 200 / np.pi, rel=1e-6
+    )
 
 
 def test_the_profile_is_the_height_of_the_straight_vector():

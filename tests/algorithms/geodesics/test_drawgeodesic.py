@@ -32,7 +32,7 @@ def test_vertices_are_on_geographiclib_line_at_equal_steps_within_the_limit():
     expected = [peer.Position(s) for s in np.linspace(0, peer.s13, 13)]
     assert part == pytest.approx(np.array([(p["lon2"], p["lat2"]) for p in expected]), abs=1e-11)
     assert (line["azimuth1"], line["azimuth2"]) == pytest.approx(
-        (peer.azi1 % 360, expected[-1]["azi2"] % 360)
+        (peer.azi1 % 360, expected[-1]["azi2"] % 360), abs=1e-9
     )
 
 

@@ -24,7 +24,9 @@ def test_a_table_of_two_positions_gives_the_lines_of_proj():
     assert column(output, "azimuth1")[:2] == pytest.approx(out[:2] % 360, abs=1e-11)
     assert column(output, "azimuth2")[:2] == pytest.approx(back[:2] + 180, abs=1e-11)
     drawn = [parts_of(feature.geometry()) for feature in output.getFeatures()]
-    assert [sum(GEOD.line_length(*p.T) for p in parts) for parts in drawn] == pytest.approx(length)
+    assert [sum(GEOD.line_length(*p.T) for p in parts) for parts in drawn] == pytest.approx(
+        length, abs=1e-6
+    )
     assert drawn[0][0][-1] == pytest.approx([180, 48.070084], abs=5e-7)
 
 
@@ -45,9 +47,13 @@ def test_spaced_points_follow_geographiclib_and_share_one_constant():
     line, marks = Geodesic.WGS84.InverseLine(35.55, 139.78, 37.62, -122.38), results["POINTS"]
     assert column(marks, "chainage") == pytest.approx([0, 3e6, 6e6, line.s13], abs=1e-7)
     expected = [line.Position(chainage) for chainage in column(marks, "chainage")]
-    assert vertices(marks) == pytest.approx(np.array([(p["lon2"], p["lat2"]) for p in expected]))
+    assert vertices(marks) == pytest.approx(
+        np.array([(p["lon2"], p["lat2"]) for p in expected]), abs=1e-9
+    )
     assert column(marks, "azimuth") == pytest.approx([p["azi2"] for p in expected], abs=1e-11)
-    assert column(marks, "clairaut") == pytest.approx(column(results["OUTPUT"], "clairaut") * 4)
+    assert column(marks, "clairaut") == pytest.approx(
+        column(results["OUTPUT"], "clairaut") * 4, rel=1e-6
+    )
     assert column(marks, "x1") == [139.78] * 4
 
 

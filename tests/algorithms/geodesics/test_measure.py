@@ -103,7 +103,7 @@ def test_a_file_of_lines_and_polygons_gets_both_sets_of_fields(tmp_path):
     lines = layer("EPSG:4326", ["LineString(0 0, 1 0)"])
     source = mixed(tmp_path / "in.gpkg", lines, [f"Polygon({_ring(FRANCE)})"])
     output = type(source)(run("measure", INPUT=source, OUTPUT=str(tmp_path / "o.gpkg"))["OUTPUT"])
-    assert column(output, "length") == [pytest.approx(6378137 * np.pi / 180), None]
+    assert column(output, "length") == [pytest.approx(6378137 * np.pi / 180, abs=1e-6), None]
     assert column(output, "area") == [None, pytest.approx(_by_geographiclib(FRANCE)[1], abs=0.01)]
 
 

@@ -31,4 +31,4 @@ def test_it_is_adjusted_with_its_covariance(baseline):
     assert farthest(_xyz(found["POINTS"])[1], _xyz(baseline["ROVER_POINT"])) < 1e-4
     variance = sum(column(baseline["OUTPUT"], f"c{axis}{axis}")[0] for axis in "xyz")
     deviations = [column(found["POINTS"], f"sd_{axis}_mm")[1] for axis in "xyz"]
-    assert np.linalg.norm(deviations) == pytest.approx(1000 * variance**0.5)
+    assert np.linalg.norm(deviations) == pytest.approx(1000 * variance**0.5, rel=1e-6)

@@ -44,7 +44,7 @@ def test_satellites_and_dops_are_those_of_the_sky(case):
     first = next(found["SKY"].getFeatures())
     east, north, up = _directions(0)[int(first["satellite"][1:]) - 1]
     expected = np.degrees([np.arctan2(east, north), np.arcsin(up)]) % 360
-    assert (step, first["azimuth"], first["elevation"]) == pytest.approx((144, *expected))
+    assert (step, first["azimuth"], first["elevation"]) == pytest.approx((144, *expected), rel=1e-6)
 
 
 def test_the_best_windows_are_the_best_and_do_not_overlap(case):

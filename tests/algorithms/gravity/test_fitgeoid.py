@@ -58,17 +58,21 @@ def by_convertheights(grid, lon, lat):
 def test_the_example_of_the_help(job):
     log = Log()
     results = run("fitgeoid", log, INPUT=control([0.04, 0.05, 0.06, 0.55]), **job)
-    assert (results["BIAS"], results["BLUNDER_COUNT"]) == pytest.approx((0.05, 1))
-    assert results["ACCURACY"] == pytest.approx(0.015 * (2 / 3) ** 0.5)
-    assert column(results["RESIDUALS"], "residual") == pytest.approx([-0.01, 0, 0.01, 0.5])
-    assert column(results["RESIDUALS"], "left_out") == pytest.approx([-0.015, 0, 0.015, 0.5])
+    assert (results["BIAS"], results["BLUNDER_COUNT"]) == pytest.approx((0.05, 1), rel=1e-6)
+    assert results["ACCURACY"] == pytest.approx(0.015 * (2 / 3) ** 0.5, rel=1e-6)
+    assert column(results["RESIDUALS"], "residual") == pytest.approx(
+        [-0.01, 0, 0.01, 0.5], rel=1e-6
+    )
+    assert column(results["RESIDUALS"], "left_out") == pytest.approx(
+        [-0.015, 0, 0.015, 0.5], rel=1e-6
+    )
     assert column(results["RESIDUALS"], "blunder") == [0, 0, 0, 1]
     assert [w[:24] for w in log.warnings if "Blunder" in w] == ["Blunder: RN3 is +0.500 m"]
 
 
 def test_a_kept_blunder_is_named_and_pulls_the_fit(job):
     results = run("fitgeoid", INPUT=control([0.04, 0.05, 0.06, 0.55]), KEEP_BLUNDERS=True, **job)
-    assert results["BIAS"] == pytest.approx(0.175)
+    assert results["BIAS"] == pytest.approx(0.175, rel=1e-6)
     assert "RN3 is +0.500 m from what the other points give, and is kept" in results["OPERATION"]
 
 
@@ -125,7 +129,7 @@ def test_gaps_in_the_starting_grid_stay_gaps_and_the_extent_is_clipped_to_it(job
         "EXTENT": "1,9,45,50 [EPSG:4326]",
     }
     lon, lat, values = read_raster(run("fitgeoid", INPUT=control([0.05]), **job)["OUTPUT"])
-    assert (lon.min(), lon.max(), lat.min(), lat.max()) == pytest.approx((1, 4, 45, 48))
+    assert (lon.min(), lon.max(), lat.min(), lat.max()) == pytest.approx((1, 4, 45, 48), abs=1e-9)
     assert (np.isnan(values) == ((lon > 3.001) & (lat > 47.001))).all()
 
 
@@ -181,7 +185,7 @@ def test_unusable_points_are_set_aside_and_the_rest_keep_their_order(job):
     wkts = ["Point(2 46)", None, "Point(2 46.1)", "Point(2 46)"]
     source = layer("EPSG:4171", wkts, H=["100,0", "1", "?", "100,02"], gnss=[146.05] * 4)
     results = run("fitgeoid", INPUT=source, HEIGHT_FIELD="gnss", REJECTED="memory:", **job)
-    assert column(results["RESIDUALS"], "misfit") == pytest.approx([0.05, None, 0.03])
+    assert column(results["RESIDUALS"], "misfit") == pytest.approx([0.05, None, 0.03], rel=1e-6)
     assert column(results["REJECTED"], "H") == ["?"]
 
 

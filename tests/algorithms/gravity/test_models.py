@@ -83,8 +83,8 @@ def test_points_and_raster_give_a_closed_form_and_proj_reads_the_raster(gfc):
     lon, lat, values = read_raster(results["RASTER"])
     assert (values.shape, lon[0, 0], lat[0, 0]) == (
         (300, 30),
-        pytest.approx(0.05),
-        pytest.approx(49.95),
+        pytest.approx(0.05, abs=1e-9),
+        pytest.approx(49.95, abs=1e-9),
     )
     assert values == pytest.approx(sectoral_height(lon, lat), abs=5e-5)
     shift = Transformer.from_pipeline(f"+proj=vgridshift +grids={results['RASTER']} +multiplier=1")
@@ -105,7 +105,7 @@ def test_each_quantity_of_a_raster_is_that_of_the_field(gfc, quantity, field):
         RASTER="TEMPORARY_OUTPUT",
     )
     assert read_raster(results["RASTER"])[2].ravel() == pytest.approx(
-        column(results["OUTPUT"], field)
+        column(results["OUTPUT"], field), rel=1e-6
     )
 
 

@@ -111,7 +111,9 @@ def _loop(**changes):
 
 def test_a_loop_closes_in_potential_though_not_in_levelled_differences():
     results = run("geopotential", **_loop())
-    assert column(results["OUTPUT"], "geopot") == pytest.approx([9814.5, 10, 9814.5, 10, 10])
+    assert column(results["OUTPUT"], "geopot") == pytest.approx(
+        [9814.5, 10, 9814.5, 10, 10], rel=1e-6
+    )
     assert "closes to +102.0 mm as levelled" in results["OPERATION"]
 
 
@@ -150,7 +152,7 @@ def test_astronomic_grads_are_read_and_the_wrong_unit_is_caught():
         "LATITUDE_FIELD": "lat",
     }
     assert first(run("deflection", ANGLE_UNIT=1, **job), "xi", "deflection") == pytest.approx(
-        [3.24, 3.24]
+        [3.24, 3.24], rel=1e-6
     )
     assert "angle unit" in refusal("deflection", **job)
     assert "either" in refusal("deflection", MODEL=1, **job)
@@ -197,11 +199,11 @@ def test_the_example_of_the_help_and_a_misclosure():
     }
     free, log = run("astrolevelling", **job), Log()
     assert first(free, "chainage", "geoid_n", "sigma_n") == pytest.approx(
-        [1e4, -5e4 * SECOND, 0.3 * SECOND * 2500 * 6**0.5]
+        [1e4, -5e4 * SECOND, 0.3 * SECOND * 2500 * 6**0.5], rel=1e-6
     )
     tied = run("astrolevelling", log, END=-0.2, **job)
-    assert tied["MISCLOSURE"] == pytest.approx(0.2 - 5e4 * SECOND)
-    assert column(tied["OUTPUT"], "geoid_n") == pytest.approx([-0.2, 0, -0.1])
+    assert tied["MISCLOSURE"] == pytest.approx(0.2 - 5e4 * SECOND, rel=1e-6)
+    assert column(tied["OUTPUT"], "geoid_n") == pytest.approx([-0.2, 0, -0.1], rel=1e-6)
     assert "three standard deviations" in log.warnings[0]
 
 
@@ -211,7 +213,7 @@ def test_a_loop_is_closed_on_its_start():
     )
     results = run("astrolevelling", INPUT=source, START=48)
     assert abs(results["MISCLOSURE"]) > 0.01
-    assert column(results["OUTPUT"], "geoid_n")[-1] == pytest.approx(48)
+    assert column(results["OUTPUT"], "geoid_n")[-1] == pytest.approx(48, abs=1e-6)
 
 
 @pytest.mark.parametrize("end", [None, 0.0])

@@ -79,7 +79,9 @@ def test_every_vertex_is_converted_and_m_is_kept(own_grid):
     )
     output = run("convertheights", INPUT=source, GRID=own_grid)["OUTPUT"]
     x, y, z, m = vertices(source, "xyzm").T
-    assert vertices(output, "xyzm") == pytest.approx(np.column_stack([x, y, z - surface(x, y), m]))
+    assert vertices(output, "xyzm") == pytest.approx(
+        np.column_stack([x, y, z - surface(x, y), m]), abs=1e-6
+    )
 
 
 def test_a_text_field_is_read_as_people_type_and_bad_values_are_set_aside(own_grid):
@@ -93,7 +95,7 @@ def test_a_text_field_is_read_as_people_type_and_bad_values_are_set_aside(own_gr
         GRID=own_grid,
         REJECTED="memory:",
     )
-    assert column(results["OUTPUT"], "h_ellips") == pytest.approx([1280.5, 146.25])
+    assert column(results["OUTPUT"], "h_ellips") == pytest.approx([1280.5, 146.25], abs=1e-6)
     assert vertices(results["OUTPUT"], "z").ravel().tolist() == [0, 0]
     assert column(results["REJECTED"], "H") == texts[2:]
     assert "“n/a”" in column(results["REJECTED"], "reason")[0]
@@ -102,7 +104,7 @@ def test_a_text_field_is_read_as_people_type_and_bad_values_are_set_aside(own_gr
 def test_a_polygon_with_a_height_field_is_taken_at_its_centroid(own_grid):
     source = layer("EPSG:4171", ["Polygon((1 45, 3 45, 3 47, 1 47, 1 45))"], h=[100])
     output = run("convertheights", INPUT=source, HEIGHT_FIELD="h", GRID=own_grid)["OUTPUT"]
-    assert column(output, "altitude") == pytest.approx([100 - surface(2, 46)])
+    assert column(output, "altitude") == pytest.approx([100 - surface(2, 46)], abs=1e-6)
 
 
 @pytest.mark.parametrize("point", [(5, 46, 100), (3.5, 44.5, 100)], ids=["outside", "no data"])

@@ -65,7 +65,9 @@ def test_scale_and_offset_are_honoured_and_kept(job):
 
 def test_an_altitude_equal_to_the_no_data_value_is_not_lost(job):
     values = np.array([[surface(1.125, 46.875)]])
-    assert read_raster(_converted(**job(values, no_data=0)))[2].tolist() == [[pytest.approx(0)]]
+    assert read_raster(_converted(**job(values, no_data=0)))[2].tolist() == [
+        [pytest.approx(0, rel=1e-6)]
+    ]
 
 
 def test_no_data_set_in_the_layer_is_honoured_and_undeclared_no_data_refused(job):

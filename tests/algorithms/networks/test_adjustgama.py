@@ -100,8 +100,10 @@ def test_every_choice_of_axes_and_angles_gives_the_true_points(axes, angles, tmp
     found = by_name(results["POINTS"], "x", "y", "z")
     for name, point in SITE.items():
         assert found[name][:2] == pytest.approx(_on_axes(axes, point), abs=1e-6)
-    assert found["Q"][2] == pytest.approx(141)
-    assert vertices(results["POINTS"]) == pytest.approx(np.array([SITE[n][:2] for n in "AQBCP"]))
+    assert found["Q"][2] == pytest.approx(141, abs=1e-6)
+    assert vertices(results["POINTS"]) == pytest.approx(
+        np.array([SITE[n][:2] for n in "AQBCP"]), abs=1e-6
+    )
 
 
 @pytest.fixture
@@ -180,7 +182,7 @@ def test_a_fault_is_named(old, new, words, text, tmp_path):
 
 def test_the_default_deviation_of_a_distance_grows_as_the_manual_says(text, tmp_path):
     results = _adjusted(_saved(tmp_path, text.replace('stdev="5"', 'stdev="5 300 2"')))
-    assert column(results["RESIDUALS"], "sigma")[1] == pytest.approx(5 + 300 * 0.08**2)
+    assert column(results["RESIDUALS"], "sigma")[1] == pytest.approx(5 + 300 * 0.08**2, rel=1e-6)
 
 
 def test_a_point_neither_fixed_nor_adjusted_is_left_out_aloud(text, tmp_path):

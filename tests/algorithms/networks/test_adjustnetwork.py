@@ -73,7 +73,7 @@ def test_a_traverse_of_angles_closes_on_its_control():
         rows += [[start, end, "distance", flat_value(SITE, start, end, "horizontal"), None]]
     results = _adjusted(table(rows, ("from", "to", "type", "value", "back")), "ABC")
     assert worst_gap(results, SITE) < 1e-6
-    assert column(results["RESIDUALS"], "sigma")[0] == pytest.approx(3.24 * 2**0.5)
+    assert column(results["RESIDUALS"], "sigma")[0] == pytest.approx(3.24 * 2**0.5, rel=1e-6)
 
 
 def _field_book(second_face=False):
@@ -151,7 +151,7 @@ def test_points_drawn_roughly_with_a_z_of_0_are_adjusted_and_keep_their_attribut
     found = _adjusted(rows, INPUT=source)["POINTS"]
     assert column(found, "status") == ["fixed", "fixed in plan", "adjusted", "adjusted", "adjusted"]
     assert column(found, "x") == [1, 2, 3, 4, 5]
-    assert by_name(found, "x_2", "y", "z")["Q"] == pytest.approx(SITE["Q"])
+    assert by_name(found, "x_2", "y", "z")["Q"] == pytest.approx(SITE["Q"], abs=1e-6)
 
 
 def test_a_free_network_keeps_its_shape_and_the_centre_of_its_control():
@@ -173,8 +173,8 @@ def test_weighted_control_shares_a_discrepancy_by_its_variances():
     )
     found = by_name(_adjusted(observed, INPUT=source, DATUM=1)["POINTS"], "x", "status")
     assert found == {
-        "A": (pytest.approx(-0.01), "weighted"),
-        "B": (pytest.approx(100.04), "weighted"),
+        "A": (pytest.approx(-0.01, rel=1e-6), "weighted"),
+        "B": (pytest.approx(100.04, abs=1e-6), "weighted"),
     }
 
 
@@ -213,7 +213,9 @@ def test_sound_observations_raise_no_alarm():
     results = _adjusted(_noisy(np.random.default_rng(0)), PPM=0, feedback=(log := Log()))
     assert results["BLUNDER"] == ""
     assert not any("blunder" in warning for warning in log.warnings)
-    assert sum(column(results["RESIDUALS"], "redundancy")) == pytest.approx(results["FREEDOM"])
+    assert sum(column(results["RESIDUALS"], "redundancy")) == pytest.approx(
+        results["FREEDOM"], rel=1e-6
+    )
 
 
 _ANGLES = flat_rows(SITE, all_pairs(SITE), ("direction",))

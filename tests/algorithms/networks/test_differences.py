@@ -31,11 +31,11 @@ def test_a_misclosure_is_shared_in_proportion_to_length():
         **_levelling([("A", "P", 1.0, 1.0), ("P", "A", -0.997, 2.0)], A_POSTERIORI=False),
     )
     assert by_name(results["POINTS"], "z", "sd_z_mm")["P"] == pytest.approx(
-        (100.999, 2 * (2 / 3) ** 0.5)
+        (100.999, 2 * (2 / 3) ** 0.5), abs=1e-6
     )
-    assert np.abs(column(results["LOOPS"], "closure_mm")) == pytest.approx([3])
+    assert np.abs(column(results["LOOPS"], "closure_mm")) == pytest.approx([3], rel=1e-6)
     assert column(results["LOOPS"], "tol_mm") == pytest.approx([2.5758 * 2 * 3**0.5], abs=1e-3)
-    assert results["VARIANCE_FACTOR"] == pytest.approx(9 / 12)
+    assert results["VARIANCE_FACTOR"] == pytest.approx(9 / 12, rel=1e-6)
 
 
 def test_french_sections_in_metres_between_numbered_benchmarks():
@@ -44,9 +44,9 @@ def test_french_sections_in_metres_between_numbered_benchmarks():
         rows, ((1.0, "100,0"), (3.0, "103")), ("De", "À", "Dénivelée", "Longueur"), LENGTH_UNIT=1
     )
     results = run("adjustlevelling", **case)
-    assert by_name(results["POINTS"], "z")["2"] == pytest.approx((100.999,))
+    assert by_name(results["POINTS"], "z")["2"] == pytest.approx((100.999,), abs=1e-6)
     assert column(results["LOOPS"], "path") == ["1 → 2 → 3"]
-    assert column(results["LOOPS"], "closure_mm") == pytest.approx([3])
+    assert column(results["LOOPS"], "closure_mm") == pytest.approx([3], rel=1e-6)
 
 
 def test_a_height_field_prevails_over_a_z_of_0_throughout():
@@ -70,7 +70,9 @@ def test_a_lattice_lists_its_own_meshes_and_a_blunder_spoils_the_two_beside_it()
         "adjustlevelling", **_levelling(_lattice(0.05), (("00", 0.0),)), feedback=(log := Log())
     )
     assert column(results["LOOPS"], "length_km") == [4] * 9
-    assert np.abs(column(results["LOOPS"], "closure_mm")) == pytest.approx([50, 50] + [0] * 7)
+    assert np.abs(column(results["LOOPS"], "closure_mm")) == pytest.approx(
+        [50, 50] + [0] * 7, rel=1e-6
+    )
     assert results["BLUNDER"] == "height difference 11 → 21 (row 6)"
     assert "off by +50.0 mm" in log.warnings[-1]
 

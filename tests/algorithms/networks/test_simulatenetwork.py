@@ -40,7 +40,9 @@ def test_centring_adds_to_a_sight_as_two_independent_ends():
         PPM=0,
         SIGMA_CENTRING=1,
     )
-    assert by_name(results["POINTS"], "sd_x_mm", "sd_y_mm")["P"] == pytest.approx((2**0.5, 2**0.5))
+    assert by_name(results["POINTS"], "sd_x_mm", "sd_y_mm")["P"] == pytest.approx(
+        (2**0.5, 2**0.5), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,9 @@ def test_it_gives_what_the_dense_solver_gives():
         "detectable_errors",
     ]:
         assert getattr(ours, name) == pytest.approx(getattr(dense, name), abs=1e-10), name
-    assert ours.cofactors[np.array(0), np.array(7)] == pytest.approx(dense.cofactors[0, 7])
+    assert ours.cofactors[np.array(0), np.array(7)] == pytest.approx(
+        dense.cofactors[0, 7], rel=1e-6
+    )
     assert np.isnan(ours.cofactors[np.array(0), np.array(70)])
 
 
@@ -53,11 +55,11 @@ def test_correlated_observations_follow_the_full_weight_matrix():
     cofactors = np.linalg.inv(design.T @ weight @ design)
     residuals = design @ cofactors @ design.T @ weight @ observed - observed
     share = (covariance - design @ cofactors @ design.T) @ weight
-    assert ours.residuals == pytest.approx(residuals)
-    assert ours.variance_factor == pytest.approx(residuals @ weight @ residuals / 350)
-    assert ours.redundancy == pytest.approx(share.diagonal())
+    assert ours.residuals == pytest.approx(residuals, rel=1e-6)
+    assert ours.variance_factor == pytest.approx(residuals @ weight @ residuals / 350, rel=1e-6)
+    assert ours.redundancy == pytest.approx(share.diagonal(), rel=1e-6)
     assert ours.normalised_residuals == pytest.approx(
-        weight @ residuals / np.sqrt((weight @ share).diagonal())
+        weight @ residuals / np.sqrt((weight @ share).diagonal()), rel=1e-6
     )
 
 
@@ -67,8 +69,8 @@ def test_a_free_datum_on_every_unknown_is_the_pseudo_inverse():
     datum = Datum(np.ones((100, 1)), np.full(100, True), np.zeros(100))
     ours = SparseFit(SparseSystem(columns, 100, np.ones(200)), values, observed, datum).solution()
     inverse = np.linalg.pinv(_dense(columns, values, 100), 1e-10)
-    assert ours.parameters == pytest.approx(inverse @ observed)
-    assert ours.cofactors.diagonal() == pytest.approx((inverse @ inverse.T).diagonal())
+    assert ours.parameters == pytest.approx(inverse @ observed, rel=1e-6)
+    assert ours.cofactors.diagonal() == pytest.approx((inverse @ inverse.T).diagonal(), rel=1e-6)
     assert ours.freedom == 101
 
 

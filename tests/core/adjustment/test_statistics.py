@@ -20,7 +20,9 @@ def test_an_estimated_variance_widens_the_ellipse_by_fishers_law():
 
 def test_an_ellipse_lies_along_the_eigenvector():
     along = np.array([np.sin(np.radians(120)), np.cos(np.radians(120))])
-    assert error_ellipses(np.eye(2) + 8 * np.outer(along, along)) == pytest.approx((3, 1, 120))
+    assert error_ellipses(np.eye(2) + 8 * np.outer(along, along)) == pytest.approx(
+        (3, 1, 120), rel=1e-6
+    )
 
 
 def test_two_values_that_disagree_are_both_suspect():

@@ -116,7 +116,7 @@ def test_standard_deviations_are_what_nudging_each_observation_propagates(model)
     nudges = np.eye(target.size).reshape(-1, *target.shape) / 100
     slopes = [100 * (estimates(target + nudge) - estimates(target)) for nudge in nudges]
     fit = fit_transformation(model, source, target)
-    assert fit.sigma0 == pytest.approx(math.sqrt(np.sum(fit.residuals**2) / fit.freedom))
+    assert fit.sigma0 == pytest.approx(math.sqrt(np.sum(fit.residuals**2) / fit.freedom), rel=1e-6)
     expected = fit.sigma0 * np.linalg.norm(slopes, axis=0)
     assert [p.deviation for p in fit.parameters] == pytest.approx(expected, rel=1e-3)
 

@@ -30,4 +30,4 @@ def test_a_cut_line_stays_on_the_map_and_keeps_its_length_and_columns(steps, cen
     assert np.abs(rows[:, 0] - centre).max() <= 180
     assert np.sin(np.radians(rows[:, 0] - rows[:, 2]) / 2) == pytest.approx(0, abs=1e-12)
     length = sum(np.abs(np.diff(part[:, 0])).sum() for part in parts)
-    assert length == pytest.approx(np.abs(np.diff(lon)).sum())
+    assert length == pytest.approx(np.abs(np.diff(lon)).sum(), rel=1e-6)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from meridienne.core import gnss
+from meridienne.core import astronomy, gnss
+from meridienne.core.errors import PointError
 from meridienne.core.gnss.orbits.broadcast import Klobuchar
 
 WEATHER = gnss.Weather(1013.25, 288.15, 0.7)
@@ -46,3 +47,12 @@ def test_the_two_tropospheres_agree_above_ten_degrees(height):
 def test_the_standard_atmosphere_is_icao_s():
     pressures = gnss.standard_weather([0, 5000, 11000, 20000]).pressure
     assert pressures == pytest.approx([1013.25, 540.20, 226.32, 54.75], abs=0.01)
+
+
+def test_delays_take_the_weather_in_either_unit_but_not_celsius_for_kelvins():
+    in_kelvins = gnss.saastamoinen(30, gnss.Weather(1000, 288.15, 0.5))
+    assert gnss.saastamoinen(30, astronomy.Weather(1000, 15)) == pytest.approx(
+        in_kelvins, abs=1e-12
+    )
+    with pytest.raises(PointError, match="kelvins"):
+        gnss.saastamoinen(30, gnss.Weather(1000, 15, 0.5))

@@ -22,7 +22,7 @@ def test_the_search_finds_what_trying_every_vector_finds(seed):
     costs = np.sum((candidates - values) @ np.linalg.inv(covariance) * (candidates - values), 1)
     found = nearest_integers(values, covariance)
     assert found.best.tolist() == candidates[costs.argmin()].tolist()
-    assert found.ratio == pytest.approx(np.sort(costs)[1] / costs.min())
+    assert found.ratio == pytest.approx(np.sort(costs)[1] / costs.min(), rel=1e-6)
 
 
 def test_the_chance_of_success_is_that_of_the_normal_law():

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from meridienne.core import gnss
 from meridienne.core.errors import PointError
 from meridienne.core.gnss.constants import FREQUENCIES
+from meridienne.core.gnss.orbits import broadcast as broadcast_orbits
 from meridienne.core.gnss.orbits.kepler import eccentric_anomaly
+from meridienne.core.gnss.sky import local_deviations
 from support import gnss_files as files
 from support.gnss_simulator import SATELLITES, START
 from support.reference import shared
@@ -159,3 +161,30 @@ def test_the_doppler_shift_is_the_rate_of_the_simulated_range(tmp_path):
     before, after = np.linalg.norm(SATELLITES[0].terrestrial([99.9, 100.1]) - site, axis=1)
     shift = gnss.doppler_shift(gnss.range_rate(orbits.states(START + 100), site)[0, 0])
     assert shift == pytest.approx((before - after) / 0.2 / 0.19029367, abs=1e-3)
+
+
+@pytest.mark.parametrize("term", ["cuc", "cus", "crc", "crs", "cic", "cis"])
+@pytest.mark.parametrize("argument", [0.4, 2.0])
+def test_each_harmonic_term_moves_the_satellite_as_the_interface_document_says(term, argument):
+    """IS-GPS-200, table 20-IV, on a circular orbit at its reference time."""
+    radius, tilt, size = 26560e3, 0.96, 50.0 if term.startswith("cr") else 2e-6
+    records = np.zeros(1, broadcast_orbits.RECORD)
+    for name, value in {
+        "satellite": "G01",
+        "sqrt_a": radius**0.5,
+        "i0": tilt,
+        "m0": argument,
+        term: size,
+    }.items():
+        records[name] = value
+    change = size * (np.cos if term.endswith("c") else np.sin)(2 * argument)
+    u, r, i = np.add([argument, radius, tilt], change * np.eye(3)["uri".index(term[1])])
+    xyz, _ = broadcast_orbits.BroadcastOrbits(records).evaluate(np.array([0]), np.array([0.0]))
+    expected = r * np.array([np.cos(u), np.sin(u) * np.cos(i), np.sin(u) * np.sin(i)])
+    assert xyz[0] == pytest.approx(expected, abs=1e-4)
+
+
+def test_deviations_are_east_north_and_up():
+    """On the equator at Greenwich, X is up, Y is east and Z is north."""
+    found = local_deviations(np.array([6378137.0, 0, 0]), np.diag([9.0, 1.0, 4.0]))
+    assert found == pytest.approx([1, 2, 3], abs=1e-12)

@@ -82,4 +82,4 @@ def test_with_one_spare_point_none_is_accused_but_the_scatter_shows():
 
 def test_points_across_the_antimeridian_make_one_plane():
     fit = fit_geoid([179.9, -179.9, 179.9], [-14, -14, -14.2], [0.1, 0.3, 0.1], Surface.PLANE)
-    assert fit.correction(180, -14.1) == pytest.approx(0.2)
+    assert fit.correction(180, -14.1) == pytest.approx(0.2, rel=1e-6)

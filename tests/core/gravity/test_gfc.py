@@ -78,7 +78,9 @@ def test_a_damaged_file_is_refused_with_its_cause(read, cause):
 
 
 def test_a_lower_degree_reads_a_part_and_a_higher_one_is_refused(read):
-    assert read(HEAD + "".join(LINES[:-3]), 7).coefficients == pytest.approx(TABLE[:, :8, :8])
+    assert read(HEAD + "".join(LINES[:-3]), 7).coefficients == pytest.approx(
+        TABLE[:, :8, :8], rel=1e-6
+    )
     with pytest.raises(InputError, match="between 2 and 8"):
         read(TEXT, 9)
 

@@ -65,7 +65,7 @@ def test_the_atmospheric_correction_follows_the_iags_table():
     assert atmospheric_correction([-50, 0, 1000, 2000, 5000]) == pytest.approx(
         [0.87, 0.87, 0.77, 0.68, 0.47], abs=0.011
     )
-    assert atmospheric_correction(0) == pytest.approx(0.874)  # The course's equation 41.
+    assert atmospheric_correction(0) == pytest.approx(0.874, rel=1e-6)  # The course's equation 41.
 
 
 def test_the_courses_exercise_1():

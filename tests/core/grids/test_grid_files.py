@@ -27,7 +27,7 @@ def test_no_data_spoils_the_cells_around_it_and_no_more(driver, no_data, tmp_pat
     grid = read_geoid(write_geoid(tmp_path / f"g.{driver}", driver, (2, 46), no_data))
     with pytest.raises(OutsideGridError):
         grid.interpolate(1.01, 45.01)
-    assert grid.interpolate(1, 45.5)[0] == pytest.approx(surface(1, 45.5))
+    assert grid.interpolate(1, 45.5)[0] == pytest.approx(surface(1, 45.5), rel=1e-6)
 
 
 @pytest.mark.parametrize(("name", "driver"), [("g.tif", "GTiff"), ("g.gtx", "GTX")])

@@ -105,7 +105,7 @@ def test_angles_are_read_in_every_format(text, options):
 
 def test_angles_come_out_in_the_unit_of_the_crs():
     assert rows(read("A 0 52 1", "EPSG:4807")[1]).tolist() == [[0, 52, 1]]
-    assert rows(read("A 0°E 46°48'N 1", "EPSG:4807")[1])[0] == pytest.approx((0, 52, 1))
+    assert rows(read("A 0°E 46°48'N 1", "EPSG:4807")[1])[0] == pytest.approx((0, 52, 1), abs=1e-9)
 
 
 def test_a_latitude_that_comes_first_is_found_and_said():
