@@ -14,6 +14,9 @@ KEEPS_TIME_ZONES = VERSION >= 34000
 #: Whether a temporary layer and a GeoPackage take a field of JSON objects.
 KEEPS_JSON = VERSION >= 33400
 
+_KINDS = {2: "number", 4: "long", 6: "number", 8: "map", 9: "list", 10: "text", 11: "list"}
+_KINDS |= {12: "bytes", 14: "date", 15: "time", 16: "datetime"}
+
 
 def field_type(kind: type) -> Any:
     """What ``QgsField`` takes for a Python type: a ``QMetaType`` only from QGIS 3.38."""
@@ -29,13 +32,9 @@ def field_type(kind: type) -> Any:
     )
 
 
-def is_nested(field: Any, lists: bool = True, maps: bool = True) -> bool:
-    """Whether a field holds lists, or JSON objects. Their numbers are the same in Qt 5 and 6."""
-    kinds = QtCore.QMetaType.Type
-    wanted = [kinds.QVariantList, kinds.QStringList] * lists + [kinds.QVariantMap] * maps
-    return any(
-        getattr(field.type(), "value", field.type()) == getattr(k, "value", k) for k in wanted
-    )
+def field_kind(field: Any) -> str:
+    """A word for a field's type, whose number is the same in Qt 5 and 6; empty for a rare one."""
+    return _KINDS.get(int(getattr(field.type(), "value", field.type())), "")
 
 
 def is_null(value: Any) -> bool:

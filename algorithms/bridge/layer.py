@@ -23,13 +23,13 @@ from ...core.datums import ALTITUDES, Frame, VerticalFrame
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem, Transformation
 from ...core.frames.planning import geoid_frame
+from ...core.heights.marks import Z
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text.numbers import parse_number
 from .batch import Batch
 from .compat import is_null
 from .heights.kinds import Heights, heights_in, heights_of
-from .heights.marks import Z
 from .layer_facts import facts_of
 from .run import Run
 from .systems.local import require_crs

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ...core.heights.marks import Z
 from .gdal_access import crs_of_table, ogr_table, source_parts
 from .heights.kinds import Evidence
-from .heights.marks import Z, marks_of
+from .heights.marks import marks_of
 from .systems.crs import with_heights_of_file, without_heights
 from .systems.local import is_undefined
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -120,7 +121,11 @@ class AddCoordinates(Algorithm):
             z = z * scale
             return Result([*writer.columns(x, y), *[writer.height(z)] * layer.has_z])
 
-        stream(layer, add, [*writer.fields(), *[Field("z", tr("Z (m)"))] * layer.has_z])
+        vertical = layer.z.vertical
+        if with_z:
+            vertical = None if target.geocentric else replace(target.heights or ELLIPSOIDAL, unit=1)
+        height = Field("z", tr("Z (m)"), heights=vertical if layer.z.scale > 0 else None)
+        stream(layer, add, [*writer.fields(), *[height] * layer.has_z])
 
 
 class _Writer:

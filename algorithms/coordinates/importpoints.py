@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...core.errors import InputError
+from ...core.heights.marks import read_side_file
 from ...core.io.wkb import encode_points
 from ...core.messages import Message
 from ...core.text import TextFile
@@ -20,6 +22,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
+from ..bridge.systems.crs import states_heights
 from ..bridge.systems.local import system_or_none
 from ..bridge.translation import render, tr
 from .support.list_parameters import chosen_options, declare_layout
@@ -98,6 +101,10 @@ class ImportPoints(Algorithm):
         kind = _TYPES.Point if layout.z is None else _TYPES.PointZ
         output = Sink(run, "OUTPUT", kind, crs, _fields(layout))
         rejected = Sink(run, "REJECTED", _TYPES.NoGeometry, none, _rejected_fields())
+        if layout.z is not None and not states_heights(crs):
+            output.mark(
+                read_side_file(Path(run.read("File", "INPUT"))).get(layout.titles[layout.z] or "?")
+            )
         count = bad = flat = 0
         for block in points.blocks():
             _reject(rejected, block.bad)

@@ -13,6 +13,9 @@ from qgis.core import (
     QgsMemoryProviderUtils,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -108,3 +111,11 @@ def farthest(one, other):
     one, other = np.atleast_2d(one), np.atleast_2d(other)
     assert one.shape == other.shape
     return np.linalg.norm(one - other, axis=1).max()
+
+
+def appending_to(path):
+    """The dialog's “Append to Layer”, with the field n."""
+    remapping, output = QgsRemappingSinkDefinition(), QgsProcessingOutputLayerDefinition(path)
+    remapping.addMappedField("n", QgsProperty.fromField("n"))
+    output.setRemappingDefinition(remapping)
+    return output

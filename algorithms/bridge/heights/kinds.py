@@ -13,13 +13,13 @@ from ....core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
 from ....core.frames.height_step import kind_of_height
+from ....core.heights.marks import Marks, Z
 from ....core.messages import Message
 from .. import parameters
 from ..run import Run
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, heights_of_crs, linear_unit
 from ..translation import tr
-from .marks import Marks, Z
 
 
 def declare_height_kind(altitudes: bool = False, *more_altitudes: str, help_text: str = "") -> Any:
@@ -104,7 +104,11 @@ class Heights:
                 altitudes = bool(run.algorithm.parameterDefinition("HEIGHT_KIND").defaultValue())
             heights = replace(self, vertical=ALTITUDES if altitudes else ELLIPSOIDAL)
             kind = kind_of_height(heights.as_stored)
-            run.say(Message("{source}: taken as {kind}, by default.", source=self.label, kind=kind))
+            run.say(
+                Message(
+                    "By default, {source} is taken to hold {kind}.", source=self.label, kind=kind
+                )
+            )
         else:
             self.tell(run)
         heights.warn_if_overruled(run)
@@ -113,7 +117,9 @@ class Heights:
     def tell(self, run: Run) -> None:
         kind, who = kind_of_height(self.as_stored), self.authority
         run.say(
-            Message("{source}: {kind}, according to {who}.", source=self.label, kind=kind, who=who)
+            Message(
+                "According to {who}, {source} holds {kind}.", source=self.label, kind=kind, who=who
+            )
         )
 
     def warn_if_overruled(self, run: Run) -> None:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -20,23 +18,23 @@ from qgis.core import (
 
 from ....core.errors import CrsError, InputError, PointError
 from ....core.frames import Transformation
+from ....core.io.formats import Format
 from ....core.io.wkb import Vertices
 from ....core.messages import Message
-from ..compat import KEEPS_JSON, field_type, is_nested, is_null
+from ..compat import field_type, is_null
 from ..run import Run
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, spellings_of, system_of
 from ..systems.planning import plan_and_log
 from .fields import free_name
-from .file_writer import FORMULA_GUARD, Schema
-from .formats import DATABASE, GEOPACKAGE, MEMORY, Format
+from .file_writer import Schema
+from .values import Values
 
 _TYPES, _KINDS = QgsWkbTypes.Type, QgsWkbTypes.GeometryType
-_FORMULA_STARTS = ("=", "of:=")
 
 
 class Origin(NamedTuple):
-    """How an output differs from its input.
+    """What an output is made from, and how it differs from it.
 
     ``stale_fields`` hold coordinates that the geometry no longer has. ``new_z`` is whether Z is a
     result; ``elevation_field`` holds the result when Z does not.
@@ -46,6 +44,8 @@ class Origin(NamedTuple):
     new_z: bool = False
     elevation_field: str = ""
     is_drawing: bool = False
+    is_mixed: bool = False
+    to_postgis: bool = False
 
 
 class Adapter:
@@ -59,14 +59,11 @@ class Adapter:
         self.format, self.schema = form, given
         #: For a table: the last columns, among "xyzm", or "w" for WKT.
         self.axes = ""
-        #: Whether any text was given ``FORMULA_GUARD``.
-        self.guarded = False
         self.gpx_table = ""
         self._steps: list[Callable[[list[Any]], None]] = []
         self._move: Transformation | None = None
         self._rows = 0
         self._refuse_format()
-        self._flatten_values()
         if given.wkb_type != _TYPES.NoGeometry:
             self._fit_geometries(
                 QgsCoordinateReferenceSystem("EPSG:4326") if form.wgs84_only else crs
@@ -82,7 +79,10 @@ class Adapter:
                     fields=origin.stale_fields,
                 )
             )
-        self._watch_limits()
+        self.values = Values(run, form, list(self.schema.fields), origin.to_postgis)
+        self._set_fields(self.values.fields)
+        self._steps += [self.values.apply] * bool(self.values.changes)
+        self._steps += [self._count_rows] * bool(form.row_limit)
 
     def __call__(self, features: list[Any]) -> list[Any]:
         if self._steps:
@@ -112,20 +112,6 @@ class Adapter:
                 format=form.name,
             )
 
-    def _flatten_values(self) -> None:
-        """Lists and JSON objects become JSON text."""
-        form, fields = self.format, list(self.schema.fields)
-        keeps_maps = form == DATABASE or (KEEPS_JSON and form in (MEMORY, GEOPACKAGE))
-        kinds = {"lists": not form.nested_values, "maps": not keeps_maps}
-        nested = [index for index, field in enumerate(fields) if is_nested(field, **kinds)]
-        for index in nested:
-            fields[index] = QgsField(fields[index].name(), field_type(str))
-            self._on_values(
-                index, lambda value: json.dumps(value, ensure_ascii=False, default=_plain)
-            )
-        if nested:
-            self._set_fields(fields)
-
     def _fit_geometries(self, imposed: Any) -> None:
         form, kind, crs = self.format, self.schema.wkb_type, self.schema.crs
         if imposed is not None and imposed.isValid():
@@ -146,6 +132,7 @@ class Adapter:
                 "The format {format} holds no Z, which is the result here. Choose a GeoPackage.",
                 format=form.name,
             )
+        self._steps += [self._refuse_gaps] * (not form.gaps)
         if not form.multipoints and QgsWkbTypes.flatType(kind) == _TYPES.MultiPoint:
             raise InputError(
                 "The format {format} would split the features of several points. Choose a "
@@ -234,7 +221,7 @@ class Adapter:
         for field in fields:
             if field.name() in self._origin.stale_fields:
                 field.setName(free_name(f"{field.name()}_old", [f.name() for f in fields]))
-        if QgsWkbTypes.flatType(kind) == _TYPES.Point:
+        if QgsWkbTypes.flatType(kind) == _TYPES.Point and not self._origin.is_mixed:
             self.axes = "xy" + "z" * QgsWkbTypes.hasZ(kind) + "m" * QgsWkbTypes.hasM(kind)
         elif kind != _TYPES.NoGeometry:
             self.axes = "w"
@@ -257,9 +244,6 @@ class Adapter:
             self._run.say(Message("The columns that end in _old hold the input's coordinates."))
         self._set_fields(fields)
         self.schema = self.schema._replace(wkb_type=_TYPES.NoGeometry)
-        if self.format.driver != "CSV":
-            for index in self._text_fields():
-                self._on_values(index, self._guard)
 
     def _crs_in_titles(self) -> str:
         crs = self.schema.crs
@@ -283,47 +267,13 @@ class Adapter:
                 cells = [None if math.isnan(value) else value for value in values]
             feature.setAttributes([*feature.attributes(), *cells])
 
-    def _guard(self, text: Any) -> Any:
-        if not (isinstance(text, str) and text.startswith(_FORMULA_STARTS)):
-            return text
-        self.guarded = True
-        return FORMULA_GUARD + text
-
-    def _watch_limits(self) -> None:
-        form, fields = self.format, self.schema.fields
-        if cut := tuple(name for name in fields.names() if 0 < form.name_limit < len(name)):
-            self._run.say(
-                Message(
-                    "This format cuts the names of fields to {limit} characters: {fields}.",
-                    limit=form.name_limit,
-                    fields=cut,
-                )
+    def _refuse_gaps(self, features: list[Any]) -> None:
+        if any(feature.geometry().isEmpty() for feature in features):
+            raise InputError(
+                "The format {format} cannot hold a feature with no geometry, and the layer has "
+                "one. Choose a GeoPackage.",
+                format=self.format.name,
             )
-        for index in self._text_fields() if form.text_limit else ():
-            if not 0 < 4 * fields.at(index).length() <= form.text_limit:  # UTF-8's worst case.
-                self._on_values(index, partial(self._measure, field=fields.at(index).name()))
-        if form.row_limit:
-            self._steps.append(self._count_rows)
-
-    def _measure(self, text: Any, field: str) -> Any:
-        limit = self.format.text_limit
-        if len(str(text).encode(errors="replace")) > limit:
-            if self.format.is_table:
-                raise InputError(
-                    "A cell of “{field}” is longer than the {limit} characters that a workbook "
-                    "takes. Choose a CSV file or a GeoPackage.",
-                    field=field,
-                    limit=limit,
-                )
-            self._run.warn(
-                Message(
-                    "This format cuts texts to {limit} bytes, and “{field}” has longer ones. A "
-                    "GeoPackage keeps them.",
-                    limit=limit,
-                    field=field,
-                )
-            )
-        return text
 
     def _count_rows(self, features: list[Any]) -> None:
         self._rows += len(features)
@@ -333,25 +283,7 @@ class Adapter:
                 limit=self.format.row_limit,
             )
 
-    def _text_fields(self) -> list[int]:
-        return [i for i, field in enumerate(self.schema.fields) if field.type() == _TEXT]
-
-    def _on_values(self, index: int, change: Callable[..., Any]) -> None:
-        def step(features: list[Any]) -> None:
-            for feature in features:
-                if not is_null(value := feature.attribute(index)):
-                    feature.setAttribute(index, change(value))
-
-        self._steps.append(step)
-
     def _set_fields(self, fields: list[Any]) -> None:
         self.schema = self.schema._replace(fields=QgsFields())
         for field in fields:
             self.schema.fields.append(field)
-
-
-_TEXT = QgsField("", field_type(str)).type()
-
-
-def _plain(value: Any) -> Any:
-    return None if is_null(value) else str(value)

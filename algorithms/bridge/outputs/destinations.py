@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsDataSourceUri, QgsProcessingUtils, QgsVectorFileWriter, QgsVectorLayer
 
+from ....core.io.formats import dataset_files, format_named
+from ....core.messages import Message
 from ..run import Run
 
 # "postgres://dbname=..." or "postgres:dbname=...", but not "C:/...".
@@ -57,6 +59,7 @@ def destination_of(run: Run, name: str) -> OutputAddress | None:
         path += "." + run.context.preferredVectorFormat()
     elif not (driver_of(path) or address.startswith("PG:")):
         path += ".gpkg"
+        run.warn(Message("QGIS writes no such format, so the output is {path}.", path=path))
     if provider and not table and path.lower().endswith(_DATABASE_FILES):
         table = Path(path).stem
     return OutputAddress("ogr", path, table, text=text)
@@ -68,6 +71,11 @@ def driver_of(path: str) -> str:
     if extension == "mif":  # GDAL has one driver for both of MapInfo's formats.
         return "MapInfo MIF"
     return QgsVectorFileWriter.driverForExtension(extension) if extension else ""
+
+
+def files_of(path: Path) -> list[Path]:
+    """All that writing a file replaces."""
+    return dataset_files(path, format_named(driver_of(str(path))))
 
 
 def appended_layer(run: Run, name: str) -> Any:

@@ -9,7 +9,7 @@ from pathlib import Path
 from ....core.errors import InputError
 from ....core.io.staging import Staging
 from ..run import Run
-from .formats import files_of
+from .destinations import files_of
 from .loading import attach_styles
 
 
@@ -101,7 +101,7 @@ def writing(name: str) -> Iterator[None]:
 
 def unwritable(name: str, cause: str) -> InputError:
     return InputError(
-        "The output {name} cannot be written ({cause}). Choose another file.",
+        "The output {name} cannot be written ({cause}). Choose another destination.",
         name=name,
         cause=cause,
     )

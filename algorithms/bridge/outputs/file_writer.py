@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsCoordinateTransformContext, QgsFeatureSink, QgsVectorFileWriter
 
+from ....core.io.formats import GEOPACKAGE, Format
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
 from ..systems.crs import full_wkt, states_heights
 from .fields import free_name
-from .formats import GEOPACKAGE, Format
 
 #: Put before a text that a workbook's writer would take for a formula, and removed afterwards.
 FORMULA_GUARD = "\U000f0000"

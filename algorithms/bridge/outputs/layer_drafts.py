@@ -26,10 +26,16 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ....core.datums import ALTITUDES, ELLIPSOIDAL
 from ....core.errors import CrsError
+from ....core.frames.height_step import kind_of_height
+from ....core.heights.marks import Marks, Z
+from ....core.io.formats import Format
 from ....core.messages import Message
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
-from ..heights.marks import Marks, mark_file, mark_layer, postgis_comment
+from ..heights.kinds import heights_in
+from ..heights.marks import mark_file, mark_layer, postgis_comment
+from ..layer_facts import facts_of
 from ..run import Run
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, spellings_of
@@ -39,10 +45,8 @@ from .destinations import OutputAddress
 from .drafts import Draft, StagedFile
 from .fields import Field, extended
 from .file_writer import FileOptions, FileWriter, Schema
-from .formats import Format
 from .loading import load_on_completion
 
-_FAST = QgsFeatureSink.Flag.FastInsert
 _RENUMBER = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
 _MILLIMETRE_DEGREES = 1e-8
 
@@ -138,10 +142,16 @@ class FileDraft(StagedFile):
 
     def finish(self) -> None:
         if self._writer:
-            self._writer.guarded = self._adapter.guarded
+            self._writer.guarded = self._adapter.values.guarded
             self._writer.close()
             self._tell_rounding(self._writer.step)
         self._check(self.path)
+        if Z in self._marks:  # Z has become a column too.
+            names = self._adapter.schema.fields.names()
+            if "z" in self._adapter.axes:
+                self._marks[names[len(names) - len(self._adapter.axes) + 2]] = self._marks[Z]
+            if self._adapter.gpx_table:
+                self._marks["ele"] = self._marks[Z]
         if self.reversible:
             mark_file(self.path, "", self._marks)
 
@@ -193,8 +203,9 @@ class PostgisDraft(Draft):
     """A table of another name in the same schema, which then takes the name that is asked for."""
 
     def __init__(
-        self, run: Run, name: str, destination: OutputAddress, schema: Schema, marks: Marks
+        self, run: Run, name: str, destination: OutputAddress, adapter: Adapter, marks: Marks
     ) -> None:
+        schema, self._casts = adapter.schema, adapter.values.casts
         self._final, self._marks = QgsDataSourceUri(destination.address), marks
         if not self._final.schema():
             self._final.setSchema(
@@ -234,6 +245,7 @@ class PostgisDraft(Draft):
         if self._exporter and not self._exporter.flushBuffer():
             raise OSError(self._exporter.errorMessage())
         self._exporter = None
+        postgis.complete(self._uri, self._casts)
         read_back.check_layer(self._written, QgsVectorLayer(self._uri.uri(False), "", "postgres"))
         if comment := postgis_comment(self._marks):
             table = postgis.relation(self._uri)
@@ -252,31 +264,49 @@ class PostgisDraft(Draft):
 class HeldDraft(Draft):
     """Features held in memory, for a layer that they are appended to or for any other provider."""
 
-    def __init__(self, run: Run, name: str, schema: Schema, existing: Any) -> None:
+    def __init__(self, run: Run, name: str, schema: Schema, existing: Any, marks: Marks) -> None:
         super().__init__(run, name)
-        self._schema, self._existing = schema, existing
+        self._schema, self._existing, self._marks = schema, existing, marks
         self._held = QgsMemoryProviderUtils.createMemoryLayer(name, *schema[:3])
-        run.results[name] = run.destination(name) if existing is None else existing.id()
+        run.results[name] = run.destination(name) or existing.id()
 
     def add(self, features: list[Any]) -> None:
         _add(self._held.dataProvider(), features)
 
-    def commit(self) -> None:
-        features = list(self._held.getFeatures())
+    def finish(self) -> None:
         if self._existing is None:
+            return
+        theirs = heights_in(facts_of(self._existing, self._existing.crs()).evidence)
+        ours = self._marks.get(Z)
+        if theirs.vertical and QgsWkbTypes.hasZ(self._schema.wkb_type) and ours != theirs.as_stored:
+            message = Message(
+                "The layer that {name} is appended to holds {kind}, and the new features {other}.",
+                name=self.name,
+                kind=kind_of_height(theirs.as_stored),
+                other=kind_of_height(ours),
+            )
+            if ours and (
+                ALTITUDES not in (ours, theirs.vertical) or ELLIPSOIDAL in (ours, theirs.vertical)
+            ):
+                raise CrsError("{cause} Convert them first.", cause=message)
+            self.run.warn(message)
+
+    def commit(self) -> None:
+        features, existing = list(self._held.getFeatures()), self._existing
+        if existing is None:
             sink, self.run.results[self.name] = _processing_sink(self.run, self.name, self._schema)
         else:
-            remapping = self.run.raw(self.name).remappingDefinition()
-            remapping.setSourceCrs(self._existing.crs())  # We have moved them there ourselves.
-            remapping.setDestinationCrs(self._existing.crs())
-            remapping.setDestinationFields(self._existing.fields())
-            remapping.setDestinationWkbType(self._existing.wkbType())
-            sink = QgsRemappingProxyFeatureSink(remapping, self._existing.dataProvider())
+            remapping, sink = self.run.raw(self.name).remappingDefinition(), existing.dataProvider()
+            remapping.setSourceCrs(existing.crs())  # We have moved them there ourselves.
+            remapping.setDestinationCrs(existing.crs())
+            remapping.setDestinationFields(existing.fields())
+            remapping.setDestinationWkbType(existing.wkbType())
+            proxy = QgsRemappingProxyFeatureSink(remapping, sink)
             context = QgsExpressionContext(self.run.context.expressionContext())
             context.setFields(self._held.fields())
-            sink.setExpressionContext(context)
-            self.run.results[self.name] = self.run.destination(self.name) or self._existing.id()
-        _add(sink, features)
+            proxy.setExpressionContext(context)
+            features = [new for feature in features for new in proxy.remapFeature(feature)]
+        _add(sink, features, QgsFeatureSink.Flag.RollBackOnErrors)
         if not sink.flushBuffer():
             raise OSError(sink.lastError())
 
@@ -310,8 +340,8 @@ def _processing_sink(run: Run, name: str, schema: Schema) -> tuple[Any, str]:
     return sink, identifier
 
 
-def _add(sink: Any, features: list[Any]) -> None:
-    added = sink.addFeatures(features, _FAST)
+def _add(sink: Any, features: list[Any], flag: Any = QgsFeatureSink.Flag.FastInsert) -> None:
+    added = sink.addFeatures(features, flag)
     if not (added[0] if isinstance(added, tuple) else added):  # A provider gives the features too.
         raise OSError(sink.lastError())
 

@@ -8,15 +8,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsDataSourceUri, QgsProject, QgsVirtualLayerDefinition
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsExpression,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVirtualLayerDefinition,
+)
 from qgis.PyQt.QtCore import QUrl
 
 from ....core.errors import InputError
 from ..gdal_access import ogr_table, open_dataset, quiet, source_parts
 from ..run import Run
 from . import postgis
-from .destinations import OutputAddress, appended_layer, destination_of
-from .formats import files_of
+from .destinations import OutputAddress, appended_layer, destination_of, files_of
 
 _LAYER_PARAMETERS = ("source", "vector", "raster", "layer")
 _MAX_DEPTH = 8  # Of virtual layers and VRTs, one within another.
@@ -93,6 +98,22 @@ def _inputs(run: Run) -> Iterator[tuple[str, _Place]]:
             yield name, _file(run.read("File", name))
         elif definition.type() in _LAYER_PARAMETERS and (layer := run.map_layer(name)) is not None:
             yield from ((name, place) for place in _read_by(run, layer))
+    yield from _inputs_of_model(run)
+
+
+def _inputs_of_model(run: Run) -> Iterator[tuple[str, _Place]]:
+    """What the model that this run is a step of was given: layers, or their paths."""
+    context = run.context.expressionContext()
+    index = context.indexOfScope("algorithm_inputs")
+    for name in context.scope(index).variableNames() if index >= 0 else ():
+        value = f"var({QgsExpression.quotedString(name)})"  # QGIS 3.22 gives Python no layer.
+        asking = f"coalesce(try(layer_property({value}, 'source')), to_string({value}))"
+        if isinstance(source := QgsExpression(asking).evaluate(context), str) and source:
+            path, _, table = source.partition("|layername=")
+            if layer := QgsProcessingUtils.mapLayerFromString(source, run.context, False):
+                yield from ((name, place) for place in _read_by(run, layer))
+            elif os.path.isfile(path):
+                yield name, _file(path, table.partition("|")[0])
 
 
 def _read_by(run: Run, layer: Any, depth: int = 0) -> Iterator[_Place]:
@@ -146,6 +167,8 @@ def _read_through_ogr(layer: Any) -> Iterator[_Place]:
             yield from _files_of_dataset(dataset)
             if path := source_parts(layer).get("path"):
                 yield _file(path)
+                if driver == "CSV" and layer.isSpatial():  # It has this CRS, or would get it.
+                    yield _file(Path(path).with_suffix(".prj"))
 
 
 def _files_of_dataset(dataset: Any, raster: bool = False, depth: int = 0) -> Iterator[_Place]:

@@ -109,6 +109,19 @@ def uris_in_vrt(text: str) -> Iterator[QgsDataSourceUri]:
             yield uri_from_ogr(tags["SrcDataSource"], table)
 
 
+def complete(uri: QgsDataSourceUri, casts: dict[str, str]) -> None:
+    """Give a new table its spatial index, and their types to the fields that were sent as text."""
+    for name, kind in casts.items():
+        value = f"decode({quoted(name)}, 'hex')" if kind == "bytea" else f"{quoted(name)}::{kind}"
+        execute(uri, f"ALTER TABLE {relation(uri)} ALTER {quoted(name)} TYPE {kind} USING {value}")
+    if column := uri.geometryColumn():
+        index = quoted(f"sidx_{uri.table()}_{column}")
+        execute(
+            uri,
+            f"CREATE INDEX IF NOT EXISTS {index} ON {relation(uri)} USING gist ({quoted(column)})",
+        )
+
+
 def swap(draft: QgsDataSourceUri, final: QgsDataSourceUri) -> None:
     """Give a draft table the place of another. A view that needs the old one prevents it."""
     sql = _SWAP.format(

@@ -11,16 +11,16 @@ from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsWkbTypes
 
 from ....core.datums import VerticalFrame
 from ....core.errors import InputError
+from ....core.heights.marks import Marks, Z
+from ....core.io.formats import DATABASE, MEMORY, format_named
 from ....core.messages import Message
-from ..heights.marks import Marks, Z
 from ..layer import Layer
 from ..run import Run
 from ..systems.crs import heights_of_crs
 from .adapting import Adapter, Origin
-from .destinations import appended_layer, destination_of
+from .destinations import appended_layer, destination_of, driver_of
 from .fields import MAX_NAME_LENGTH, Field, attribute_values, extended
 from .file_writer import Schema
-from .formats import DATABASE, MEMORY, format_of
 from .layer_drafts import FileDraft, HeldDraft, MemoryDraft, PostgisDraft
 from .loading import when_loaded
 
@@ -88,7 +88,11 @@ class Sink:
             raise OSError(run.destination(name))
         form = MEMORY
         if destination and existing is None:
-            form = format_of(destination.address) if destination.provider == "ogr" else DATABASE
+            form = (
+                format_named(driver_of(destination.address))
+                if destination.provider == "ogr"
+                else DATABASE
+            )
         origin = Origin(
             stale_fields=parent.coordinate_fields(changed) if parent else (),
             new_z="z" in changed,
@@ -96,19 +100,23 @@ class Sink:
             if "z" in changed
             else next((n for n, f in self._added.items() if f.heights), ""),
             is_drawing=parent is not None and parent.driver == "DXF",
+            is_mixed=parent is not None and parent.wkb_type == QgsWkbTypes.Type.Unknown,
+            to_postgis=form == DATABASE
+            and destination is not None
+            and destination.provider == "postgres",
         )
         imposed = None if existing is None else existing.crs()
         self._adapter = adapter = Adapter(run, name, form, schema, origin, imposed)
         if existing is not None:
-            self._draft = HeldDraft(run, name, adapter.schema, existing)
+            self._draft = HeldDraft(run, name, adapter.schema, existing, self._marks)
         elif destination is None:
             self._draft = MemoryDraft(run, name, adapter.schema, self._marks)
         elif destination.is_file:
             self._draft = FileDraft(run, name, destination, adapter, self._marks)
         elif destination.provider == "postgres":
-            self._draft = PostgisDraft(run, name, destination, adapter.schema, self._marks)
+            self._draft = PostgisDraft(run, name, destination, adapter, self._marks)
         else:
-            self._draft = HeldDraft(run, name, adapter.schema, None)
+            self._draft = HeldDraft(run, name, adapter.schema, None, self._marks)
 
     def __bool__(self) -> bool:
         return self._draft is not None
@@ -162,8 +170,8 @@ class Sink:
             yield
         except OSError as error:
             raise InputError(
-                "The output {name} cannot be written ({cause}). Choose another file, or a format "
-                "that holds anything, such as GeoPackage.",
+                "The output {name} cannot be written ({cause}). Nothing was changed. Choose "
+                "another destination, or another format.",
                 name=self._name,
                 cause=str(error).strip(),
             ) from error

@@ -14,9 +14,9 @@ from ....core.datums import VerticalFrame
 from ....core.errors import InputError
 from ....core.grids.lattice import Lattice, Window
 from ....core.grids.loader import HEIGHTS_TAG
+from ....core.heights.marks import Z, encoded
 from ....core.numerics.arrays import Array
 from ..gdal_access import crs_of_table, open_dataset, quiet
-from ..heights.marks import Z, encoded
 from ..outputs.drafts import output_file, unwritable
 from ..run import Run
 from ..systems.comparing import same_horizontal_crs

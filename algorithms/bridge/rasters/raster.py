@@ -14,16 +14,17 @@ from ....core.errors import CrsError, InputError
 from ....core.frames import CoordinateSystem
 from ....core.grids.lattice import TILE, Lattice, Window
 from ....core.grids.loader import HEIGHTS_TAG
+from ....core.heights.marks import Z, decoded
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ..gdal_access import crs_of_table, open_dataset, quiet
 from ..heights.kinds import Evidence, Heights, heights_of
-from ..heights.marks import Z, decoded
 from ..run import Run
 from ..systems.crs import with_heights_of_file
 from ..systems.local import is_undefined, require_crs
 from ..systems.planning import recognise_and_log
 
+_MOST_TILES = 20
 # The units that a band of heights may name, in metres.
 _UNITS = {
     **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
@@ -90,12 +91,24 @@ class Raster:
     def evidence(self, band: int = 1) -> Evidence:
         """What the file says of its values, if they are heights."""
         unit = _UNITS.get(self.dataset.GetRasterBand(band).GetUnitType().strip().lower())
-        return Evidence(self.crs, decoded(self.dataset.GetMetadataItem(HEIGHTS_TAG)), unit)
+        return Evidence(self.crs, decoded(self._mark()), unit)
+
+    def _mark(self) -> str | None:
+        """Its own or, for a mosaic in VRT, the one that all its tiles have."""
+        own = self.dataset.GetMetadataItem(HEIGHTS_TAG)
+        if own or self.dataset.GetDriver().ShortName != "VRT":
+            return own
+        tiles = (
+            open_dataset(path, raster=True)
+            for path in (self.dataset.GetFileList() or [])[1:_MOST_TILES]
+        )
+        marks = {tile.GetMetadataItem(HEIGHTS_TAG) for tile in tiles if tile is not None}
+        return marks.pop() if len(marks) == 1 else None
 
     def heights(self, band: int = 1) -> Heights:
         """What its values are, for an algorithm that computes with them as heights."""
         given = self._run.crs("SOURCE_CRS") if self._name == "INPUT" else None
-        return heights_of(self._run, self.evidence(band), Z, given, Message("The raster"))
+        return heights_of(self._run, self.evidence(band), Z, given, Message("the raster"))
 
     def georeference(self) -> tuple[QgsCoordinateReferenceSystem, CoordinateSystem]:
         """``SOURCE_CRS`` or else the layer's CRS, and what it is recognised as."""

@@ -28,6 +28,7 @@ MAX_PIXELS = 40_000_000_000
 #: GDAL's names. Only ever append: ``RESAMPLING`` stores a method as its place here, plus one.
 RESAMPLINGS = ("near", "bilinear", "cubic", "lanczos", "average", "mode")
 
+_UNSIGNED = {"Byte": 255, "UInt16": 2**16 - 1, "UInt32": 2**32 - 1}
 _UNBLENDED = ("near", "mode")
 _ERROR_PIXELS = 0.01  # What GDAL may lose by interpolating between exact points.
 _SAME_SIZE = 0.01  # Between projections made for an area, pixels change size by less.
@@ -170,6 +171,8 @@ def warp(run: Run, raster: Raster, job: Warp, name: str = "OUTPUT") -> None:
                 if output is not None:
                     set_crs(output, job.target_crs)
                     set_mark(output, job.heights)
+                    if names := raster.dataset.GetRasterBand(1).GetCategoryNames():
+                        output.GetRasterBand(1).SetCategoryNames(names)
             failed = output is None or output.FlushCache()
             cause = gdal.GetLastErrorMsg()
             output = None  # Closes the file.
@@ -190,7 +193,14 @@ def _with_margins(
     from osgeo import gdal
 
     dataset, band, no_data = raster.dataset, raster.dataset.GetRasterBand(1), raster.no_data()
-    if band.GetColorTable() and dataset.RasterCount == 1:
+    if band.GetMetadataItem("PIXELTYPE", "IMAGE_STRUCTURE"):  # Signed bytes, before GDAL 3.7.
+        storage = storage._replace(options={"PIXELTYPE": "SIGNEDBYTE"} | storage.options)
+    is_grey = band.GetColorInterpretation() != gdal.GCI_PaletteIndex
+    if is_grey and dataset.GetMetadataItem("MINISWHITE", "IMAGE_STRUCTURE"):
+        storage = storage._replace(options={"PHOTOMETRIC": "MINISWHITE"} | storage.options)
+        dataset = gdal.Translate("", dataset, format="VRT")
+        dataset.GetRasterBand(1).SetColorTable(None)
+    elif band.GetColorTable() and dataset.RasterCount == 1:
         return _paletted(run, raster, storage)
     if storage.is_lossy:  # It would blur a no-data value.
         given = {} if no_data is None else {"srcNodata": no_data, "dstNodata": "None"}
@@ -201,6 +211,11 @@ def _with_margins(
         return dataset, {"srcNodata": no_data, "dstNodata": no_data}, storage
     spare = {"Float32": math.nan, "Float64": math.nan, "Int16": -(2**15), "Int32": -(2**31)}
     kind = gdal.GetDataTypeName(band.DataType)
+    if dataset.RasterCount == 1 and kind in _UNSIGNED and band.GetMaskFlags() == gdal.GMF_ALL_VALID:
+        # A 0 under an alpha band would count in QGIS's stretch, and wash the picture out.
+        low, high = band.ComputeRasterMinMax(False)
+        if low > 0 and (high < _UNSIGNED[kind] or kind == "Byte"):
+            spare[kind] = 0 if kind == "Byte" else _UNSIGNED[kind]
     if kind in spare and not band.GetMaskFlags() & gdal.GMF_ALPHA:
         return dataset, {"dstNodata": spare[kind]}, storage
     return dataset, {"dstAlpha": True}, storage

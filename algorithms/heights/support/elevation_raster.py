@@ -18,6 +18,7 @@ from ...bridge.rasters.storage import storage_like
 from ...bridge.run import Run
 from ...bridge.translation import tr
 
+_ALPHA = 6  # GDAL's GCI_AlphaBand.
 _USUAL_NO_DATA = -9999.0
 
 
@@ -74,7 +75,8 @@ def chosen_band(run: Run, raster: Raster) -> int:
     )
     if not 1 <= band <= count:
         raise InputError("The raster has no band {band}. Check the parameter BAND.", band=band)
-    if count > 1:
+    alpha = raster.dataset.GetRasterBand(count).GetColorInterpretation() == _ALPHA
+    if count - alpha > 1:
         run.warn(Message("The output holds only band {band} of {count}.", band=band, count=count))
     return band
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....core.errors import InputError
+from ....core.errors import InputError, PointError
 from ....core.frames import Transformation
 from ....core.numerics.arrays import Array
 from ...bridge import parameters
@@ -93,6 +93,8 @@ def stream_heights(layer: Layer, change: HeightChange) -> Sink:
     def on_z(batch: Batch) -> Result:
         vertices = batch.vertices
         with batch.errors_by_feature():
+            if np.isnan(vertices.z).any():
+                raise PointError("It has no Z. Give it one, or remove it.", np.isnan(vertices.z))
             lon, lat, _ = change.locate(vertices.x, vertices.y)
             z = change.convert(lon, lat, vertices.z)
         columns = rating(lon, lat, vertices.owner, len(batch))

@@ -62,6 +62,9 @@ SCANS = {
         "",
     ),
     "greys": (STRIPES * 127, "in.tif", (), ""),
+    "pale greys": (STRIPES * 40 + 150, "in.tif", (), ""),
+    "white is zero, in 8 bits": (STRIPES * 127, "in.tif", (), "-co PHOTOMETRIC=MINISWHITE"),
+    "heights in 16 bits": (STRIPES.astype("uint16") * 300 + 1000, "in.tif", (), ""),
 }
 
 

@@ -14,7 +14,7 @@ from qgis.core import (
 from meridienne.algorithms.bridge.systems.crs import compound_crs, system_of
 from meridienne.ui.calculator.point_summary import summarise
 from support.cases import CASES
-from support.layers import Log, column, points, refusal, run, vertices
+from support.layers import Log, column, points, refusal, run, saved, vertices
 from support.rasters import read_raster, write_raster
 from support.rules import ALGORITHMS
 
@@ -86,7 +86,7 @@ def test_the_mark_follows_the_layer_through_other_algorithms(tmp_path):
     scaled = run("scalefactor", INPUT=moved["OUTPUT"], PROJECTION="EPSG:2154")
     assert "converted already" in refusal("convertheights", INPUT=scaled["OUTPUT"])
     true = run("scalefactor", INPUT=points("EPSG:2154", [(*ORIGIN, 100)]))
-    assert "by default" in true["OPERATION"]
+    assert "By default" in true["OPERATION"]
     assert column(scaled["OUTPUT"], "combined") == pytest.approx(
         column(true["OUTPUT"], "combined"), abs=1e-12
     )
@@ -224,3 +224,30 @@ def test_expressions_and_the_calculator_know_what_z_is():
     system = system_of(compound_crs("EPSG:2154+5720"))
     assert summarise(system, *ORIGIN, 100, z_is_altitude=True).problems == []
     assert "holds altitudes" in str(summarise(system, *ORIGIN, 100, z_is_altitude=False).problems)
+
+
+def test_the_mark_follows_z_into_a_column(tmp_path):
+    source = points("EPSG:2154", [(*ORIGIN, 100), (700010, 6600010, 100)], name=["A", "B"])
+    once = {
+        e: run("convertheights", INPUT=source, OUTPUT=str(tmp_path / f"x.{e}"))["OUTPUT"]
+        for e in ("gpkg", "csv", "gpx")
+    }
+    for layer, field in (
+        (run("addcoordinates", INPUT=once["gpkg"])["OUTPUT"], "z"),
+        (run("importpoints", INPUT=once["csv"], CRS="EPSG:2154")["OUTPUT"], None),
+        (once["gpx"], "ele"),
+    ):
+        assert "converted already" in refusal("convertheights", INPUT=layer, HEIGHT_FIELD=field)
+
+
+def test_a_mosaic_has_the_mark_of_its_tiles(tmp_path):
+    tile = run("convertrasterheights", INPUT=_dem(tmp_path, "EPSG:2154"))["OUTPUT"]
+    gdal.BuildVRT(str(tmp_path / "all.vrt"), [tile]).FlushCache()
+    assert "converted already" in refusal("convertrasterheights", INPUT=str(tmp_path / "all.vrt"))
+
+
+def test_a_mark_lapses_when_another_program_replaces_the_file(tmp_path):
+    source = points("EPSG:2154", [(*ORIGIN, 100)], n=[1])
+    run("convertheights", INPUT=source, OUTPUT=str(tmp_path / "x.shp"))
+    again = run("convertheights", INPUT=saved(source, tmp_path / "x.shp"))
+    assert _z(again) == pytest.approx(100 - N, abs=0.001)

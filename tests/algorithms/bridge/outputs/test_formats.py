@@ -9,17 +9,29 @@ import zipfile
 
 import numpy as np
 import pytest
-from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeature,
     QgsGeometry,
     QgsProcessingException,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QByteArray, QTime
 
 from meridienne.algorithms.bridge.outputs.file_writer import FileWriter
-from support.layers import Log, column, farthest, layer, points, refusal, run, saved, vertices
+from support.layers import (
+    Log,
+    column,
+    farthest,
+    layer,
+    mixed,
+    points,
+    refusal,
+    run,
+    saved,
+    vertices,
+)
 from support.reference import G, P, shared
 
 pytestmark = pytest.mark.usefixtures("ign_grids")
@@ -235,19 +247,11 @@ def test_a_format_that_loses_something_is_warned_of(wkt, text, name, loss, tmp_p
 def test_ordinary_layers_pass_the_check(wkts, extension, tmp_path):
     source = layer("EPSG:2154", wkts, kind=None if wkts else "Point", n=list(range(len(wkts))))
     log, output = Log(), str(tmp_path / f"out.{extension}")
-    if extension == "fgb" and None in wkts and not _flatgeobuf_keeps_gaps(tmp_path):
-        assert "not what was computed" in refusal("reproject", INPUT=source, OUTPUT=output)
+    if extension == "fgb" and None in wkts:
+        assert "no geometry" in refusal("reproject", INPUT=source, OUTPUT=output)
     else:
         assert run("reproject", log, INPUT=source, OUTPUT=output)["OUTPUT"] == output
         assert log.warnings == []
-
-
-def _flatgeobuf_keeps_gaps(folder):
-    dataset = ogr.GetDriverByName("FlatGeobuf").CreateDataSource(str(folder / "gap.fgb"))
-    table = dataset.CreateLayer("gap", geom_type=ogr.wkbPoint, options=["SPATIAL_INDEX=NO"])
-    table.CreateFeature(ogr.Feature(table.GetLayerDefn()))
-    del table, dataset
-    return bool(list(QgsVectorLayer(str(folder / "gap.fgb")).getFeatures()))
 
 
 def _shifted(features):
@@ -289,3 +293,48 @@ def test_a_height_that_geojson_cannot_write_is_not_lost_in_silence(tmp_path):
         assert all(
             f["geometry"] for f in json.loads((tmp_path / "out.geojson").read_text())["features"]
         )
+
+
+def _of_all_types():
+    kinds = "&field=année:integer&field=Nom:string&field=nom:string"
+    kinds += "&field=time:string&field=à:time&field=raw:binary"
+    source, feature = QgsVectorLayer(f"Point?crs=EPSG:2154{kinds}", "all", "memory"), QgsFeature()
+    feature.setGeometry(QgsGeometry.fromWkt("Point(700000 6600000)"))
+    feature.setAttributes([1999, "Haut", "bas", "matin", QTime(8, 30, 15), QByteArray(b"\x00\xff")])
+    assert source.dataProvider().addFeature(feature)
+    return source
+
+
+@pytest.mark.parametrize("extension", sorted(set(EXTENSIONS) - REFUSED - {"kml"}))
+def test_awkward_names_and_types_keep_their_values(extension, tmp_path):
+    log, path = Log(), str(tmp_path / f"out.{extension}")
+    run("reproject", log, INPUT=_of_all_types(), OUTPUT=path)
+    result = QgsVectorLayer(path)
+    values = str(next(result.getFeatures()).attributes())
+    assert all(text in values for text in ("1999", "Haut", "bas", "matin"))
+    assert "08:30:15" in values or "QTime(8, 30, 15)" in values
+    assert "00ff" in values or r"\x00\xff" in values
+    assert any(name.endswith(("année", "annee")) for name in result.fields().names())
+    assert log.warnings == []
+
+
+def test_a_null_that_mapinfo_turns_into_zero_is_warned_of(tmp_path):
+    log = Log()
+    run(
+        "reproject",
+        log,
+        INPUT=points("EPSG:2154", [G, G], h=[5.0, None]),
+        OUTPUT=str(tmp_path / "x.tab"),
+    )
+    assert ["“h” gets 0" in warning for warning in log.warnings] == [True]
+
+
+def test_points_and_lines_together_go_to_a_table_as_wkt(tmp_path):
+    line = "LineStringZ(700000 6600000 1, 700009 6600000 2)"
+    source = mixed(tmp_path / "in.gpkg", points("EPSG:2154", [(*G, 5)], n=[1]), [line])
+    result = QgsVectorLayer(
+        run("reproject", INPUT=source, OUTPUT=str(tmp_path / "x.csv"))["OUTPUT"]
+    )
+    assert QgsGeometry.fromWkt(column(result, "wkt_2154")[1]).asWkt(3) == QgsGeometry.fromWkt(
+        line
+    ).asWkt(3)

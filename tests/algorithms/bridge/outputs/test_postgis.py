@@ -6,7 +6,7 @@ import pytest
 from qgis.core import QgsVectorLayer
 
 from support import postgis
-from support.layers import Log, column, points, refusal, run
+from support.layers import Log, appending_to, column, points, refusal, run
 from support.reference import G, P
 
 pytestmark = pytest.mark.usefixtures("ign_grids")
@@ -144,3 +144,23 @@ def test_a_dump_loads_as_what_was_computed(server, tmp_path):
     server.run("CREATE TABLE moved ();" + (tmp_path / "moved.sql").read_text(encoding="utf-8"))
     assert server.run(f"{COORDINATES} FROM (SELECT wkb_geometry AS geom FROM moved) t") == AT_G
     assert server.run("SELECT name FROM moved") == ["l'été"]
+
+
+def test_json_bytes_and_zoned_times_go_from_table_to_table(server):
+    server.run(
+        "ALTER TABLE bornes ADD raw bytea, ADD seen timestamptz;"
+        "INSERT INTO bornes SELECT 8, '[1, 2]', geom, '\\x00ff', '2026-03-01 12:30+02' FROM bornes;"
+        "INSERT INTO bornes SELECT 9, NULL, geom, NULL, NULL FROM bornes WHERE id = 7"
+    )
+    run("reproject", INPUT=_layer(server.uri("bornes")), OUTPUT="postgres://" + server.uri("moved"))
+    query = "SELECT id, extra, raw, seen, pg_typeof(extra), pg_typeof(seen) FROM {} ORDER BY id"
+    assert server.run(query.format("moved")) == server.run(query.format("bornes"))
+    assert "sidx_moved_geom" in server.run(TABLES)
+
+
+def test_an_append_that_the_server_refuses_adds_no_row(server):
+    server.run("ALTER TABLE bornes ADD n int CHECK (n < 2000)")
+    output = appending_to("postgres://" + server.uri("bornes"))
+    source = points("EPSG:27572", [(*P, 0)] * 2001, n=list(range(2001)))
+    assert "cannot be written" in refusal("reproject", INPUT=source, OUTPUT=output)
+    assert server.run("SELECT count(*) FROM bornes") == ["1"]

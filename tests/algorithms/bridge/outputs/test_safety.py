@@ -5,20 +5,30 @@ import os
 import numpy as np
 import processing
 import pytest
+from headless import ROOT
 from osgeo import gdal
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
-    QgsProperty,
-    QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
 
 from meridienne.algorithms.bridge.layer import BATCH_FEATURES
 from meridienne.algorithms.bridge.outputs import loading
-from support.layers import Log, column, farthest, points, refusal, run, saved, vertices
+from support.layers import (
+    Log,
+    appending_to,
+    column,
+    farthest,
+    points,
+    refusal,
+    run,
+    saved,
+    vertices,
+)
 from support.rasters import write_raster
 from support.reference import G, P
 
@@ -195,16 +205,9 @@ def test_a_table_is_replaced_beside_the_others_of_its_file(tmp_path):
     assert column(QgsVectorLayer(f"{path}|layername=x"), "n") == [1]
 
 
-def _appending_to(path):
-    remapping, output = QgsRemappingSinkDefinition(), QgsProcessingOutputLayerDefinition(path)
-    remapping.addMappedField("n", QgsProperty.fromField("n"))
-    output.setRemappingDefinition(remapping)
-    return output
-
-
 def test_features_are_appended_by_our_own_operation_and_only_if_all_is_well(tmp_path):
     path = saved(points("EPSG:2154", [G], n=[1]), tmp_path / "x.gpkg")
-    output, bad = _appending_to(path), points("EPSG:27572", [P] * 1500 + [(0, 0)], n=[9] * 1501)
+    output, bad = appending_to(path), points("EPSG:27572", [P] * 1500 + [(0, 0)], n=[9] * 1501)
     assert "do not fit" in refusal("reproject", INPUT=bad, OUTPUT=output)
     assert "overwrite" in refusal("reproject", INPUT=path, OUTPUT=output)
     run("reproject", INPUT=points("EPSG:27572", [P], n=[2]), TARGET_CRS="EPSG:27572", OUTPUT=output)
@@ -246,3 +249,37 @@ def test_long_column_titles_raise_no_warning(tmp_path):
         "Commentaire terrain",
         "Commentaire bureau",
     ]
+
+
+def test_the_last_step_of_a_model_does_not_overwrite_the_models_input(tmp_path):
+    path = saved(points("EPSG:4965", [(3, 46.5, 100)]), tmp_path / "x.gpkg")
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(ROOT / "examples" / "gnss_survey.model3"))
+    (output,) = model.destinationParameterDefinitions()
+    for given in (path, QgsVectorLayer(path)):
+        with pytest.raises(QgsProcessingException):
+            processing.run(model, {"survey": given, output.name(): path}, feedback=Log())
+    assert farthest(vertices(QgsVectorLayer(path)), (3, 46.5)) == 0
+    processing.run(model, {"survey": path, output.name(): str(tmp_path / "y.gpkg")})
+
+
+def test_a_shapefile_does_not_take_the_prj_of_a_csv_input(tmp_path):
+    (tmp_path / "k.csv").write_text('WKT,n\n"POINT(600000 2200000)",1\n')
+    given = {"INPUT": str(tmp_path / "k.csv"), "SOURCE_CRS": "EPSG:27572"}
+    assert "k.prj" in refusal("reproject", **given, OUTPUT=str(tmp_path / "k.shp"))
+
+
+def test_an_append_that_the_table_refuses_adds_no_row(tmp_path):
+    path = saved(points("EPSG:2154", [G], n=[1]), tmp_path / "x.gpkg")
+    gdal.OpenEx(path, gdal.OF_UPDATE).ExecuteSQL("CREATE UNIQUE INDEX once ON x (n)")
+    source = points("EPSG:27572", [P] * 3, n=[2, 1, 3])
+    assert "cannot be written" in refusal("reproject", INPUT=source, OUTPUT=appending_to(path))
+    assert column(QgsVectorLayer(path), "n") == [1]
+
+
+def test_heights_are_not_appended_to_altitudes(tmp_path):
+    source, path = points("EPSG:4965", [(3, 46.5, 100)], n=[1]), str(tmp_path / "x.gpkg")
+    run("reproject", INPUT=source, TARGET_CRS="EPSG:5698", OUTPUT=path)
+    assert "holds altitudes" in refusal("reproject", INPUT=source, OUTPUT=appending_to(path))
+    run("reproject", INPUT=source, TARGET_CRS="EPSG:5698", OUTPUT=appending_to(path))
+    assert vertices(QgsVectorLayer(path), "z").ravel() == pytest.approx([51.847] * 2, abs=5e-4)

@@ -5,8 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-from .destinations import driver_of
-
 #: The side file in which a format with no metadata keeps what its heights are.
 MARK_SUFFIX = ".heights"
 
@@ -35,6 +33,13 @@ class Format(NamedTuple):
     wgs84_only: bool = False
     #: It has no geometry: coordinates are written as columns.
     is_table: bool = False
+    #: Whether a feature may have no geometry, a number may be NULL, and a value may be bytes.
+    gaps: bool = True
+    null_numbers: bool = True
+    binary: bool = False
+    #: Whether an integer over 2⁵³ is exact, and a field's name may have accents.
+    long_integers: bool = True
+    accented_names: bool = True
     #: The most bytes in a text, and the most characters in a field's name; 0 for no limit.
     text_limit: int = 0
     name_limit: int = 0
@@ -43,25 +48,37 @@ class Format(NamedTuple):
     refusal: str = ""
 
 
-MEMORY = Format("memory", nested_values=True)
-DATABASE = Format("database", nested_values=True)
-GEOPACKAGE = Format("GeoPackage", "GPKG", direct=True, own_columns=("fid", "geom"))
+MEMORY = Format("memory", nested_values=True, binary=True)
+DATABASE = Format("database", nested_values=True, binary=True)
+GEOPACKAGE = Format("GeoPackage", "GPKG", direct=True, binary=True, own_columns=("fid", "geom"))
 
 _WORKBOOK_ROWS = 1_048_575  # Under the titles.
 _MAPINFO = Format(
-    "MapInfo", arcs=False, multipoints=False, z=False, m=False, text_limit=254, name_limit=31
+    "MapInfo",
+    arcs=False,
+    multipoints=False,
+    z=False,
+    m=False,
+    text_limit=254,
+    name_limit=31,
+    null_numbers=False,
+    long_integers=False,
+    accented_names=False,
 )
 _KML = Format("KML", arcs=False, m=False, wgs84_only=True)
 
 _FORMATS = {
     "GPKG": GEOPACKAGE,
-    "SQLite": Format("SQLite", layer_options=("LAUNDER=NO",), own_columns=("ogc_fid", "GEOMETRY")),
+    "SQLite": Format(
+        "SQLite", binary=True, layer_options=("LAUNDER=NO",), own_columns=("ogc_fid", "GEOMETRY")
+    ),
     "ESRI Shapefile": Format(
         "Shapefile",
         side_files=(".shp", ".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx"),
         arcs=False,
         text_limit=254,
         name_limit=10,
+        long_integers=False,
         direct=True,
     ),
     "MapInfo File": _MAPINFO._replace(side_files=(".dat", ".map", ".id", ".ind")),
@@ -84,16 +101,30 @@ _FORMATS = {
         wgs84_only=True,
     ),
     # Its index would sort the features.
-    "FlatGeobuf": Format("FlatGeobuf", layer_options=("SPATIAL_INDEX=NO",), direct=True),
+    "FlatGeobuf": Format(
+        "FlatGeobuf", gaps=False, binary=True, layer_options=("SPATIAL_INDEX=NO",), direct=True
+    ),
     "GML": Format("GML", side_files=(".xsd", ".gfs"), m=False, direct=True),
     "KML": _KML,
     "LIBKML": _KML,
     "GPX": Format(
-        "GPX", dataset_options=("GPX_USE_EXTENSIONS=YES",), arcs=False, m=False, wgs84_only=True
+        "GPX",
+        gaps=False,
+        dataset_options=("GPX_USE_EXTENSIONS=YES",),
+        arcs=False,
+        m=False,
+        wgs84_only=True,
     ),
     "CSV": Format("CSV", side_files=(".csvt",), is_table=True, direct=True),
-    "XLSX": Format("XLSX", is_table=True, direct=True, text_limit=32_767, row_limit=_WORKBOOK_ROWS),
-    "ODS": Format("ODS", is_table=True, direct=True, row_limit=_WORKBOOK_ROWS),
+    "XLSX": Format(
+        "XLSX",
+        is_table=True,
+        direct=True,
+        text_limit=32_767,
+        row_limit=_WORKBOOK_ROWS,
+        long_integers=False,
+    ),
+    "ODS": Format("ODS", is_table=True, direct=True, row_limit=_WORKBOOK_ROWS, long_integers=False),
     "PGDUMP": Format("PostgreSQL dump", own_columns=("ogc_fid", "wkb_geometry")),
     "DXF": Format("DXF", refusal="drawing"),
     "DGN": Format("DGN", refusal="drawing"),
@@ -108,16 +139,14 @@ _FORMATS = {
 _COMPANIONS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", MARK_SUFFIX)
 
 
-def format_of(path: str) -> Format:
-    """By the file's extension."""
-    driver = driver_of(path)
+def format_named(driver: str) -> Format:
+    """The format that a GDAL driver writes."""
     return _FORMATS.get(driver, Format(driver))._replace(driver=driver)
 
 
-def files_of(path: Path) -> list[Path]:
+def dataset_files(path: Path, form: Format) -> list[Path]:
     """A file and the side files that it may have, all of which writing it replaces."""
-    sides = format_of(str(path)).side_files
-    suffixes = dict.fromkeys([path.suffix, *sides, *map(str.upper, sides)])
+    suffixes = dict.fromkeys([path.suffix, *form.side_files, *map(str.upper, form.side_files)])
     return [
         *(path.with_suffix(suffix) for suffix in suffixes),
         *(path.with_name(path.name + suffix) for suffix in _COMPANIONS),
