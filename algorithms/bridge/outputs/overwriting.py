@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from qgis.core import (
     QgsDataSourceUri,
     QgsExpression,
+    QgsMapLayer,
     QgsProcessingUtils,
     QgsProject,
     QgsVirtualLayerDefinition,
@@ -106,14 +107,15 @@ def _inputs_of_model(run: Run) -> Iterator[tuple[str, _Place]]:
     context = run.context.expressionContext()
     index = context.indexOfScope("algorithm_inputs")
     for name in context.scope(index).variableNames() if index >= 0 else ():
-        value = f"var({QgsExpression.quotedString(name)})"  # QGIS 3.22 gives Python no layer.
-        asking = f"coalesce(try(layer_property({value}, 'source')), to_string({value}))"
-        if isinstance(source := QgsExpression(asking).evaluate(context), str) and source:
-            path, _, table = source.partition("|layername=")
-            if layer := QgsProcessingUtils.mapLayerFromString(source, run.context, False):
-                yield from ((name, place) for place in _read_by(run, layer))
-            elif os.path.isfile(path):
-                yield name, _file(path, table.partition("|")[0])
+        try:
+            value = context.variable(name)
+        except TypeError:  # A weak pointer to a layer, which QGIS 3.22 cannot give to Python.
+            asking = f"layer_property(var({QgsExpression.quotedString(name)}), 'id')"
+            value = QgsExpression(asking).evaluate(context)
+        if isinstance(value, str) and value:
+            value = QgsProcessingUtils.mapLayerFromString(value, run.context, False)
+        if isinstance(value, QgsMapLayer):
+            yield from ((name, place) for place in _read_by(run, value))
 
 
 def _read_by(run: Run, layer: Any, depth: int = 0) -> Iterator[_Place]:

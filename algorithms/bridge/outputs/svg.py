@@ -46,6 +46,7 @@ class Figure:
     def __str__(self) -> str:
         width, height = self._size
         size = f'viewBox="0 0 {width} {height}" width="{width}" height="{height}"'
+        size += f' style="min-height: {height}px"'  # QGIS's own viewer would flatten it.
         return f'<svg {size} font-size="12" fill="{INK}" role="img">{"".join(self._items)}</svg>'
 
 
