@@ -27,7 +27,7 @@ _LARGEST_COUNT, _LARGEST_NUMBER = 1e9, 1e15
 
 
 class CancelledError(MeridienneError):
-    """The user stopped the run. It fails, so that a part never passes for the whole."""
+    """The user cancelled. The run fails, so that a partial output is not taken as complete."""
 
 
 class Run:

@@ -85,7 +85,7 @@ def stream(
 
 
 class Rejects:
-    """The ``REJECTED`` output or, if there is none, the end of the run."""
+    """Writes refused features to ``REJECTED``, or stops the run if that output is unset."""
 
     def __init__(self, layer: Layer) -> None:
         self._run = layer.run

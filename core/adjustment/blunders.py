@@ -3,7 +3,7 @@
 | Function | For | Test |
 | --- | --- | --- |
 | ``snoop`` | a network, whose standard deviations are known | Baarda's w |
-| ``epochs_to_clean`` | many small GNSS solutions at once | Baarda's w |
+| ``failing_epochs`` | many small GNSS solutions at once | Baarda's w |
 | ``suspect_points`` | points of several coordinates, of unknown precision | Fisher's F |
 | ``find_blunders`` | correlated values, several of which may be wrong | Rosner's |
 """
@@ -27,10 +27,10 @@ W_LIMIT = 4.0
 MAX_SUSPECTS = 10
 
 _BAARDA_RISK = 0.001
-_SAME_TEST = 1e-3  # Two values of w this close, in ratio, are one test.
+_SAME_TEST = 1e-3  # Values of w within this ratio cannot be told apart.
 _NEGLIGIBLE_M = 0.001  # No point is a blunder for less than a millimetre.
-_MOST = 100
-_UNCHECKED = 1e-9  # Of the weight that a point would have, were it perfectly checked.
+_MAX_TESTED_POINTS = 100
+_UNCHECKED = 1e-9  # Below this share of 1 / noise², no other point checks a point.
 
 
 class Snooping(NamedTuple):
@@ -51,8 +51,8 @@ def snoop(solution: Solution, confidence: float = 0.95) -> Snooping:
     return Snooping(critical, tuple(worst[np.argsort(-size[worst], kind="stable")].tolist()))
 
 
-def epochs_to_clean(w: Array, freedom: Array) -> tuple[Array, Array]:
-    """The rows of |w| that fail and can tell which observation is at fault, and its column."""
+def failing_epochs(w: Array, freedom: Array) -> tuple[Array, Array]:
+    """Return the failing epochs that have 2 spare codes or more, and each one's worst code."""
     rows = np.flatnonzero((w.max(axis=1) > W_LIMIT) & (freedom > 1))
     return rows, w[rows].argmax(axis=1)
 
@@ -98,18 +98,18 @@ def _weights(checks: Array, noise: float) -> Array:
 def find_blunders(
     checks: Array, observed: Array, noise: float, freedom: int, estimated: bool
 ) -> tuple[list[int], int]:
-    """The blunders, worst first, and the worst point even if it is none. ``checks`` is P.
+    """Return the blunders and the worst point. ``checks`` weights the detrended values.
 
     Up to a third of the points are taken out in turn, and the last that fails the test takes the
     earlier ones with it, so that blunders do not hide each other (Rosner, 1983). To fail, a point
     must stand out both from the stated noise and from the scatter of those that are left.
-    If the covariance was ``estimated`` from the points, that they agree with it proves nothing.
+    If the covariance was ``estimated`` from these points, Student's test always applies.
     """
     checks = checks.copy()
     limit = normal_limit(RISK / observed.size)
     taken: list[int] = []
     count = 0
-    for left in range(freedom - 1, 0, -1)[: min(observed.size // 3, _MOST)]:
+    for left in range(freedom - 1, 0, -1)[: min(observed.size // 3, _MAX_TESTED_POINTS)]:
         pulls = checks @ observed
         normalised = np.nan_to_num(np.abs(pulls) / np.sqrt(_weights(checks, noise)))
         worst = int(np.argmax(normalised))

@@ -50,7 +50,7 @@ def beta_probability(x: float, a: float, b: float) -> float:
 
 
 def normal_limit(risk: float) -> float:
-    """The value that a standard normal variable passes, either way, with this probability."""
+    """Return the two-sided critical value of the standard normal law at this risk."""
     return math.sqrt(chi_square_quantile(1 - risk, 1))
 
 

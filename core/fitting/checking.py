@@ -45,22 +45,22 @@ class CheckedFit(NamedTuple):
 
     @property
     def left_out_lengths(self) -> Array:
-        """The same in a fit without that point, in metres."""
+        """The length of each point's residual in a fit that leaves it out, in metres."""
         return np.linalg.norm(self.leave_one_out, axis=1)
 
     @property
     def rms(self) -> float:
-        """Of the lengths of the fitted points' residuals (*erreur moyenne quadratique*)."""
+        """The RMS of the fitted points' residuals, in metres (*erreur moyenne quadratique*)."""
         return math.sqrt(np.mean(self.lengths[self.points.used] ** 2))
 
     @property
     def left_out_rms(self) -> float:
-        """What to expect at a new point among them. NaN if one of them is unchecked."""
+        """The RMS of the leave-one-out residuals, in metres; NaN if a point has none."""
         return math.sqrt(np.mean(self.left_out_lengths[self.points.used] ** 2))
 
 
 def fit_and_check(model: Model, spaces: Spaces, points: CommonPoints) -> CheckedFit:
-    """A ``PointError`` has one item a common point."""
+    """Fit the model and compute the residuals. An error's mask indexes the common points."""
     size, used = model.dimension, points.used
     require_usable(points.source[:, :size], points.target[:, :size], points.sigma)
     source = np.column_stack(spaces.cartesian(spaces.source)(*points.source.T))

@@ -115,7 +115,7 @@ def outline_of(points: Array) -> Array:
 
 
 @dataclass
-class Fence(Step):
+class ExtrapolationGuard(Step):
     """Watches how far points go from the ``outline`` of the common points.
 
     If it is ``strict``, those that are out of it by a tenth of its width are refused. ``furthest``

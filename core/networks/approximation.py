@@ -39,8 +39,8 @@ def approximate(network: Network, space: Space, tick: Callable[[], None]) -> Arr
     scale = space.scale(filled(network, xyz))
     if (network.observed()[:, 0] & ~placed).any():
         known = {int(p): complex(xyz[p, 1], xyz[p, 0]) for p in np.flatnonzero(placed)}
-        survey = SightIndex(rows, scale * _level_lengths(rows, xyz[:, 2]))
-        for point, place in sketch_plan(survey, known, tick).items():
+        sights = SightIndex(rows, scale * _level_lengths(rows, xyz[:, 2]))
+        for point, place in sketch_plan(sights, known, tick).items():
             xyz[point, :2] = place.imag, place.real
     _carry_heights(xyz, trusted, rows, space, scale)
     borrowed = xyz[:, 2].copy()

@@ -41,7 +41,7 @@ class Circle(NamedTuple):
 
 
 class AngleCircle(NamedTuple):
-    """The point sees ``origin``, then ``other``, this angle apart (*arc capable*)."""
+    """The points from which ``origin`` to ``other`` subtends ``angle`` (*arc capable*)."""
 
     origin: complex
     other: complex
@@ -64,7 +64,7 @@ class AngleCircle(NamedTuple):
 Locus = Union[Ray, Circle, AngleCircle]
 
 
-def middle(points: Sequence[complex]) -> complex:
+def median_point(points: Sequence[complex]) -> complex:
     """The median on each axis, which one blunder does not move far."""
     return complex(np.median(np.real(points)), np.median(np.imag(points)))
 

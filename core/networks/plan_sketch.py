@@ -14,10 +14,10 @@ from itertools import islice
 import numpy as np
 
 from ..numerics.arrays import Array
-from .loci import AngleCircle, Circle, Locus, Ray, best_place, middle
+from .loci import AngleCircle, Circle, Locus, Ray, best_place, median_point
 from .model import Kind, Observation
 
-_MOST_LOCI = 24
+_MAX_LOCI_KEPT = 24
 
 Places = dict[int, complex]
 Links = dict[int, dict[int, float]]
@@ -73,31 +73,31 @@ class SightIndex:
 class _Sketch:
     """Points placed one from another, in one frame."""
 
-    def __init__(self, survey: SightIndex, places: Places, tick: Callable[[], None]) -> None:
-        self.places, self._survey, self._tick = places, survey, tick
+    def __init__(self, sights: SightIndex, places: Places, tick: Callable[[], None]) -> None:
+        self.places, self._sights, self._tick = places, sights, tick
         self.bearings: Links = defaultdict(dict)
 
     def aim(self, start: int, end: int, bearing: float) -> None:
-        """Set a bearing and hand it on from fan to fan, which is what keeps a traverse straight."""
+        """Set a line's bearing, and carry it through the angles measured at each station."""
         waiting = deque([(start, end, bearing)])
         while waiting:
             start, end, bearing = waiting.popleft()
             if end in self.bearings[start]:
                 continue
             for station, target, angle in ((start, end, bearing), (end, start, bearing + math.pi)):
-                for fan in self._survey.fans[station]:
+                for fan in self._sights.fans[station]:
                     if target in fan and not any(t in self.bearings[station] for t in fan):
                         waiting.extend((station, t, angle + fan[t] - fan[target]) for t in fan)
                 self.bearings[station][target] = angle
 
     def grow(self, guess: bool = False) -> None:
-        """``guess`` lets the first point that could be on either side of a line take one."""
-        neighbours = self._survey.neighbours
+        """Place every reachable point. With ``guess``, the third may take either of two places."""
+        neighbours = self._sights.neighbours
         fresh = list(self.places)
         while fresh:
             touched = {other for point in fresh for other in neighbours[point]}
             aimed = [s for s in sorted(touched.union(fresh)) if self._orient(s)]
-            if aimed:  # Bearings may have gone far.
+            if aimed:  # New bearings can reach distant points, so try them all.
                 touched.update(other for point in self.places for other in neighbours[point])
             candidates = sorted(touched.difference(self.places))
             fresh = [point for point in candidates if self._place(point, False)]
@@ -106,7 +106,7 @@ class _Sketch:
 
     def _orient(self, station: int) -> bool:
         aimed = False
-        for fan in self._survey.fans[station] if station in self.places else ():
+        for fan in self._sights.fans[station] if station in self.places else ():
             seen = [target for target in fan if target in self.places]
             if seen and seen[0] not in self.bearings[station]:
                 far = max(seen, key=lambda t: abs(self.places[t] - self.places[station]))
@@ -116,39 +116,39 @@ class _Sketch:
 
     def _place(self, point: int, guess: bool) -> bool:
         self._tick()
-        places, lengths, bearings = self.places, self._survey.lengths[point], self.bearings[point]
+        places, lengths, bearings = self.places, self._sights.lengths[point], self.bearings[point]
         rays = {o: Ray(places[o], b + math.pi) for o, b in bearings.items() if o in places}
         radiated = [
             r.origin + cmath.rect(lengths[o], r.bearing) for o, r in rays.items() if o in lengths
         ]
         if radiated:
-            places[point] = middle(radiated)
+            places[point] = median_point(radiated)
             return True
         loci: list[Locus] = list(rays.values())
         loci += [Circle(places[o], length) for o, length in lengths.items() if o in places]
-        for fan in self._survey.fans[point]:
+        for fan in self._sights.fans[point]:
             seen = [target for target in fan if target in places and target not in rays]
             loci += [
                 AngleCircle(places[a], places[b], fan[b] - fan[a]) for a, b in zip(seen, seen[1:])
             ]
-        place = best_place(loci[:_MOST_LOCI], guess)
+        place = best_place(loci[:_MAX_LOCI_KEPT], guess)
         if place is not None:
             places[point] = place
         return place is not None
 
 
-def sketch_plan(survey: SightIndex, known: Places, tick: Callable[[], None]) -> Places:
+def sketch_plan(sights: SightIndex, known: Places, tick: Callable[[], None]) -> Places:
     """As many points as can be placed. What cannot be reached from the known ones, such as a
     traverse with no orientation, is drawn in a frame of its own and then fitted to them."""
-    main = _Sketch(survey, dict(known), tick)
-    for bearing in survey.bearings:
+    main = _Sketch(sights, dict(known), tick)
+    for bearing in sights.bearings:
         main.aim(*bearing)
     main.grow()
     tried: set[int] = set()
-    for start, end, length in _seeds(survey):
+    for start, end, length in _seeds(sights):
         if start in main.places or (start in tried and end in tried):
             continue
-        local = _Sketch(survey, {start: 0j, end: complex(length)}, tick)
+        local = _Sketch(sights, {start: 0j, end: complex(length)}, tick)
         local.grow(guess=True)
         tried.update(local.places)
         if fitted := _fitted(local.places, main, mirror=not any(local.bearings.values())):
@@ -158,11 +158,11 @@ def sketch_plan(survey: SightIndex, known: Places, tick: Callable[[], None]) -> 
     return main.places
 
 
-def _seeds(survey: SightIndex) -> Iterable[tuple[int, int, float]]:
-    """Measured lines or, where there is no distance at all, any sight."""
-    if any(survey.lengths.values()):
-        return [(a, b, d) for a, ends in survey.lengths.items() for b, d in ends.items()]
-    return [(a, b, 1000.0) for a, fans in survey.fans.items() for fan in fans for b in fan]
+def _seeds(sights: SightIndex) -> Iterable[tuple[int, int, float]]:
+    """List lines to start a sketch from: the measured ones, or else sights taken as 1 km."""
+    if any(sights.lengths.values()):
+        return [(a, b, d) for a, ends in sights.lengths.items() for b, d in ends.items()]
+    return [(a, b, 1000.0) for a, fans in sights.fans.items() for fan in fans for b in fan]
 
 
 def _fitted(local: Places, main: _Sketch, mirror: bool) -> Places:

@@ -85,7 +85,7 @@ def require_positions(lon: Array, lat: Array) -> None:
 def where_possible(
     function: Callable[..., Sequence[Array]], *arrays: Array, results: int = 1
 ) -> Array:
-    """A row for each result of a function of flat arrays, with NaN where it refuses."""
+    """Apply ``function`` and return one row per result, with NaN at the points it refuses."""
     found = np.full((results, arrays[0].size), np.nan)
     kept = np.flatnonzero(np.isfinite(arrays).all(axis=0))
     while kept.size:

@@ -1,4 +1,4 @@
-"""How long work says where it is, and how it is stopped: a callback that may raise."""
+"""Progress callbacks for long computations. A callback raises an error to cancel."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _CHECK: ContextVar[Callable[[], None] | None] = ContextVar("check", default=None
 
 
 def silent(fraction: float) -> None:
-    """For callers who do not watch."""
+    """Ignore progress. This is the callback to use when none is wanted."""
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:

@@ -1,4 +1,4 @@
-"""Lists that read without a fault, yet may not mean what they seem to."""
+"""Checks for point lists that parse without error but may have been misread."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .columns import Axes, Rows
 from .layout import Layout, Options
 from .sample import Row, ambiguous
 
-# Decimals pass for minutes, or for seconds, 6 times in 10: twelve times running, once in 450.
+# Two random digits are under 60 with probability 0.6; twelve such pairs, 1 time in 450.
 _BEYOND_CHANCE = 12
 _FAR = 10
 _DECIMAL = re.compile(r"([-+]?\d+)[.,](\d+)")

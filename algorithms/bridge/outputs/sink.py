@@ -171,7 +171,7 @@ class Sink:
         except OSError as error:
             raise InputError(
                 "The output {name} cannot be written ({cause}). Nothing was changed. Choose "
-                "another destination, or another format.",
+                "another destination or format: a GeoPackage holds the most.",
                 name=self._name,
                 cause=str(error).strip(),
             ) from error

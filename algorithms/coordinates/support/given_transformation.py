@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ....core.errors import CrsError, InputError
 from ....core.fitting import Convention, Helmert, Polynomial
 from ....core.fitting.exchange import read_saved
-from ....core.fitting.spaces import Fence, Spaces
+from ....core.fitting.spaces import ExtrapolationGuard, Spaces
 from ....core.messages import Message
 from ...bridge import parameters
 from ...bridge.layer import Layer
@@ -89,7 +89,7 @@ class GivenTransformation:
         run = self._run = layer.run
         formulas, inverse = Formulas(run.choice("METHOD")), run.flag("INVERSE")
         own, asked = layer.stated_crs, run.crs("TARGET_CRS")
-        self.fence: Fence | None = None
+        self.fence: ExtrapolationGuard | None = None
         if run.raw("TRANSFORMATION") is None:
             step = _typed(run, formulas)
             if asked is None and isinstance(step, Helmert) and system_or_none(own):
@@ -137,7 +137,7 @@ class GivenTransformation:
             sides.append(expected and (system or expected))
         self.spaces = replace(fitted, source=sides[0], target=sides[1])
         curved = isinstance(saved.step, Polynomial) and saved.step.degree > 1
-        self.fence = Fence(saved.outline, strict=curved and fitted.check_area)
+        self.fence = ExtrapolationGuard(saved.outline, strict=curved and fitted.check_area)
         return saved.step
 
 

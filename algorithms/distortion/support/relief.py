@@ -14,7 +14,7 @@ from ...bridge.systems.planning import plan
 
 
 class Relief:
-    """Positions are in ``frame``, and ``sample`` holds some of them."""
+    """Reads ellipsoidal heights from a DEM. ``sample`` holds typical lon, lat in ``frame``."""
 
     def __init__(self, run: Run, dem: Raster, frame: Frame, sample: Array) -> None:
         self._dem, here = dem, CoordinateSystem.geographic(frame)

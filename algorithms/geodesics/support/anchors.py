@@ -13,7 +13,7 @@ from ...bridge.batch import Batch
 
 
 class Anchors(NamedTuple):
-    """Which of them the output has."""
+    """Whether the output geometries carry the Z and the M of their source points."""
 
     has_z: bool
     has_m: bool

@@ -23,7 +23,7 @@ class Grading(NamedTuple):
 
 
 def grading(outcome: Outcome) -> Grading:
-    """By normalised residual or, before anything is observed, by redundancy."""
+    """Class the observations by normalised residual or, in a simulation, by redundancy."""
     w, critical = np.abs(outcome.solution.normalised_residuals), outcome.snooping.critical
     if outcome.simulated:
         share = outcome.solution.redundancy

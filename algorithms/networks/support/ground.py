@@ -21,7 +21,7 @@ _LOCAL_REACH_M = 100_000
 
 
 def is_local(layer: Layer) -> bool:
-    """Whether it is tied to no ellipsoid. One that is must be a projection in metres."""
+    """Tell whether the layer is in a local grid. Refuse a CRS not projected in metres."""
     if system_or_none(layer.stated_crs) is None:
         return True
     if layer.system.projection is None or layer.system.unit != 1:
@@ -79,7 +79,7 @@ def projected_space(points: Points) -> Projected:
 
 
 def warn_of_plumb_lines(run: Run, space: Space, heights: bool, azimuths: bool) -> None:
-    """Say what ``heights`` and ``azimuths`` suffer, if there are any, from a vertical unknown."""
+    """Warn that an unknown deflection of the vertical may bias heights or azimuths."""
     if not isinstance(space, Projected):
         return
     if heights and space.geoid is None:
@@ -100,7 +100,7 @@ def warn_of_plumb_lines(run: Run, space: Space, heights: bool, azimuths: bool) -
 
 
 def chosen_space(points: Points) -> Space:
-    """As ``REDUCE`` and the layer's CRS say."""
+    """Choose a flat or a projected space, from ``REDUCE`` and the layer's CRS."""
     run, local = points.run, is_local(points.layer)
     if not run.flag("REDUCE"):
         run.warn(
@@ -124,7 +124,7 @@ def chosen_space(points: Points) -> Space:
 
 
 def heights_for_plan(run: Run, xyz: Array, rows: Array) -> Array:
-    """For the reductions in 2D. A Z of exactly 0 is that of a point drawn with no height."""
+    """Return ``xyz`` with the heights that reduce distances in 2D. A Z of 0 is unknown."""
     xyz = np.where((xyz == 0) & [False, False, True], np.nan, xyz)
     heights, measured = xyz[np.append(rows["start"], rows["end"]), 2], among(rows, *LENGTHS).any()
     if np.isfinite(heights).any():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...adjustment.blunders import epochs_to_clean
+from ...adjustment.blunders import failing_epochs
 from ...numerics.arrays import Array
 from ..sky import inverses
 from .code_model import CodeModel
@@ -37,7 +37,7 @@ def fit_without_outliers(
     spare satellites, keeps a ``w`` over the limit."""
     rejected = np.zeros(codes.shape, bool)
     fit = _fit(model, times, satellites, codes, rejected)
-    while (worst := epochs_to_clean(fit.w, fit.freedom))[0].size:
+    while (worst := failing_epochs(fit.w, fit.freedom))[0].size:
         again, rejected[worst] = worst[0], True
         better = _fit(model, times[again], satellites[again], codes[again], rejected[again])
         for whole, part in zip(fit, better):

@@ -23,7 +23,7 @@ class Arcs(NamedTuple):
 
 
 def triple_difference_shift(signals: Sequence[Signal]) -> Array:
-    """A correction to the rover's position that needs no ambiguity. It is 0 unless it is sure."""
+    """Correct the rover's position by triple differences, in metres; 0 if σ is over 0.5 m."""
     shift = np.zeros(3)
     for limit in (4 * SLIP, SLIP):
         designs, values = [], []

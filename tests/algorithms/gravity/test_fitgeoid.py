@@ -185,7 +185,7 @@ def test_unusable_points_are_set_aside_and_the_rest_keep_their_order(job):
     wkts = ["Point(2 46)", None, "Point(2 46.1)", "Point(2 46)"]
     source = layer("EPSG:4171", wkts, H=["100,0", "1", "?", "100,02"], gnss=[146.05] * 4)
     results = run("fitgeoid", INPUT=source, HEIGHT_FIELD="gnss", REJECTED="memory:", **job)
-    assert column(results["RESIDUALS"], "misfit") == pytest.approx([0.05, None, 0.03], rel=1e-6)
+    assert column(results["RESIDUALS"], "misfit") == pytest.approx([0.05, None, 0.03], abs=3e-8)
     assert column(results["REJECTED"], "H") == ["?"]
 
 
