@@ -218,3 +218,16 @@ def test_each_step_of_a_reduction_is_that_of_the_true_sight():
     assert row["c_skew"] == pytest.approx(3600 * (geodesic - normal_azimuth), abs=0.001)
     # The convergence is nil on the central meridian.
     assert row["c_dv"] == pytest.approx(3600 * (np.degrees(np.arctan2(3, 4)) - geodesic), abs=0.001)
+
+
+def test_a_long_sight_is_turned_from_the_normal_section_to_the_geodesic():
+    """At 100 km and near sea level, that turn is all of ``c_skew``."""
+    site = {"A": (700000, 6600000, 0), "B": (770000, 6670000, 0)}
+    start, end = ((*geographic(*site[name][:2]), 0) for name in "AB")
+    sights = table([("A", "B", 0.0)], ("from", "to", "direction"))
+    given = {"INPUT": sights, "STATIONS": known(site, "AB", "EPSG:2154"), "HEIGHT_KIND": 0}
+    geodesic = Geodesic(6378137, 1 / 298.257222101).Inverse(*start[1::-1], *end[1::-1])["azi1"]
+    expected = 3600 * (geodesic - true_sight(start, end)[0])
+    assert column(run("reduceobservations", **given)["OUTPUT"], "c_skew") == pytest.approx(
+        [expected], abs=0.001
+    )
