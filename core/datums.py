@@ -114,48 +114,77 @@ RGSPM06 = _modern("RGSPM06", 4463, "rgspm06|geodesiquedes(ain)?tpierreetmiquelon
 RGPF = _modern("RGPF", 4687, "rgpf|geodesiquede(la)?polynesie")
 RGTAAF07 = _modern("RGTAAF07", 7073, "rgtaaf|geodesiquedes(taaf|terresaustrales)")
 RGNC = _modern("RGNC91-93", 4749, "rgnc(19)?9193|geodesiquedenouvellecaledonie(19)?9193")
+RGNC15 = _modern("RGNC15", 10310, "rgnc(20)?15|geodesiquedenouvellecaledonie2015")
 RGWF96 = _modern("RGWF96", 8900, "rgwf96|geodesiquedewallisetfutuna")
 
 _CLARKE_1866 = Ellipsoid("Clarke 1866", 6378206.4, 1 - 6356583.8 / 6378206.4, "EPSG:7008")
 
-#: Each older frame, and the modern one that replaced it. The overseas ones are listed so that
-#: every spelling of them gets EPSG's operations: PROJ links IGNF's codes by rough shifts only.
+FORT_DESAIX = _former("Martinique 1938", 4625, "martinique1938|fortdesaix")
+SAINTE_ANNE = _former("Guadeloupe 1948", 4622, "guadeloupe1948|s(ain)?teanne")
+FORT_MARIGOT = _former("Fort Marigot", 4621, "fortmarigot")
+CSG67 = _former("CSG67", 4623, "(centrespatialguyanais|csg)(19)?67$")
+REUNION_1947 = _former("Réunion 1947", 4626, "reunion1947|pitondesneiges$")
+COMBANI = _former("Combani 1950", 4632, "combani")
+CADASTRE_1997 = _former("Cadastre 1997", 4475, "cadastre1997")
+SAINT_PIERRE_1950 = Frame(
+    "Saint-Pierre-et-Miquelon 1950", _CLARKE_1866, "EPSG:4638", aliases="miquelon1950"
+)
+KERGUELEN_1962 = _former("IGN 1962 Kerguelen", 4698, "ign1962kerguelen|kerguelenk0")
+PERROUD_1950 = _former("Perroud 1950", 4637, "perroud1950")
+PETRELS_1972 = _former("Pétrels 1972", 4636, "petrels(ign)?1972")
+TAHITI_52 = _former("Tahiti 52", 4628, "tahiti(19)?52")
+TAHITI_79 = _former("Tahiti 79", 4690, "tahiti(19)?79")
+IGN72_GRANDE_TERRE = _former("IGN72 Grande Terre", 4662, "ign72grandeterre")
+NEA74 = _former("NEA74 Nouméa", 4644, "nea74noumea|^noumea74")
+
+#: Each older frame, and the modern one that replaced it. Those that core does not tie are listed
+#: so that every spelling of them gets EPSG's operations: PROJ links IGNF's codes by rough shifts.
 SUCCESSORS = {
     NTF: RGF93,
     ED50: RGF93,
-    _former("Martinique 1938", 4625, "martinique1938|fortdesaix"): RGAF09,
-    _former("Guadeloupe 1948", 4622, "guadeloupe1948|s(ain)?teanne"): RGAF09,
-    _former("Fort Marigot", 4621, "fortmarigot"): RGAF09,
-    _former("CSG67", 4623, "(centrespatialguyanais|csg)(19)?67$"): RGFG95,
-    _former("Réunion 1947", 4626, "reunion1947|pitondesneiges$"): RGR92,
-    _former("Combani 1950", 4632, "combani"): RGM04,
-    _former("Cadastre 1997", 4475, "cadastre1997"): RGM04,
-    Frame(
-        "Saint-Pierre-et-Miquelon 1950", _CLARKE_1866, "EPSG:4638", aliases="miquelon1950"
-    ): RGSPM06,
-    _former("IGN 1962 Kerguelen", 4698, "ign1962kerguelen|kerguelenk0"): RGTAAF07,
-    _former("Tahiti 52", 4628, "tahiti(19)?52"): RGPF,
-    _former("Tahiti 79", 4690, "tahiti(19)?79"): RGPF,
+    FORT_DESAIX: RGAF09,
+    SAINTE_ANNE: RGAF09,
+    FORT_MARIGOT: RGAF09,
+    CSG67: RGFG95,
+    REUNION_1947: RGR92,
+    COMBANI: RGM04,
+    CADASTRE_1997: RGM04,
+    SAINT_PIERRE_1950: RGSPM06,
+    KERGUELEN_1962: RGTAAF07,
+    PERROUD_1950: RGTAAF07,
+    PETRELS_1972: WGS84,
+    TAHITI_52: RGPF,
+    TAHITI_79: RGPF,
     _former("Moorea 87", 4691, "moorea(19)?87"): RGPF,
     _former("Tahaa 54", 4629, "tahaa(19)?54"): RGPF,
     _former("Maupiti 83", 4692, "maupiti(19)?83|mop1983maupiti"): RGPF,
     _former("IGN72 Nuku Hiva", 4630, "ign72nukuhiva"): RGPF,
     _former("IGN63 Hiva Oa", 4689, "ign(19)?63hivaoa"): RGPF,
     _former("Fatu Iva 72", 4688, "fatuiva(19)?72"): RGPF,
-    _former("IGN72 Grande Terre", 4662, "ign72grandeterre"): RGNC,
+    IGN72_GRANDE_TERRE: RGNC,
     _former("IGN56 Lifou", 4633, "ign56lifou"): RGNC,
     _former("IGN53 Maré", 4641, "ign53mare"): RGNC,
     _former("ST84 Île des Pins", 4642, "st84iledespins"): RGNC,
     _former("ST71 Bélep", 4643, "st71belep"): RGNC,
-    _former("NEA74 Nouméa", 4644, "nea74noumea|^noumea74"): RGNC,
+    NEA74: RGNC,
     _former("MOP78", 4639, "^d?mop78$"): RGWF96,
 }
 
-#: The frames between which core transforms by itself.
+#: Modern frames that a newer one has replaced, with other ellipsoidal heights.
+RENEWED = {RRAF91: RGAF09, RGM04: RGM23, RGNC: RGNC15}
+
 MAINLAND_FRAMES = (NTF, RGF93, ED50, ETRS89, WGS84)
 FRAMES = tuple(
     dict.fromkeys(
-        (*MAINLAND_FRAMES, ITRF2014, ITRF2020, RRAF91, RGM23, *SUCCESSORS.values(), *SUCCESSORS)
+        (
+            *MAINLAND_FRAMES,
+            ITRF2014,
+            ITRF2020,
+            *RENEWED,
+            *RENEWED.values(),
+            *SUCCESSORS.values(),
+            *SUCCESSORS,
+        )
     )
 )
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .area import AROUND_FRANCE, Area
-from .datums import ITRF2014, ITRF2020, RGAF09, RGF93, RGR92, WGS84, Frame
+from .datums import ITRF2014, ITRF2020, RGAF09, RGF93, RGFG95, RGR92, RGSPM06, WGS84, Frame
 from .errors import CrsError
 from .numerics.arrays import Array
 from .numerics.similarity import similarity_matrix
@@ -51,6 +51,16 @@ _FROM_ITRF2014 = {
         (0, 0, 0, 0, 0.000121, 0.000794, -0.000884),
         2010.0,
     ),
+    RGFG95: _Tie(
+        (-0.0053, 0.0072, -0.0629, 0.00249, 0.002890, 0.003985, 0.001450),
+        (0, 0, 0, 0, 0.000270, 0.000301, 0.000140),
+        2010.0,
+    ),
+    RGSPM06: _Tie(
+        (0.0197, -0.0193, 0.0122, 0.00168, -0.000096, 0.002776, 0.000252),
+        (0, 0, 0, 0, -0.000024, 0.000694, 0.000063),
+        2010.0,
+    ),
 }
 
 #: The legal frames that are tied, and where: each tie holds on one tectonic plate.
@@ -58,6 +68,8 @@ TIED_AREAS = {
     RGF93: AROUND_FRANCE,
     RGAF09: Area(-63.2, 14.0, -60.5, 18.2),
     RGR92: Area(55.1, -21.6, 56.0, -20.7),
+    RGFG95: Area(-55.0, 2.0, -51.0, 6.0),
+    RGSPM06: Area(-56.6, 46.4, -55.9, 47.3),
 }
 
 

@@ -34,6 +34,16 @@ def ign_grids(monkeypatch, _only_the_grids_of_proj):
 
 
 @pytest.fixture
+def overseas_grids(monkeypatch, ign_grids):
+    """Those, and the grids of New Caledonia, Saint-Martin and Saint-Barthélemy."""
+    from support.reference import shared
+
+    folder = shared("grids-overseas")
+    monkeypatch.setenv("MERIDIENNE_GRIDS", f"{ign_grids}{os.pathsep}{folder}")
+    return folder
+
+
+@pytest.fixture
 def no_grids(monkeypatch):
     """Not even those that come with PROJ."""
     from meridienne.core.grids import GridStore

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ...core.angles import DEGREES_PER_GRAD
-from ...core.datums import ELLIPSOIDAL
 from ...core.errors import InputError, PointError
 from ...core.frames import CoordinateSystem
 from ...core.messages import Message
@@ -26,6 +25,13 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.planning import converts_z, declare_epoch, plan_and_log, recognise_and_log
 from ..bridge.translation import tr
+from .support.point_heights import (
+    UnusedHeights,
+    declare_kind_of_z,
+    refuse_altitudes_as_heights,
+    resulting_heights,
+    source_with_heights,
+)
 
 MAX_DECIMALS = 12
 
@@ -94,6 +100,7 @@ class AddCoordinates(Algorithm):
         yield decimals
         yield parameters.advanced(parameters.source_crs())
         yield parameters.advanced(declare_epoch())
+        yield declare_kind_of_z()
         yield parameters.check_area()
         yield parameters.sink(
             "OUTPUT", tr("With coordinates"), tr("The same features, with the new fields.")
@@ -102,30 +109,31 @@ class AddCoordinates(Algorithm):
 
     def compute(self, run: Run) -> None:
         layer, crs = Layer(run), run.crs("TARGET_CRS")
-        source = layer.z_system
+        source = source_with_heights(layer)
         target = layer.system if crs is None else recognise_and_log(run, Message("Target CRS"), crs)
+        refuse_altitudes_as_heights(run, source, target)
         move = plan_and_log(run, source, target, layer.sample)
         writer = _Writer(run, target)
         needs_z = source.geocentric or target.geocentric
         with_z = converts_z(run, source, target, move, layer.has_z)
-
-        scale = abs((target.heights or ELLIPSOIDAL).unit if with_z else layer.z.scale)
+        unused, vertical = UnusedHeights(layer, move), resulting_heights(source, target)
+        unit = vertical.unit if vertical else 1.0
 
         def add(batch: Batch) -> Result:
             x, y, z = batch.points
             absent = np.isnan(z)
             if needs_z and absent.any():
                 raise PointError("It has no Z, which geocentric coordinates need.", absent)
-            x, y, moved = move(x, y, np.where(absent, 0.0, z))
+            east, north, moved = move(x, y, np.where(absent, 0.0, z))
+            unused.watch(x, y, z)
             z = np.where(absent, math.nan, moved) if with_z else z
-            z = z * scale
-            return Result([*writer.columns(x, y), *[writer.height(z)] * layer.has_z])
+            z = z * abs(unit)
+            return Result([*writer.columns(east, north), *[writer.height(z)] * layer.has_z])
 
-        vertical = layer.z.vertical
-        if with_z:
-            vertical = None if target.geocentric else replace(target.heights or ELLIPSOIDAL, unit=1)
-        height = Field("z", tr("Z (m)"), heights=vertical if layer.z.scale > 0 else None)
+        upwards = replace(vertical, unit=1.0) if vertical and unit > 0 else None
+        height = Field("z", tr("Z (m)"), heights=upwards)
         stream(layer, add, [*writer.fields(), *[height] * layer.has_z])
+        unused.report()
 
 
 class _Writer:

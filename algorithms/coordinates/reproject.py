@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.datums import ELLIPSOIDAL
 from ...core.frames import Method
-from ...core.frames.epochs import DatedShift
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -31,6 +29,13 @@ from ..bridge.systems.planning import (
 )
 from ..bridge.systems.precision import declare_precision, precision_columns, precision_fields
 from ..bridge.translation import tr
+from .support.point_heights import (
+    UnusedHeights,
+    declare_kind_of_z,
+    refuse_altitudes_as_heights,
+    resulting_heights,
+    source_with_heights,
+)
 
 
 class Reproject(Algorithm):
@@ -49,8 +54,12 @@ class Reproject(Algorithm):
         yield tr(
             "Between NTF and RGF93, each point is moved by the geocentric translation that IGN's "
             "grid GR3DF97A gives at its place. WGS 84 is taken as RGF93, to about 1 m. ED50 goes "
-            "through IGN's standard shift, to about 2 m. Other frames go through QGIS's best "
-            "operation, which the log names."
+            "through IGN's standard shift, to about 2 m. Overseas, each island gets IGN's own "
+            "similarity or grid. Other frames go through QGIS's best operation, which the log names."
+        )
+        yield tr(
+            "If it is known what Z is, each point changes frame at its own height, as in Circé. If "
+            "not, it is taken at height 0, with a warning where that matters."
         )
         yield tr(
             "In ITRF2014 and ITRF2020, France drifts by 2.5 cm a year, and is now about 1 m from "
@@ -77,6 +86,7 @@ class Reproject(Algorithm):
         yield parameters.source_crs()
         yield declare_method()
         yield declare_epoch()
+        yield declare_kind_of_z()
         yield declare_precision()
         yield parameters.check_area()
         yield parameters.sink("OUTPUT", tr("Reprojected"), tr("The layer in the target CRS."))
@@ -85,12 +95,14 @@ class Reproject(Algorithm):
 
     def compute(self, run: Run) -> None:
         layer, target_crs = Layer(run), run.required_crs("TARGET_CRS")
-        source, target = layer.z_system, recognise_and_log(run, Message("Target CRS"), target_crs)
+        source = source_with_heights(layer)
+        target = recognise_and_log(run, Message("Target CRS"), target_crs)
+        refuse_altitudes_as_heights(run, source, target)
         move = plan_and_log(run, source, target, layer.sample, Method(run.choice("METHOD")))
-        drifts = [step for step in move.steps if isinstance(step, DatedShift)]
-        if source.frame.at(None) == target.frame.at(None) and not drifts:
+        if source.frame.at(None) == target.frame.at(None) and not move.accuracy:
             run.say(Message("The frame does not change, so the conversion is exact."))
         with_z = converts_z(run, source, target, move, layer.has_z)
+        unused = UnusedHeights(layer, move)
 
         rated, grids = run.flag("PRECISION"), grid_store()
         kinds = [False, True][: 1 + any(step.vertical for step in move.steps)] if rated else []
@@ -101,6 +113,8 @@ class Reproject(Algorithm):
             z = np.where(vertices.has_z, vertices.z, absent) if with_z else 0.0
             with batch.errors_by_feature():
                 moved = move(vertices.x, vertices.y, z)
+            if layer.has_z:
+                unused.watch(vertices.x, vertices.y, vertices.z)
             if rated:
                 heights = np.broadcast_to(z, vertices.x.shape)
                 for classes in move.classes(vertices.x, vertices.y, heights, grids)[: len(kinds)]:
@@ -108,10 +122,10 @@ class Reproject(Algorithm):
             return Result(columns, vertices.moved(*moved[: 3 if with_z else 2]))
 
         fields = [field for vertical in kinds for field in precision_fields(vertical)]
-        lifted = source.geocentric or target.geocentric or any(step.height for step in drifts)
-        new_z = with_z and (lifted or any(step.vertical for step in move.steps))
+        new_z = source.geocentric or target.geocentric or move.changes_z
         crs = with_run_epoch(run, target_crs, source.frame)
         output = stream(layer, reproject, fields, crs=crs, changed="xy" + "z" * new_z)
-        if new_z:
-            output.mark(None if target.geocentric else target.heights or ELLIPSOIDAL)
+        if new_z or (run.is_given("HEIGHT_KIND") and not target.heights):
+            output.mark(resulting_heights(source, target))
+        unused.report()
         publish_operation(run, move, layer.crs, target_crs)

@@ -5,14 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from .. import itrf
-from ..datums import ELLIPSOIDAL, ETRS89, RGF93, SUCCESSORS, WGS84, Frame
+from ..datums import ELLIPSOIDAL, ETRS89, RGAF09, RGF93, RRAF91, SUCCESSORS, WGS84, Frame
 from ..errors import OutsideAreaError
 from ..heights.altitudes import models_for
 from ..messages import Message
 from ..numerics.arrays import Array
+from .in_space import SpatialShift
 from .steps import Step, Triple, keeping_z
 from .system import CoordinateSystem
 
@@ -20,7 +19,7 @@ _BETWEEN_REALISATIONS_M = 0.01
 
 
 @dataclass(frozen=True)
-class DatedShift(Step):
+class DatedShift(SpatialShift):
     """A similarity at an epoch. Z goes through it only if it is an ellipsoidal ``height``."""
 
     source: Frame
@@ -31,38 +30,50 @@ class DatedShift(Step):
     def _static(self) -> Frame | None:
         return next((frame for frame in (self.source, self.target) if frame.epoch is None), None)
 
+    @property
+    def ends(self) -> tuple[Frame, Frame]:
+        return self.source, self.target
+
+    @property
+    def changes_z(self) -> bool:
+        return self.height
+
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
+        return self.in_space(x, y, z) if self.height else super().apply(x, y, z)
+
+    def in_space(self, lon: Array, lat: Array, height: Array) -> Triple:
         if self._static in itrf.TIED_AREAS:
-            inside = itrf.TIED_AREAS[self._static].contains(x, y)
+            inside = itrf.TIED_AREAS[self._static].contains(lon, lat)
             if not inside.all():
                 raise OutsideAreaError(
                     "The point at {lon:.6f}°, {lat:.6f}° is outside the area where IGN ties "
                     "{frame} to the ITRF. Check the CRSs. Elsewhere, use WGS 84 with no epoch, "
                     "which is good to about 1 m.",
                     ~inside,
-                    lon=x,
-                    lat=y,
+                    lon=lon,
+                    lat=lat,
                     frame=self._static.name,
                 )
-        height = z if self.height else np.zeros_like(x)
-        lon, lat, height = itrf.moved(self.source, self.target, x, y, height)
-        return lon, lat, height if self.height else z
+        lon, lat, height = itrf.moved(self.source, self.target, lon, lat, height)
+        return lon, lat, height
 
-    def reversed(self) -> Step:
+    def reversed(self) -> DatedShift:
         return replace(self, source=self.target, target=self.source)
 
     def proj(self) -> tuple[str, ...]:
+        return self.proj_in_space() if self.height else keeping_z(self.proj_in_space())
+
+    def proj_in_space(self) -> tuple[str, ...]:
         # The parameters are those of the epoch, so that the pipeline needs no time coordinate.
         values = zip(
             ("x", "y", "z", "s", "rx", "ry", "rz"), itrf.similarity(self.source, self.target)
         )
         terms = " ".join(f"+{name}={value:.10g}" for name, value in values)
-        lines = (
+        return (
             f"+proj=cart {self.source.ellipsoid.proj}",
             f"+proj=helmert {terms} +convention=position_vector",
             f"+inv +proj=cart {self.target.ellipsoid.proj}",
         )
-        return lines if self.height else keeping_z(lines)
 
     def describe(self) -> tuple[Message, ...]:
         lines = [
@@ -137,7 +148,7 @@ def _pivot(source: CoordinateSystem, target: CoordinateSystem) -> Frame:
     start, end = source.frame, target.frame
     if not (start.epoch and end.epoch):
         static = end if start.epoch else start
-        legal = RGF93 if static == ETRS89 else SUCCESSORS.get(static, static)
+        legal = {**SUCCESSORS, ETRS89: RGF93, RRAF91: RGAF09}.get(static, static)
         return legal if legal in itrf.TIED_AREAS else WGS84
     if _changes_heights(source, target):
         vertical = target.heights if source.heights == ELLIPSOIDAL else source.heights

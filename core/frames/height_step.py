@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..datums import ALTITUDES, ELLIPSOIDAL, Frame, VerticalFrame
 from ..grids import GridStore
 from ..heights import Geoid, HeightModel
@@ -54,6 +56,31 @@ class HeightShift(Step):
     def classes(self, x: Array, y: Array, grids: GridStore) -> list[Array]:
         lon, lat, _ = self.locate.apply(x, y, x)
         return [offset.classes(lon, lat, grids) for offset, _ in self.terms]
+
+
+@dataclass(frozen=True)
+class HeightDetour(Step):
+    """Changes Z alone, by steps that go through the frames of other geoids."""
+
+    forth: Transformation
+    back: Transformation
+
+    vertical = True
+
+    def apply(self, x: Array, y: Array, z: Array) -> Triple:
+        return x, y, self.forth.apply(x, y, z)[2]
+
+    def reversed(self) -> Step:
+        return HeightDetour(self.back, self.forth)
+
+    def proj(self) -> tuple[str, ...]:
+        return ("+proj=push +v_1 +v_2", *self.forth.proj(), "+proj=pop +v_1 +v_2")
+
+    def describe(self) -> tuple[Message, ...]:
+        return self.forth.describe()
+
+    def classes(self, x: Array, y: Array, grids: GridStore) -> list[Array]:
+        return self.forth.classes(x, y, np.zeros_like(x), grids).vertical
 
 
 def kind_of_height(vertical: VerticalFrame | None) -> Message:

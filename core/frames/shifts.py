@@ -1,29 +1,40 @@
-"""Changes of frame in France: IGN's geocentric grid, its NTv2 form, and the standard shifts.
-
-All are 2D, as in Circé and PROJ: a point is taken on its source ellipsoid, and Z goes untouched.
-"""
+"""Changes of frame by a geocentric grid, by its NTv2 form, and by the standard shifts."""
 
 from __future__ import annotations
 
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..angles import DEGREES_PER_ARC_SECOND, fast_sin_cos, to_degrees, to_radians
 from ..area import AROUND_FRANCE
-from ..datums import ETRS89, NTF, RGF93, RGM04, RGM23, WGS84, Frame
+from ..datums import ETRS89, NTF, RGF93, WGS84, Frame
 from ..ellipsoid import Ellipsoid
 from ..errors import OutsideAreaError
 from ..grids import Grid, GridStore
 from ..grids.for_proj import proj_grids
 from ..messages import Message
 from ..numerics.arrays import Array
-from .steps import Step, Triple, keeping_z
+from .in_space import SpatialShift
+from .steps import Step, Triple
 
-# From the precision classes of IGN's gr3df97a.txt, and EPSG:10683 for Mayotte.
-_GRID_ACCURACY_M = 0.05
+
+class GridTie(NamedTuple):
+    """Two frames, the grid between them, who publishes it, and its accuracy in metres."""
+
+    old: Frame
+    new: Frame
+    key: str
+    agency: str
+    accuracy: float
+
+
+_GR3DF97A = GridTie(NTF, RGF93, "gr3df97a", "IGN", 0.05)  # From its precision classes.
 _GRID_LIMITS = Message(
     "IGN rates this grid at 5 cm over most of France, 10 to 50 cm in places, and worse than 1 m "
     "at sea and abroad."
@@ -32,95 +43,124 @@ _SHIFT_ACCURACY_M = 2.0  # EPSG:1650 and 1651.
 
 
 class _Surface:
-    """Points on an ellipsoid, to be moved by geocentric translations."""
+    """Points on an ellipsoid, or at a height over it, to be moved by geocentric translations."""
 
-    def __init__(self, ellipsoid: Ellipsoid, lon: Array, lat: Array) -> None:
+    def __init__(
+        self, ellipsoid: Ellipsoid, lon: Array, lat: Array, height: Array | None = None
+    ) -> None:
         self.lon = lon
         self.sin_lon, self.cos_lon = fast_sin_cos(to_radians(lon))
-        tan = (1 - ellipsoid.e2) * np.tan(to_radians(lat))
+        tan_lat = np.tan(to_radians(lat))
+        tan = (1 - ellipsoid.e2) * tan_lat
         self.radius = ellipsoid.a / np.sqrt(1 + tan * tan / (1 - ellipsoid.e2))
         self.z = self.radius * tan
+        self.raised = height is not None
+        if height is not None:
+            outwards = height / np.sqrt(1 + tan_lat * tan_lat)
+            self.radius, self.z = self.radius + outwards, self.z + outwards * tan_lat
 
     def moved(
         self, target: Ellipsoid, tx: Array | float, ty: Array | float, tz: Array | float
-    ) -> tuple[Array, Array]:
-        """Their longitude and latitude on ``target`` after a translation."""
+    ) -> tuple[Array, ...]:
+        """Their longitude and latitude on ``target``, and their height if they had one."""
         east = ty * self.cos_lon - tx * self.sin_lon
         out = self.radius + (tx * self.cos_lon + ty * self.sin_lon)
         radius, z = np.sqrt(out * out + east * east), self.z + tz
         # One step is exact to rounding within a few kilometres of the surface.
         north, across = target.bowring_step(radius, z, z, (1 - target.e2) * radius)
-        return self.lon + to_degrees(np.arctan(east / out)), to_degrees(np.arctan(north / across))
+        tan = north / across
+        position = self.lon + to_degrees(np.arctan(east / out)), to_degrees(np.arctan(tan))
+        if not self.raised:
+            return position
+        surface = target.a * np.sqrt(1 + (1 - target.e2) * tan * tan)
+        return (*position, (radius + z * tan - surface) / np.sqrt(1 + tan * tan))
 
 
-def _in_2d(source: Ellipsoid, middle: str, target: Ellipsoid) -> tuple[str, ...]:
-    return keeping_z((f"+proj=cart {source.proj}", middle, f"+inv +proj=cart {target.proj}"))
+class _Translation(SpatialShift):
+    """A geocentric translation. With no heights it takes a shorter way."""
+
+    @abstractmethod
+    def _translation_at(self, lon: Array, lat: Array) -> Sequence[Array | float]: ...
+
+    @abstractmethod
+    def _proj_translation(self) -> str: ...
+
+    def _moved(self, lon: Array, lat: Array, height: Array | None) -> tuple[Array, ...]:
+        start, end = self.ends
+        translation = self._translation_at(lon, lat)
+        return _Surface(start.ellipsoid, lon, lat, height).moved(end.ellipsoid, *translation)
+
+    def apply(self, x: Array, y: Array, z: Array) -> Triple:
+        lon, lat = self._moved(x, y, None)
+        return lon, lat, z
+
+    def in_space(self, lon: Array, lat: Array, height: Array) -> Triple:
+        lon, lat, height = self._moved(lon, lat, height)
+        return lon, lat, height
+
+    def proj_in_space(self) -> tuple[str, ...]:
+        start, end = (f"+proj=cart {frame.ellipsoid.proj}" for frame in self.ends)
+        return start, self._proj_translation(), f"+inv {end}"
+
+
+_Shift = TypeVar("_Shift", bound="_GridShift")
 
 
 @dataclass(frozen=True)
 class _GridShift(Step):
-    """One of IGN's grids from an ``old`` frame to a ``new`` one."""
+    """A grid from an old frame to a new one."""
 
     grid: Grid
     backwards: bool = False
+    tie: GridTie = _GR3DF97A
 
-    old = NTF
-    new = RGF93
-    key = "gr3df97a"  # Of the grid that has the precision classes.
+    @property
+    def ends(self) -> tuple[Frame, Frame]:
+        return (self.tie.new, self.tie.old) if self.backwards else (self.tie.old, self.tie.new)
 
     @property
     def _way(self) -> str:
-        return " → ".join((self.old.name, self.new.name)[:: -1 if self.backwards else 1])
+        return " → ".join(frame.name for frame in self.ends)
 
-    def reversed(self) -> Step:
+    def reversed(self: _Shift) -> _Shift:
         return replace(self, backwards=not self.backwards)
 
     def classes(self, x: Array, y: Array, grids: GridStore) -> list[Array]:
         lon, lat = (x, y) if self.backwards else self.apply(x, y, x)[:2]
-        return [grids.classes(self.key, lon, lat)]
+        return [grids.classes(self.tie.key, lon, lat)]
 
     @property
     def accuracy(self) -> float:
-        return _GRID_ACCURACY_M
+        return self.tie.accuracy
 
 
-class GeocentricGridShift(_GridShift):
-    """NTF to RGF93 by GR3DF97A, which is indexed by RGF93 position (IGN, notice NT/G 88)."""
+class GeocentricGridShift(_GridShift, _Translation):
+    """By a grid of translations that is indexed by the new position (IGN, notice NT/G 88)."""
 
-    def apply(self, x: Array, y: Array, z: Array) -> Triple:
+    def _translation_at(self, lon: Array, lat: Array) -> Sequence[Array]:
         if self.backwards:
-            tx, ty, tz = self.grid.require(x, y)
-            return (*_Surface(self.new.ellipsoid, x, y).moved(self.old.ellipsoid, -tx, -ty, -tz), z)
-        node = self.grid.nearest(x, y)
-        east, north = _offsets_at_nodes(self.grid, self.old, self.new).take(node, axis=1)
-        translation = self.grid.require(x + east, y + north)
-        return (*_Surface(self.old.ellipsoid, x, y).moved(self.new.ellipsoid, *translation), z)
+            return [-band for band in self.grid.require(lon, lat)]
+        node = self.grid.nearest(lon, lat)
+        east, north = _offsets_at_nodes(self.grid, self.tie.old, self.tie.new).take(node, axis=1)
+        return self.grid.require(lon + east, lat + north)
 
-    def proj(self) -> tuple[str, ...]:
+    def _proj_translation(self) -> str:
         shift = f"+proj=xyzgridshift {proj_grids(self.grid)} +grid_ref=output_crs +ellps=GRS80"
-        if self.backwards:
-            return _in_2d(self.new.ellipsoid, f"+inv {shift}", self.old.ellipsoid)
-        return _in_2d(self.old.ellipsoid, shift, self.new.ellipsoid)
+        return f"+inv {shift}" if self.backwards else shift
 
     def describe(self) -> tuple[Message, ...]:
+        way, file = self._way, Path(self.grid.path).name
+        if self.tie == _GR3DF97A:
+            grid = Message("{way} by IGN's geocentric grid GR3DF97A ({file}).", way=way, file=file)
+            return grid, _GRID_LIMITS
         return (
             Message(
-                "{way} by IGN's geocentric grid GR3DF97A ({file}).",
-                way=self._way,
-                file=Path(self.grid.path).name,
+                "{way} by {agency}'s geocentric grid ({file}).",
+                way=way,
+                agency=self.tie.agency,
+                file=file,
             ),
-            _GRID_LIMITS,
         )
-
-
-class MayotteShift(GeocentricGridShift):
-    """RGM04 to RGM23, by the same method: since 2018 a volcano has moved the island unevenly."""
-
-    old, new, key = RGM04, RGM23, "RGM04versRGM23"
-
-    def describe(self) -> tuple[Message, ...]:
-        file = Path(self.grid.path).name
-        return (Message("{way} by IGN's geocentric grid ({file}).", way=self._way, file=file),)
 
 
 @lru_cache(maxsize=4)
@@ -182,7 +222,7 @@ class Ntv2Shift(_GridShift):
 
 
 @dataclass(frozen=True)
-class StandardShift(Step):
+class StandardShift(_Translation):
     """IGN's translation of three parameters between two frames, which holds for France only."""
 
     source: Frame
@@ -194,27 +234,29 @@ class StandardShift(Step):
         source, target = (frame.shift or (0.0,) * 3 for frame in (self.source, self.target))
         return tuple(start - end for start, end in zip(source, target))
 
-    def apply(self, x: Array, y: Array, z: Array) -> Triple:
-        inside = AROUND_FRANCE.contains(x, y)
+    @property
+    def ends(self) -> tuple[Frame, Frame]:
+        return self.source, self.target
+
+    def _translation_at(self, lon: Array, lat: Array) -> Sequence[float]:
+        inside = AROUND_FRANCE.contains(lon, lat)
         if not inside.all():
             raise OutsideAreaError(
                 "The point at {lon:.6f}°, {lat:.6f}° is too far from France for IGN's shift from "
                 "{source} to {target}. Check the layer's CRS, or leave this point out.",
                 ~inside,
-                lon=x,
-                lat=y,
+                lon=lon,
+                lat=lat,
                 source=self.source.name,
                 target=self.target.name,
             )
-        surface = _Surface(self.source.ellipsoid, x, y)
-        return (*surface.moved(self.target.ellipsoid, *self.translation), z)
+        return self.translation
 
-    def reversed(self) -> Step:
+    def reversed(self) -> StandardShift:
         return StandardShift(self.target, self.source)
 
-    def proj(self) -> tuple[str, ...]:
-        helmert = "+proj=helmert +x={!r} +y={!r} +z={!r}".format(*self.translation)
-        return _in_2d(self.source.ellipsoid, helmert, self.target.ellipsoid)
+    def _proj_translation(self) -> str:
+        return "+proj=helmert +x={!r} +y={!r} +z={!r}".format(*self.translation)
 
     def describe(self) -> tuple[Message, ...]:
         tx, ty, tz = self.translation
@@ -240,6 +282,7 @@ class Assimilation(Step):
 
     loose: Frame
     national: Frame
+    doubts: tuple[Message, ...] = ()
 
     @classmethod
     def between(cls, one: Frame, other: Frame) -> Assimilation:
@@ -264,6 +307,9 @@ class Assimilation(Step):
                 accuracy=self.accuracy,
             ),
         )
+
+    def cautions(self) -> tuple[Message, ...]:
+        return self.doubts
 
     @property
     def accuracy(self) -> float:

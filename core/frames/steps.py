@@ -36,6 +36,13 @@ class Step(ABC):
 
     #: Whether it changes Z alone.
     vertical = False
+    #: Whether the position that it gives depends on Z.
+    uses_z = False
+
+    @property
+    def changes_z(self) -> bool:
+        """Whether Z comes out as another number."""
+        return self.vertical
 
     @abstractmethod
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
@@ -107,6 +114,16 @@ class Transformation:
     def cautions(self) -> tuple[Message, ...]:
         """What the user must be warned of."""
         return tuple(message for step in self.steps for message in step.cautions())
+
+    @property
+    def uses_z(self) -> bool:
+        """Whether a change of frame on the way takes each point at its own height."""
+        return any(step.uses_z for step in self.steps)
+
+    @property
+    def changes_z(self) -> bool:
+        """Whether a step converts heights, or takes them to another frame."""
+        return any(step.changes_z for step in self.steps)
 
     @property
     def accuracy(self) -> float:

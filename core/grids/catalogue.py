@@ -1,7 +1,7 @@
 """The grid files that Méridienne uses, by their names on PROJ's CDN, with their SHA-256.
 
-IGN's grids are under the Licence Ouverte; NGA's EGM96 is in the public domain. The checksums are
-those of the files in OSGeo's PROJ-data.
+IGN's grids, and DITTT's for New Caledonia, are under the Licence Ouverte; NGA's EGM96 is in the
+public domain. The checksums are those of the files in OSGeo's PROJ-data.
 
 IGN's text form has no published checksum, and its spacing and line endings vary. It is checked by
 ``Grid.fingerprint``: that of the published GeoTIFF or, where there is none, of Circé 5.5's file.
@@ -52,6 +52,7 @@ _MAINLAND = _table("""
 """)
 
 _OVERSEAS = _table("""
+    CGVD2013RGSPM06    ae264da1e06c7d6f7177aa68db463ea9e7614e53805edc1d8596ea78881d6429
     RGM04versRGM23     0ad51d816048e8ef0e2d419e45f0f71777e8396f3511a6907130373d7da8a7a8
     RAGTBT2016         5984c1565e9a65b88d5608c7bd3cdbf39f7f13c84b453e1984feab56384d1baa
     RALD2016           60bc9eca05bd39f5b2f38dfbd0c7e86f4d9a858bb49455343b482caa2c512f6e
@@ -95,6 +96,15 @@ _OVERSEAS = _table("""
     ggpf10-Tahiti      a9e7bb6186f9227c6c700f30b4a4cefae74c632a7cf1b94c76199d7d95c010c6
 """)
 
+_NEW_CALEDONIA = _table("""
+    RANC15             f3dda72de7f1893f141603e5beaadb3f4d98077ac23864e39ace328a39027827
+    Ranc08_Circe       acd4056eb83253589d7dccd633350cef2fd65da3e48e5eff91df06d705621955
+    gr3dnc01b          faa139ee4e26c2bdae75c6cf652427f42e2ea60228369c620c7707596176e477
+    gr3dnc02b          75c3a56ca1b06dd605147862229a32a47d1bd2d8c36973a91b75ec46d566faf8
+    gr3dnc03a          6da3b7ec4b1c1a20f21f49523be6d4470c7c992cdeeb16aaba86258bee57c222
+    gr3dncI08          972c1640dee4dcab3f48c453216ebe9178a67f38688b1e47c1d42a12ae446edf
+""")
+
 _WORLD = _table("""
     egm96_15           db493027562c9b004d7220fa881f5603adada4e1c5029b933fa7de4547b0e78d
 """)
@@ -107,6 +117,8 @@ _FINGERPRINTS = _table("""
     RAF18b             4c0d50ac87c2a1150ac3bea9be74bc75
     RAF20              1839121c401e63f58db0a82f9b2bb8a3
     gr3df97a           ab0565071d423d02c8a31e022bba6968
+    CGVD2013RGSPM06    8caba403d6358ddbbcf95e0af4857384
+    RAR07_bl           8072b1f484fd1434156d24d7eeab3266
     RGM04versRGM23     8e1bc65bbf7c0022417d8e0626349603
     RAGTBT2016         87c8e7b650bda696b58c48d16f88e1e8
     RALD2016           6b171bbc886601f5ba7e8b060020809c
@@ -157,6 +169,14 @@ ALTITUDE_GRIDS = _table("""
     fr_2019z           bb0afecec9fb0a79dde721fab87ec1d9
 """)
 
+#: The geoids in force at Saint-Barthélemy and Saint-Martin, which exist only as text too.
+_TEXT_GEOIDS = _table("""
+    gg23sb             abc06b10ce3a69dd60684f181c2c88a8
+    gg23sm             d86a045893e56d3a81e87e448bdec297
+""")
+
+# Circé's own file for La Réunion. On land, it is within 0.5 mm of the GeoTIFF.
+_TEXT_NAMES = {"RAR07_bl": "RAR07"}
 _LEGACY_NAMES = {"ntf_r93": "ntf_r93.gsb", "egm96_15": "egm96_15.gtx"}
 
 #: By key: the file's name without its agency and extension.
@@ -165,6 +185,7 @@ FILES = {
     for agency, grid_set, checksums in (
         ("fr_ign", GridSet.MAINLAND, _MAINLAND),
         ("fr_ign", GridSet.OVERSEAS, _OVERSEAS),
+        ("nc_dittt", GridSet.OVERSEAS, _NEW_CALEDONIA),
         ("us_nga", GridSet.WORLD, _WORLD),
     )
     for key, sha256 in checksums.items()
@@ -172,9 +193,16 @@ FILES = {
 
 #: By key. A file may also end in .mnt or .txt.
 TEXT_FILES = {
-    key: GridFile(f"{key}.tac", digest, FILES[key].grid_set if key in FILES else GridSet.MAINLAND)
-    for key, digest in {**_FINGERPRINTS, **ALTITUDE_GRIDS}.items()
+    key: GridFile(
+        f"{_TEXT_NAMES.get(key, key)}.tac",
+        digest,
+        GridSet.MAINLAND if key in _MAINLAND or key in ALTITUDE_GRIDS else GridSet.OVERSEAS,
+    )
+    for key, digest in {**_FINGERPRINTS, **ALTITUDE_GRIDS, **_TEXT_GEOIDS}.items()
 }
+
+#: The keys of the grids that PROJ's CDN does not have.
+TEXT_ONLY = tuple(key for key in TEXT_FILES if key not in FILES)
 
 DOWNLOAD_URL = "https://cdn.proj.org/"
 
@@ -195,7 +223,8 @@ def absent_grids(names: Iterable[str], *sets: GridSet) -> tuple[tuple[str, ...],
     published = (
         file.name
         for key, file in FILES.items()
-        if file in published_grids(*sets) and not stems & {key, file.name.rpartition(".")[0]}
+        if file in published_grids(*sets)
+        and not stems & {_TEXT_NAMES.get(key, key), file.name.rpartition(".")[0]}
     )
-    wanted = [key for key in ALTITUDE_GRIDS if TEXT_FILES[key] in text_grids(*sets)]
+    wanted = [key for key in TEXT_ONLY if TEXT_FILES[key] in text_grids(*sets)]
     return tuple(published), tuple(TEXT_FILES[key].name for key in wanted if key not in stems)

@@ -25,9 +25,12 @@ def copy_needed(grid: Grid, folder: Path) -> str:
     return str(folder / f"{path.stem}-{grid.fingerprint[:8]}{suffix}")
 
 
-def proj_grids(*grids: Grid) -> str:
-    """PROJ's ``+grids`` parameter, with full paths: PROJ does not search where we do."""
-    paths = ",".join(map(_path_for_proj, grids))
+def proj_grids(*grids: Grid, or_zero: bool = False) -> str:
+    """PROJ's ``+grids`` parameter, with full paths: PROJ does not search where we do.
+
+    With ``or_zero``, points outside them all get no shift, rather than an error.
+    """
+    paths = ",".join([*map(_path_for_proj, grids), *["null"] * or_zero])
     plain = paths and not any(mark in paths for mark in ' \t"')
     return f"+grids={paths}" if plain else '+grids="{}"'.format(paths.replace('"', '""'))
 

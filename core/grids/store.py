@@ -100,7 +100,7 @@ class GridStore:
             with suppress(OSError):
                 names = {name.lower(): name for name in os.listdir(folder)}
                 for suffix in SUFFIXES:
-                    if name := names.get(key.lower() + suffix):
+                    if name := names.get(Path(TEXT_FILES[key].name).stem.lower() + suffix):
                         yield (folder / name).absolute(), TEXT_FILES[key]
 
 

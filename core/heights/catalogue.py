@@ -6,11 +6,11 @@ EPSG's for the vertical frame, given only where grids overlap or spill over othe
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .. import datums
 from ..area import Area
-from ..datums import Frame, VerticalFrame
+from ..datums import RENEWED, Frame, VerticalFrame
 from ..errors import CrsError, InputError
 
 
@@ -18,7 +18,9 @@ from ..errors import CrsError, InputError
 class HeightModel:
     """A grid of N over ``frame``. It is ``current`` if it is the one in force for that frame.
 
-    ``accuracy`` is in metres, and None where none is published.
+    ``accuracy`` is in metres, and None where none is published. A model that is in force but
+    not ``usual`` serves only when it is asked for. With ``through``, the grid is over that other
+    frame, to which points are taken first.
     """
 
     name: str
@@ -28,6 +30,13 @@ class HeightModel:
     accuracy: float | None = None
     area: Area | None = None
     current: bool = True
+    usual: bool = True
+    through: Frame | None = None
+
+    @property
+    def serves_by_location(self) -> bool:
+        """Whether it is the model that its area gets when none is picked."""
+        return self.current and self.usual
 
 
 def _vertical(name: str, *codes: int | str) -> VerticalFrame:
@@ -38,6 +47,8 @@ def _vertical(name: str, *codes: int | str) -> VerticalFrame:
 IGN69 = _vertical("NGF-IGN69", 5720, "IGN69")
 IGN78 = _vertical("NGF-IGN78", 5721, "IGN78C")
 EGM96 = _vertical("EGM96", 5773)
+_NGNC08 = _vertical("NGNC08", 9351)
+_RETIRED_IN_2024 = ("gg10_sbv2", "gg10_smv2")
 
 # Vertical frame, area, accuracy and grid over RGAF09, the same over RRAF 1991.
 _ANTILLES = (
@@ -139,7 +150,7 @@ MODELS: tuple[HeightModel, ...] = (
     _model("RAF18", datums.RGF93, IGN69, 0.01, current=False),
     _model("RAF09", datums.RGF93, IGN69, 0.02, current=False),
     _model("RAC09", datums.RGF93, IGN78, 0.05, current=False),
-    HeightModel("EGM96", "egm96_15", datums.WGS84, EGM96, 1.0, current=False),
+    HeightModel("EGM96", "egm96_15", datums.WGS84, EGM96, 1.0, current=False, usual=False),
     _model("ggguy15", datums.RGFG95, _vertical("NGG 1977 Guyane", 5755, "GUYA77")),
     _model("RAR07_bl", datums.RGR92, _vertical("IGN 1989 La Réunion", 5758, "REUN89"), 0.1),
     _model("ggm23v2", datums.RGM23, _vertical("IGN 2023 Mayotte", 11157)),
@@ -151,9 +162,27 @@ MODELS: tuple[HeightModel, ...] = (
         0.05,
     ),
     _model("ggker08v2", datums.RGTAAF07, _vertical("IGN 1962 Kerguelen", "KERG62")),
-    *(_model(row[3], datums.RGAF09, row[0], row[2], row[1]) for row in _ANTILLES),
-    *(_model(row[5], datums.RRAF91, row[0], row[4], row[1]) for row in _ANTILLES),
+    *(
+        _model(row[3], datums.RGAF09, row[0], row[2], row[1], row[3] not in _RETIRED_IN_2024)
+        for row in _ANTILLES
+    ),
+    *(_model(row[5], datums.RRAF91, row[0], row[4], row[1], current=False) for row in _ANTILLES),
     *(_model(grid, datums.RGPF, vertical, area=area) for grid, vertical, area in _POLYNESIA),
+    _model("gg23sb", datums.RGAF09, _ANTILLES[5][0], area=_ANTILLES[5][1]),
+    _model("gg23sm", datums.RGAF09, _ANTILLES[6][0], area=Area(-63.2, 18.0, -62.9, 18.2)),
+    replace(_model("CGVD2013RGSPM06", datums.RGSPM06, _vertical("CGVD2013", 6647)), usual=False),
+    _model("Ranc08_Circe", datums.RGNC, _NGNC08, 0.03),
+    _model("RANC15", datums.RGNC15, _NGNC08, 0.03),
+)
+
+#: Those, and the models of RGAF09 as they serve RRAF 1991: Circé has retired that frame's own.
+ALL_MODELS = (
+    *MODELS,
+    *(
+        replace(model, frame=datums.RRAF91, through=datums.RGAF09)
+        for model in MODELS
+        if model.frame == datums.RGAF09
+    ),
 )
 
 #: Where each frame's models lie, so that a missing grid is asked for only where it is needed.
@@ -168,10 +197,9 @@ TERRITORIES = {
     datums.RGAF09: Area(-63.2, 14.25, -60.72, 18.2),
     datums.RRAF91: Area(-63.2, 14.25, -60.72, 18.2),
     datums.RGPF: Area(-152.5, -24, -134.75, -8.67),
+    datums.RGNC: Area(160, -24, 172, -19),
+    datums.RGNC15: Area(162, -24, 170, -19),
 }
-
-#: Frames that a newer one has replaced. Their models serve only layers that name them.
-SUPERSEDED = (datums.RRAF91, datums.RGM04)
 
 
 def height_model(name: str) -> HeightModel:
@@ -188,7 +216,7 @@ def height_model(name: str) -> HeightModel:
 
 def model_for(vertical: VerticalFrame, frame: Frame) -> HeightModel:
     """The newest model that leads to ``vertical``, over ``frame`` if there is a choice."""
-    models = [model for model in MODELS if model.vertical == vertical]
+    models = [model for model in ALL_MODELS if model.vertical == vertical]
     if not models:
         raise CrsError(
             "No geoid model is known for heights in {vertical}. To leave Z as it is, use a CRS "
@@ -196,7 +224,18 @@ def model_for(vertical: VerticalFrame, frame: Frame) -> HeightModel:
             "NGF-Lallemand or EVRF, run “Convert altitudes” first.",
             vertical=vertical.name,
         )
-    return next((model for model in models if model.frame == frame), models[0])
+    return min(
+        models, key=lambda model: (not model.current, model.frame != frame, model.frame in RENEWED)
+    )
+
+
+def seen_from(frame: Frame, model: HeightModel) -> HeightModel:
+    """A model as it serves heights in ``frame``. One that cannot is refused."""
+    tied = replace(model, frame=frame, through=model.frame)
+    if tied in ALL_MODELS:
+        return tied
+    require_shared_heights(frame, model.frame)
+    return model
 
 
 def shares_heights(one: Frame, other: Frame) -> bool:

@@ -11,15 +11,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import itrf
+from .. import itrf, similarities
 from ..angles import wrap_longitude
 from ..area import WORLD, Area, extent, overlap, within
-from ..datums import WGS84, Frame
+from ..datums import RENEWED, WGS84, Frame
 from ..errors import OutsideGridError
 from ..grids import Grid, GridStore, read_geoid
 from ..messages import Message
 from ..numerics.arrays import Array, blockwise, require_finite, require_positions
-from .catalogue import MODELS, SUPERSEDED, TERRITORIES, HeightModel, shares_heights
+from .catalogue import ALL_MODELS, TERRITORIES, HeightModel, shares_heights
 
 
 class Separation(ABC):
@@ -70,7 +70,23 @@ class Geoid(Separation):
         return cls(read_geoid(path))
 
     def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
-        return self.grid.require(lon, lat)[0], [self]
+        lon, lat, rise = self._on_grid(lon, lat)
+        return self.grid.require(lon, lat)[0] - rise, [self]
+
+    def sample(self, lon: Array, lat: Array) -> Array:
+        """N in metres at flat arrays of positions; NaN where it has none."""
+        lon, lat, rise = self._on_grid(lon, lat)
+        return self.grid.sample(lon, lat)[0] - rise
+
+    def _on_grid(self, lon: Array, lat: Array) -> tuple[Array, Array, Array | float]:
+        """Positions in the grid's own frame, and what ellipsoidal heights gain on the way."""
+        if self.model is None or self.model.through is None:
+            return lon, lat, 0.0
+        moved = np.array([lon, lat, np.zeros_like(lon)])
+        for one in similarities.between(self.model.frame, self.model.through):
+            here = one.area.contains(lon, lat)
+            moved[:, here] = one.move(*moved[:, here])
+        return moved[0], moved[1], moved[2]
 
     def classes(self, lon: Array, lat: Array, grids: GridStore) -> Array:
         if self.model is None:
@@ -84,12 +100,18 @@ class Geoid(Separation):
         accuracy = Message("no accuracy published")
         if self.model.accuracy is not None:
             accuracy = Message("good to about {metres:g} m", metres=self.model.accuracy)
+        if self.model.usual and not self.model.current:
+            accuracy = Message("{accuracy}; IGN has since replaced it", accuracy=accuracy)
+        frame: Message | str = self.model.frame.name
+        if self.model.through:
+            through = self.model.through.name
+            frame = Message("{frame}, taken to {through} first,", frame=frame, through=through)
         return Message(
             "Model {name} ({file}), between heights in {frame} and altitudes in {vertical}; "
             "{accuracy}.",
             name=self.model.name,
             file=Path(self.grid.path).name,
-            frame=self.model.frame.name,
+            frame=frame,
             vertical=self.model.vertical.name,
             accuracy=accuracy,
         )
@@ -138,7 +160,7 @@ class GeoidByLocation(Separation):
         separation, used = np.empty(lon.shape), []
         separation.fill(np.nan)
         for geoid, here in self._shares(lon, lat):
-            separation[here] = geoid.grid.sample(lon[here], lat[here])[0]
+            separation[here] = geoid.sample(lon[here], lat[here])
             used.append(geoid)
         missing = np.isnan(separation)
         if np.count_nonzero(missing):
@@ -196,8 +218,8 @@ def _by_priority(frame: Frame) -> list[tuple[HeightModel, Area]]:
     frames = [
         other
         for other in TERRITORIES
-        if other == frame or (shares_heights(frame, other) and other not in SUPERSEDED)
+        if other == frame or (shares_heights(frame, other) and other not in RENEWED)
     ]
-    models = [model for model in MODELS if model.current and model.frame in frames]
+    models = [model for model in ALL_MODELS if model.serves_by_location and model.frame in frames]
     models.sort(key=lambda model: (frames.index(model.frame), model.area is None))
     return [(model, model.area or TERRITORIES[model.frame]) for model in models]

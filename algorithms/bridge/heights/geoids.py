@@ -11,7 +11,7 @@ from ....core.frames.shifts import Assimilation
 from ....core.grids import GridStore
 from ....core.heights import MODELS, Geoid, GeoidByLocation, Separation, model_for
 from ....core.heights.altitudes import NGF
-from ....core.heights.catalogue import IGN69, IGN78, require_shared_heights
+from ....core.heights.catalogue import IGN69, IGN78, seen_from
 from ....core.heights.geoid import DatedGeoid
 from ....core.itrf import TIED_AREAS
 from ....core.messages import Message
@@ -92,8 +92,7 @@ def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Sepa
             )
     if model is None:
         return GeoidByLocation(frame, grid_store())
-    require_shared_heights(frame, model.frame)
-    return Geoid.load(model, grid_store())
+    return Geoid.load(seen_from(frame, model), grid_store())
 
 
 class Conversion(NamedTuple):

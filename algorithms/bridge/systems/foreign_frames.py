@@ -11,21 +11,18 @@ from qgis.core import QgsDatumTransform
 
 from ....core.area import Area, overlap, within
 from ....core.datums import Frame
-from ....core.errors import OutsideAreaError
+from ....core.errors import MissingGridError, OutsideAreaError
 from ....core.frames import CoordinateSystem, Step
 from ....core.frames.conversions import Decoding, Encoding
 from ....core.frames.steps import Triple, inverted, keeping_z
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
+from ..settings import profile_grid_folder
 from .crs import system_of
 from .qgis_operation import QgisOperation, area_of, crs_from
 
 # EPSG's boxes hug coasts and borders, which layers overflow a little.
 _AREA_MARGIN = 0.2
-
-# EPSG's box for Martinique's operation takes in Guadeloupe, which has its own. This is Circé's.
-_NORTHERN_LIMITS = {"RRAF 1991 to RGAF09 (1)": 15.5}
-
 
 _GOOD_M = 1.0
 
@@ -111,15 +108,20 @@ def link_through_qgis(lon: Array, lat: Array, source: Frame, target: Frame) -> l
         (details for details in known if covered(details) or not lon.size), key=rank
     )
     chosen = next((details for details in candidates if details.isAvailable and details.proj), None)
+    better = [details for details in candidates if not chosen or rank(details) < rank(chosen)]
+    grids = (grid for details in better for grid in details.grids)
+    lacking = tuple(dict.fromkeys(grid.shortName for grid in grids if not grid.isAvailable))
+    if chosen is None and lacking:
+        raise MissingGridError(
+            "From {source} to {target}, QGIS knows an operation but lacks its grid: {grids}. Get "
+            "it from cdn.proj.org or from its agency, put it in {folder}, and restart QGIS.",
+            source=source.name,
+            target=target.name,
+            grids=lacking,
+            folder=str(profile_grid_folder()),
+        )
     if chosen is None:
         return None
-    lacking = (
-        grid.shortName
-        for details in candidates
-        if rank(details) < rank(chosen)
-        for grid in details.grids
-        if not grid.isAvailable
-    )
     return [
         QgisShift(
             " + ".join(part for part in chosen.name.split(" + ") if "axis order" not in part),
@@ -128,17 +130,17 @@ def link_through_qgis(lon: Array, lat: Array, source: Frame, target: Frame) -> l
             system_of(end),
             _reach(chosen, known),
             chosen.accuracy if chosen.accuracy >= 0 else math.nan,
-            tuple(dict.fromkeys(lacking)),
+            lacking,
         )
     ]
 
 
 def _reach(details: Any, known: list[Any]) -> _Reach | None:
     """A rival is a neighbour, such as the next island's operation, or a wider one that is good."""
-    area = _area(details)
+    area = area_of(details.bounds)
     if area is None:
         return None
-    others = ((other, _area(other)) for other in known if other.isAvailable)
+    others = ((other, area_of(other.bounds)) for other in known if other.isAvailable)
     rivals = (
         box
         for other, box in others
@@ -147,11 +149,3 @@ def _reach(details: Any, known: list[Any]) -> _Reach | None:
         and (not within(area, box) or 0 <= other.accuracy <= _GOOD_M)
     )
     return _Reach(area, tuple(rivals))
-
-
-def _area(details: Any) -> Area | None:
-    area = area_of(details.bounds)
-    if area is None:
-        return None
-    limits = [north for name, north in _NORTHERN_LIMITS.items() if name in details.name]
-    return area._replace(north=min([area.north, *limits]))

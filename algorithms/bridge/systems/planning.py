@@ -16,8 +16,8 @@ from qgis.core import (
 )
 
 from ....core.area import FRANCE
-from ....core.datums import ED50, NTF, Frame
-from ....core.errors import GridFileError
+from ....core.datums import ALTITUDES, ED50, NTF, Frame
+from ....core.errors import CrsError, GridFileError
 from ....core.frames import CoordinateSystem, Method, Step, Transformation, transformation
 from ....core.frames.epochs import DatedShift
 from ....core.frames.height_step import kind_of_height
@@ -117,9 +117,8 @@ def plan(
                 replace(system, frame=_ED50_ABROAD) if system.frame == ED50 else system
                 for system in (source, target)
             )
-    return transformation(
-        source, target, method, grids=grid_store(), check_area=check_area, link=link, epoch=epoch
-    )
+    options: Any = {"check_area": check_area, "link": link, "epoch": epoch, "positions": positions}
+    return transformation(source, target, method, grids=grid_store(), **options)
 
 
 def plan_and_log(
@@ -147,13 +146,12 @@ def plan_and_log(
 def converts_z(
     run: Run, source: CoordinateSystem, target: CoordinateSystem, move: Transformation, has_z: bool
 ) -> bool:
-    """Whether ``move`` gives a Z to keep. If it does not and there is one, the log says so."""
-    drifts = [step for step in move.steps if isinstance(step, DatedShift)]
-    if None not in (source.heights, target.heights) or source.geocentric:
-        return True
-    if any(step.height for step in drifts):
+    """Whether ``move`` must be given Z, and gives one to keep. The log says if it is unchanged."""
+    known = source.heights and source.heights.name != ALTITUDES.name
+    if (known and target.heights) or source.geocentric or move.changes_z:
         return True
     if has_z:
+        drifts = any(isinstance(step, DatedShift) for step in move.steps)
         report = run.warn if target.heights or (drifts and not source.heights) else run.say
         report(
             Message(
@@ -161,7 +159,7 @@ def converts_z(
                 "states another."
             )
         )
-    return False
+    return move.uses_z
 
 
 def gdal_pipeline(
@@ -184,9 +182,10 @@ def publish_operation(
     run.results["ACCURACY"] = None if math.isnan(move.accuracy) else move.accuracy
     try:
         pipelines = move.pipeline, gdal_pipeline(move, source, target)
-    except GridFileError as error:  # The layer itself is sound.
+    except (GridFileError, CrsError) as error:  # The layer itself is sound.
         pipelines = "", ""
-        run.warn(Message("There is no pipeline. {cause}", cause=error.message))
+        report = run.say if isinstance(error, CrsError) else run.warn
+        report(Message("There is no pipeline. {cause}", cause=error.message))
     run.results["PIPELINE"], run.results["GDAL_PIPELINE"] = pipelines
 
 
