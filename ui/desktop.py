@@ -8,6 +8,7 @@ from typing import Any
 
 from ..algorithms.bridge.translation import tr
 from ..algorithms.identity import ICON
+from .bundled_grids import offer_grids
 from .menu import add_menu
 from .misplaced_layers import watch_layers
 from .options import add_options_page
@@ -37,3 +38,4 @@ def install(iface: Any, undo: ExitStack) -> None:
     undo.callback(toolbar.setParent, None)
     add_menu(iface, undo, panels, add_options_page(iface, undo))
     watch_layers(iface.messageBar(), undo)
+    offer_grids(iface.messageBar(), undo)

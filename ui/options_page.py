@@ -31,7 +31,7 @@ from ..algorithms.bridge import settings as preferences
 from ..algorithms.bridge.translation import tr
 from ..core.errors import GridFileError
 from ..core.grids import GridSet, GridStore
-from ..core.grids.catalogue import ALTITUDE_GRIDS, DOWNLOAD_URL, FILES, TEXT_FILES
+from ..core.grids.catalogue import DOWNLOAD_URL, FILES, TEXT_FILES, TEXT_ONLY
 from . import point_operations as on_demand
 from .widgets import Note
 
@@ -95,9 +95,9 @@ class OptionsPage(QgsOptionsPageWidget):
             names = {key: file.name for key, file in FILES.items() if file.grid_set == grid_set}
             if not self._list_group(store, title, names):
                 self._incomplete.append(int(grid_set))
-        names = {key: TEXT_FILES[key].name for key in ALTITUDE_GRIDS}
-        if not self._list_group(store, tr("Lallemand and EVRF2019 (from Circé's folder)"), names):
-            self._incomplete.append(int(GridSet.MAINLAND))
+        names = {key: TEXT_FILES[key].name for key in TEXT_ONLY}
+        if not self._list_group(store, tr("Grids that only Circé's folder has"), names):
+            self._incomplete += {int(TEXT_FILES[key].grid_set) for key in names}
         self.grids.topLevelItem(0).setExpanded(True)
         self.grids.resizeColumnToContents(0)
         self.install.setEnabled(bool(self._incomplete))

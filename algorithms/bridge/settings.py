@@ -34,6 +34,7 @@ class Setting(Generic[T]):
 GRID_FOLDER = Setting("meridienne/grid_folder", "")
 ANGLE_UNIT = Setting("meridienne/angle_unit", 0)
 WARN_OF_MISPLACED_LAYERS = Setting("meridienne/warn_of_misplaced_layers", True)
+GRIDS_OFFERED = Setting("meridienne/grids_offered_to_qgis", False)
 
 
 def preferred_angle_unit() -> AngleUnit:

@@ -24,13 +24,14 @@ from ..bridge.outputs import styles
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.outputs.sink import Sink
+from ..bridge.rasters.raster import Raster
 from ..bridge.run import Run
 from ..bridge.translation import tr
 from .support.departments import Departments
-from .support.layer_sample import reference_boxes, sampled_vertices
+from .support.layer_sample import reference_boxes, sampled_pixels, sampled_vertices
 
 _FAR_M = 30_000.0  # Less than what parts any two zones.
-_TWIN_DEGREES = 0.005
+_TWIN_DEGREES = 0.008  # Old frames overseas are up to 600 m from their successors.
 _LABEL = """concat("rank", '. ', "name", if("swapped", ' (Y, X)', ''))"""
 
 
@@ -44,16 +45,19 @@ class IdentifyCrs(Algorithm):
         return tr("crs,unknown,missing,guess,find,prj,projection,lambert,zone")
 
     def paragraphs(self) -> Iterable[str]:
-        yield tr("Ranks the French systems that put a layer in France, and shows where it lands.")
+        yield tr(
+            "Ranks the French systems that put a layer or a raster in France or overseas, and "
+            "shows where it lands."
+        )
         yield tr(
             "The layer's own CRS is ignored. Each system is tried, also with X and Y swapped. "
             "They are ranked by their distance to the reference, then by the share of vertices "
             "on French soil, then by the share in the system's own zone."
         )
         yield tr(
-            "Numbers alone cannot always decide: Lambert I, II and III share theirs. Then give a "
-            "reference layer, or an extent, near the right place. The output CRS is filled only "
-            "if one system stands out."
+            "Numbers alone cannot always decide: Lambert I, II and III share theirs, and so may two "
+            "territories. Then give a reference layer, or an extent, near the right place. The "
+            "output CRS is filled only if one system stands out."
         )
         yield tr(
             "Example: (600000, 2200000) is in the Cher in Lambert II étendu. (600000, 200000) "
@@ -61,7 +65,15 @@ class IdentifyCrs(Algorithm):
         )
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.layer("INPUT", tr("Input layer"), tr("With no CRS, or a wrong one."))
+        yield parameters.layer(
+            "INPUT", tr("Input layer"), tr("With no CRS, or a wrong one."), optional=True
+        )
+        yield parameters.raster(
+            "RASTER",
+            tr("Or a raster"),
+            tr("In place of the input layer. It needs a world file, or some other georeferencing."),
+            optional=True,
+        )
         yield parameters.layer(
             "REFERENCE",
             tr("Reference layer"),
@@ -81,7 +93,12 @@ class IdentifyCrs(Algorithm):
         yield QgsProcessingOutputString("CRS", tr("The CRS, if one stands out"))
 
     def compute(self, run: Run) -> None:
-        vertices = sampled_vertices(Layer(run))
+        if run.wants("INPUT") == run.wants("RASTER"):
+            raise InputError("Give either a layer (INPUT) or a raster (RASTER).")
+        if run.wants("RASTER"):
+            vertices = sampled_pixels(Raster(run, "RASTER", warps=True))
+        else:
+            vertices = sampled_vertices(Layer(run))
         if not vertices.size:
             raise InputError("The layer has no coordinates to identify.")
         departments = Departments()
@@ -89,12 +106,12 @@ class IdentifyCrs(Algorithm):
         ranked = rank_systems(*vertices.T, reference=reference_boxes(run), land=land)
         if not ranked:
             raise InputError(
-                "No French system puts ({x:.10g}, {y:.10g}) in France. The layer may be abroad or "
-                "overseas, in another unit, or in a local system: see “Fit a transformation”.",
+                "No French system puts ({x:.10g}, {y:.10g}) in France or overseas. The layer may be "
+                "abroad, in another unit, or in a local system: see “Fit a transformation”.",
                 x=vertices[0, 0],
                 y=vertices[0, 1],
             )
-        places = [departments.name_at(one.lon, one.lat) for one in ranked]
+        places = [departments.name_at(one.lon, one.lat) or one.territory for one in ranked]
         run.say(*map(_described, range(1, len(ranked) + 1), ranked, places))
         best = rivals(ranked)
         run.results["CRS"] = _verdict(run, best, ranked)
@@ -110,7 +127,9 @@ class IdentifyCrs(Algorithm):
             Field("in_zone", tr("In the system's zone (%)")): 100 * in_zone,
             Field("distance", tr("Distance to the reference (m)")): distance.round(),
         }
-        crs = QgsCoordinateReferenceSystem("EPSG:4171")
+        crs = QgsCoordinateReferenceSystem(
+            "EPSG:4326" if any(one.territory for one in ranked) else "EPSG:4171"
+        )
         output = Sink(run, "OUTPUT", QgsWkbTypes.Type.Point, crs, list(columns))
         output.write(None, list(columns.values()), encode_points(lon, lat))
         legend = styles.by_rules(

@@ -1,4 +1,4 @@
-"""Install IGN's grids from a folder, a zip or a web address."""
+"""Install IGN's grids from a file, a folder, a zip or a web address."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ from qgis.core import (
     QgsProcessingParameterEnum,
 )
 
+from ...core.errors import InputError
 from ...core.grids import GridSet, install_grids, published_grids, text_grids
 from ...core.grids.catalogue import DOWNLOAD_URL, absent_grids
-from ...core.grids.install import Fetch, local_source
+from ...core.grids.install import Fetch, is_single_grid, local_source
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -35,7 +36,10 @@ class InstallGrids(Algorithm):
         return tr("download,grid,geoid,ign,raf20,gr3df97a,offline")
 
     def paragraphs(self) -> Iterable[str]:
-        yield tr("Installs IGN's grids and EGM96 (5 MB in all) from the web, a folder or a zip.")
+        yield tr(
+            "Installs IGN's grids, those of New Caledonia and EGM96 (6 MB in all) from the web, "
+            "a folder, a zip or a single file."
+        )
         yield tr(
             "Each file is checked against its published SHA-256. If one fails, none is installed, "
             "and those already there stay as they were. They go to the plugin's grid folder if "
@@ -44,7 +48,7 @@ class InstallGrids(Algorithm):
         yield tr(
             "IGN's text grids (.tac, .mnt, .txt) are taken from a folder or a zip, such as Circé's "
             "data folder, and checked by their numbers. They alone hold the precision classes, "
-            "NGF-Lallemand and EVRF2019."
+            "NGF-Lallemand, EVRF2019, and the geoids of Saint-Martin and Saint-Barthélemy."
         )
         yield tr(
             "Example: on a computer with no network, give the folder into which you have copied "
@@ -55,10 +59,10 @@ class InstallGrids(Algorithm):
     def declarations(self) -> Iterable[Any]:
         yield parameters.text(
             "SOURCE",
-            tr("Folder, zip or URL"),
+            tr("Folder, zip, file or URL"),
             tr(
-                "A folder or a zip gives the grids that it holds. A URL must serve all that are "
-                "asked for."
+                "A folder or a zip gives the grids that it holds. A URL must name one file, or serve "
+                "all that are asked for."
             ),
             DOWNLOAD_URL,
         )
@@ -77,6 +81,14 @@ class InstallGrids(Algorithm):
         fetch: Fetch = partial(download, run, source)
         if not is_url(source):
             files, fetch = local_source(Path(source).expanduser(), [*files, *text_grids(*sets)])
+        elif is_single_grid(source):
+            base, _, name = source.rpartition("/")
+            files, fetch = (
+                [file for file in files if file.name == name],
+                partial(download, run, base),
+            )
+            if not files:
+                raise InputError("{name} is not one of the grids asked for.", name=name)
         folder = chosen_grid_folder() or profile_grid_folder()
         done = install_grids(files, fetch, folder, run.progress)
         run.say(
@@ -87,15 +99,18 @@ class InstallGrids(Algorithm):
                 kept=len(done.kept),
             )
         )
+        run.results.update(FOLDER=str(folder), INSTALLED=len(done.written))
+        if is_single_grid(source):
+            return
         published, text_only = absent_grids({file.name for file in files}, *sets)
         if published:
             run.warn(Message("Not in this source: {files}.", files=published))
         if text_only:
             run.say(
                 Message(
-                    "Not in this source: {files}. Only “Convert altitudes” needs them. They are in "
-                    "the data folder of IGN's Circé.",
+                    "Not in this source: {files}. Only “Convert altitudes”, and heights at "
+                    "Saint-Martin and Saint-Barthélemy, need them. They are in the data folders of "
+                    "IGN's Circé.",
                     files=text_only,
                 )
             )
-        run.results.update(FOLDER=str(folder), INSTALLED=len(done.written))

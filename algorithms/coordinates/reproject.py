@@ -55,7 +55,8 @@ class Reproject(Algorithm):
             "Between NTF and RGF93, each point is moved by the geocentric translation that IGN's "
             "grid GR3DF97A gives at its place. WGS 84 is taken as RGF93, to about 1 m. ED50 goes "
             "through IGN's standard shift, to about 2 m. Overseas, each island gets IGN's own "
-            "similarity or grid. Other frames go through QGIS's best operation, which the log names."
+            "similarity or grid. Other frames go through QGIS's best operation, which the log "
+            "names."
         )
         yield tr(
             "If it is known what Z is, each point changes frame at its own height, as in Circé. If "

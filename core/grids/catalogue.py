@@ -204,6 +204,9 @@ TEXT_FILES = {
 #: The keys of the grids that PROJ's CDN does not have.
 TEXT_ONLY = tuple(key for key in TEXT_FILES if key not in FILES)
 
+#: Circé interpolates these by a spline, which is up to a few millimetres from bilinear.
+SPLINED = ("ggker08v2",)
+
 DOWNLOAD_URL = "https://cdn.proj.org/"
 
 

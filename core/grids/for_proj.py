@@ -21,7 +21,7 @@ def copy_needed(grid: Grid, folder: Path) -> str:
     path = Path(grid.path)
     if _is_legible(grid) and (" " not in grid.path or " " in str(folder)):
         return ""
-    suffix = ".tif" if is_text_grid(path) else path.suffix
+    suffix = ".tif" if _needs_writing(grid) else path.suffix
     return str(folder / f"{path.stem}-{grid.fingerprint[:8]}{suffix}")
 
 
@@ -35,8 +35,12 @@ def proj_grids(*grids: Grid, or_zero: bool = False) -> str:
     return f"+grids={paths}" if plain else '+grids="{}"'.format(paths.replace('"', '""'))
 
 
+def _needs_writing(grid: Grid) -> bool:
+    return grid.derived or is_text_grid(Path(grid.path))
+
+
 def _is_legible(grid: Grid) -> bool:
-    return not is_text_grid(Path(grid.path)) and "," not in grid.path
+    return not _needs_writing(grid) and "," not in grid.path
 
 
 def _path_for_proj(grid: Grid) -> str:
@@ -59,7 +63,7 @@ def _copied(grid: Grid) -> str:
         copy.parent.mkdir(parents=True, exist_ok=True)
         with Staging(copy.parent) as staging:
             draft = staging.folder / copy.name
-            if is_text_grid(Path(grid.path)):
+            if _needs_writing(grid):
                 write_geotiff(grid, draft)
             else:
                 shutil.copyfile(grid.path, draft)

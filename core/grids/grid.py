@@ -23,7 +23,8 @@ class Grid:
     """``values[band, row, column]`` from the south-west node, in degrees; NaN is no data.
 
     ``classes[row, column]`` are IGN's precision classes, if the file has them. ``proj_copy`` is
-    where to write the grid for PROJ, if PROJ cannot read ``path``.
+    where to write the grid for PROJ, if PROJ cannot read ``path``, or if the values are
+    ``derived`` from those of the file.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Grid:
     path: str = ""
     classes: Array | None = field(default=None, repr=False)
     proj_copy: str = field(default="", repr=False)
+    derived: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         values = np.array(self.values, dtype=float, order="C", ndmin=3)

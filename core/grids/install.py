@@ -82,11 +82,14 @@ def _forms(file: GridFile) -> list[GridFile]:
 
 
 def local_source(source: Path, files: Sequence[GridFile]) -> tuple[list[GridFile], Fetch]:
-    """Those of ``files`` that a folder or a zip holds, in any letter case, and their reader."""
+    """Those of ``files`` that a folder, a zip or a single file holds, and their reader."""
     if not source.exists():
-        raise InputError("{source} is neither a folder, a zip file nor a URL.", source=str(source))
+        raise InputError("{source} is neither a folder, a file nor a URL.", source=str(source))
     try:
-        readers = _in_folder(source) if source.is_dir() else _in_zip(source)
+        if source.is_dir():
+            readers = _in_folder(source)
+        else:
+            readers = _in_file(source, files) if is_single_grid(str(source)) else _in_zip(source)
     except (OSError, zipfile.BadZipFile) as error:
         raise _unreadable(source, error) from error
     held = ([form for form in _forms(file) if form.name.lower() in readers] for file in files)
@@ -107,13 +110,29 @@ def local_source(source: Path, files: Sequence[GridFile]) -> tuple[list[GridFile
     return present, fetch
 
 
-def _in_folder(folder: Path) -> dict[str, Callable[[], bytes]]:
-    def read(path: Path) -> bytes:
-        with path.open("rb") as stream:
-            return stream.read(MAX_FILE_BYTES)
+def is_single_grid(source: str) -> bool:
+    """Whether a path or a URL names one grid, rather than a folder or a zip."""
+    return source.lower().endswith((".tif", ".tiff", *SUFFIXES))
 
+
+def _read(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(MAX_FILE_BYTES)
+
+
+def _in_file(path: Path, files: Sequence[GridFile]) -> dict[str, Callable[[], bytes]]:
+    """It is known by its content, since a download may have been renamed; or else by its name."""
+    is_text = path.suffix.lower() in SUFFIXES
+    alike = (file for file in files if file.name.endswith(SUFFIXES) == is_text)
+    name = next((file.name for file in alike if is_published(path, file)), path.name)
+    if is_text:
+        name = Path(name).stem + path.suffix
+    return {name.lower(): partial(_read, path)}
+
+
+def _in_folder(folder: Path) -> dict[str, Callable[[], bytes]]:
     return {  # Deepest first, so that the nearest copy wins.
-        path.name.lower(): partial(read, path)
+        path.name.lower(): partial(_read, path)
         for depth in range(_MAX_FOLDER_DEPTH, -1, -1)
         for path in folder.glob("*/" * depth + "*.*")
     }

@@ -16,10 +16,11 @@ import numpy as np
 
 from ..errors import GridFileError, MissingGridError
 from ..numerics.arrays import Array
-from .catalogue import FILES, TEXT_FILES, GridFile
+from .catalogue import FILES, SPLINED, TEXT_FILES, GridFile
 from .for_proj import copy_needed
 from .grid import Grid
 from .loader import read_grid
+from .spline import refined
 from .text_format import SUFFIXES
 
 ENVIRONMENT_VARIABLE = "MERIDIENNE_GRIDS"
@@ -58,7 +59,7 @@ class GridStore:
         path = self.find(key)
         if path is None:
             raise self.missing(key)
-        return _prepared(_read(path, _stamp(path)), name or key, self.copies)
+        return _prepared(_read(path, _stamp(path)), name or key, self.copies, key in SPLINED)
 
     def classes(self, key: str, lon: Array, lat: Array) -> Array:
         """IGN's precision classes, which only the text form holds; NaN if a grid has none."""
@@ -150,7 +151,8 @@ def _read(path: Path, stamp: tuple[int, ...]) -> Grid:
 
 
 @lru_cache(maxsize=64)
-def _prepared(grid: Grid, name: str, copies: Path | None) -> Grid:
+def _prepared(grid: Grid, name: str, copies: Path | None, splined: bool) -> Grid:
+    grid = refined(grid) if splined else grid
     folder = copies or Path(os.path.expanduser("~/.cache/meridienne"))
     return replace(grid, name=name, proj_copy=copy_needed(grid, folder))
 

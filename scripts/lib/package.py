@@ -15,7 +15,9 @@ from headless import ROOT, leave, start_qgis
 
 _CREDITS = """\
 The files fr_ign_* are grids of the Institut national de l'information géographique et forestière
-(IGN), under Etalab's Licence Ouverte. us_nga_egm96_15.tif is the EGM96 geoid of the US National
+(IGN), under Etalab's Licence Ouverte. The files nc_dittt_* are grids of the Service topographique
+of the DITTT, Government of New Caledonia, under the same licence.
+us_nga_egm96_15.tif is the EGM96 geoid of the US National
 Geospatial-Intelligence Agency, in the public domain. The GeoTIFF files are as OSGeo's PROJ-data
 publishes them; each gives its source and date in its tags.
 Files that end in .tac, .mnt or .txt, this one aside, are grids as IGN distributes them, notably

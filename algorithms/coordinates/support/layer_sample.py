@@ -2,45 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
 from ....core.area import Area
-from ....core.datums import RGF93
 from ....core.errors import CrsError, InputError, PointError
 from ....core.frames import CoordinateSystem, Method
+from ....core.frames.planning import geoid_frame
 from ....core.numerics.arrays import Array
 from ...bridge.batch import Batch
 from ...bridge.layer import Layer
+from ...bridge.rasters.raster import Raster
 from ...bridge.run import Run
 from ...bridge.systems.local import system_or_none
 from ...bridge.systems.planning import plan
 from ...bridge.systems.qgis_operation import box_of
 
 SAMPLED_VERTICES = 200
-MAX_BATCHES = 250  # 100,000 points, or about 2 million vertices.
 MAX_BOXES = 20_000
+_RASTER_SIDE = 14  # Its square is under the number of sampled vertices.
 
 
-def _batches(layer: Layer) -> Iterator[Batch]:
-    for batch in islice(layer.batches(), MAX_BATCHES):
-        layer.run.check_cancelled()
-        yield batch
+def _spread(layer: Layer, rows_of: Callable[[Batch], Iterable[Any]], limit: int) -> Array:
+    """At most ``limit`` rows, at even steps from the first feature to the last."""
+    kept: list[Any] = []
+    step, seen, done = 1, 0, 0
+    total = max(layer.source.featureCount(), 1)
+    for batch in layer.batches():
+        rows = np.array(rows_of(batch))
+        kept += rows[-seen % step :: step].tolist()
+        seen, done = seen + len(rows), done + len(batch)
+        while len(kept) > limit:
+            kept, step = kept[::2], 2 * step
+        layer.run.progress(done / total)
+    return np.array(kept)
+
+
+def _vertices(batch: Batch) -> Array:
+    rows = np.column_stack([batch.vertices.x, batch.vertices.y, batch.vertices.z])
+    return rows[np.isfinite(rows[:, :2]).all(axis=1)]
+
+
+def _boxes(batch: Batch) -> list[Area]:
+    return [box_of(f.geometry().boundingBox()) for f in batch.features if f.hasGeometry()]
 
 
 def sampled_vertices(layer: Layer) -> Array:
-    """Rows of x, y and z, spread over the layer."""
-    kept = [np.empty((0, 3))]
-    for batch in _batches(layer):
-        rows = np.column_stack([batch.vertices.x, batch.vertices.y, batch.vertices.z])
-        kept.append(_thinned(rows[np.isfinite(rows[:, :2]).all(axis=1)]))
-    return _thinned(np.vstack(kept))
+    """Rows of x, y and z, spread over the whole layer."""
+    return _spread(layer, _vertices, SAMPLED_VERTICES)
 
 
-def _thinned(rows: Array) -> Array:
-    return rows[:: len(rows) // SAMPLED_VERTICES + 1]
+def sampled_pixels(raster: Raster) -> Array:
+    """Rows of x, y and NaN, spread over a raster."""
+    lattice, steps = raster.lattice, (np.arange(_RASTER_SIDE) + 0.5) / _RASTER_SIDE
+    x, y = lattice.positions(steps * lattice.width, steps[:, None] * lattice.height)
+    return np.column_stack([x.ravel(), y.ravel(), np.full(x.size, np.nan)])
 
 
 def reference_boxes(run: Run) -> list[Area]:
@@ -51,16 +69,9 @@ def reference_boxes(run: Run) -> list[Area]:
         boxes += _located(np.array(edges), run.read("ExtentCrs", "EXTENT"), "EXTENT")
     if run.raw("REFERENCE") is not None:
         layer = Layer(run, "REFERENCE")
-        found = np.array(
-            [
-                box_of(box)
-                for batch in _batches(layer)
-                for box in (f.geometry().boundingBox() for f in batch.features if f.hasGeometry())
-            ]
-        )
+        found = _spread(layer, _boxes, MAX_BOXES)
         if not found.size:
             raise InputError("The reference layer has no geometry. Choose another.")
-        found = found[:: len(found) // MAX_BOXES + 1]
         boxes += _located(found, layer.own_crs, "REFERENCE")
     return boxes
 
@@ -70,8 +81,8 @@ def _located(edges: Array, crs: object, name: str) -> list[Area]:
     if system is None or system.geocentric:
         raise CrsError("{name} needs a projected or geographic CRS of its own.", name=name)
     x, y = edges[:, [0, 0, 2, 2]], edges[:, [1, 3, 1, 3]]
-    # Beyond France's old frames, a metre or two make no difference to a ranking.
-    frame = system.frame if system.frame.modern else RGF93
+    # A metre or two make no difference to a ranking.
+    frame = system.frame if system.frame.modern else geoid_frame(system.frame)
     locate = plan(
         system.horizontal,
         CoordinateSystem.geographic(frame),

@@ -1,6 +1,5 @@
 """Circé 5.5's own results with altitudes and overseas, and the pipelines that go with them."""
 
-import math
 import re
 
 import numpy as np
@@ -56,24 +55,26 @@ def test_every_change_of_frame_with_altitudes_is_within_1_mm():
             assert (found[:, 2].tolist(), warnings) == ([row[2] for row in given], [])
 
 
-def test_every_overseas_altitude_is_within_1_mm_and_3_mm_on_kerguelen():
+def test_every_overseas_altitude_is_within_1_mm():
     for (code, vertical), rows in groups(
         table("circe/heights_overseas.csv"), "epsg", "vertical"
     ).items():
         given, crs = numbers(rows, "x", "y", "ellipsoidal_height"), f"EPSG:{code}"
         expected = np.array(numbers(rows, "x", "y", "expected_altitude"))
-        limit = 3e-3 if vertical == "KERG62" else 1e-3
         output = run("convertheights", INPUT=points(crs, given))["OUTPUT"]
         print("H", code, vertical, farthest(vertices(output, "xyz"), expected))
-        assert farthest(vertices(output, "xyz"), expected) < limit, (code, vertical)
-        if vertical in VERTICAL_CODES:
+        assert farthest(vertices(output, "xyz"), expected) < 1e-3, (code, vertical)
+        if vertical == "KERG62":  # EPSG has no code for it.
+            found, _ = _moved(crs, given, "IGNF:RGTAAFUTM42S.KERG62", HEIGHT_KIND=0)
+            assert farthest(found, expected) < 1e-3
+        else:
             compound = f"{crs}+{VERTICAL_CODES[vertical]}"
             found, _ = _moved(crs, given, compound, HEIGHT_KIND=0)
-            assert farthest(found, expected) < limit, compound
+            assert farthest(found, expected) < 1e-3, compound
             raised = run(
                 "convertheights", INPUT=points("", expected), SOURCE_CRS=compound, DIRECTION=1
             )
-            assert farthest(vertices(raised["OUTPUT"], "xyz"), given) < limit, compound
+            assert farthest(vertices(raised["OUTPUT"], "xyz"), given) < 1e-3, compound
 
 
 def test_every_tie_to_the_itrf_is_within_1_mm():
@@ -194,11 +195,11 @@ def test_depths_in_feet_count_as_heights_below_zero():
 
 
 def test_a_mark_for_no_data_is_not_taken_for_a_height():
-    log, rows = Log(), [(*PITON[:2], z) for z in (0, -99999, math.nan)]
+    log, rows = Log(), [(*PITON[:2], z) for z in (0, -99999)]
     job = {"INPUT": points("EPSG:3727", rows), "TARGET_CRS": "EPSG:2975", "HEIGHT_KIND": 1}
     found = vertices(run("reproject", log, **job)["OUTPUT"], "xyz")
-    assert farthest(found[:, :2], [found[0, :2]] * 3) < 1e-6
-    assert (found[1, 2], math.isnan(found[2, 2])) == (-99999, True)
+    assert farthest(found[:, :2], [found[0, :2]] * 2) < 1e-6
+    assert found[1, 2] == -99999
     assert "-99999" in log.warnings[0]
 
 

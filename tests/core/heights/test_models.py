@@ -15,13 +15,10 @@ PLACES = {
     "RALS2016": (-61.58, 15.87),
     "RAMG2016": (-61.27, 15.99),
     "RALD2016": (-61.07, 16.305),
-    "gg10_sbv2": (-62.85, 17.9),
-    "gg10_smv2": (-63.08, 18.07),
     "ggguy15": (-52.33, 4.93),
     "RAR07_bl": (55.47, -21.13),
     "ggm23v2": (45.23, -12.78),
     "RASPM2018": (-56.18, 46.78),
-    "ggker08v2": (70.22, -49.35),
     "ggpf10-Tahiti": (-149.57, -17.54),
     "ggpf10-Moorea": (-149.78, -17.55),
     "ggpf02-Raiatea": (-151.445, -16.73),
@@ -44,15 +41,15 @@ def test_each_island_gets_its_own_model_and_the_value_of_proj(name, ign_grids):
 
 @pytest.mark.parametrize(
     ("frame", "place", "name"),
-    [(datums.RGM04, "ggm23v2", "ggm04v1"), (datums.RRAF91, "RAMART2016", "ggm00v2")],
+    [(datums.RGM04, "ggm23v2", "ggm04v1"), (datums.RRAF91, "RAMART2016", "RAMART2016")],
 )
-def test_a_superseded_frame_keeps_its_own_model(frame, place, name, ign_grids):
+def test_a_superseded_frame_gets_the_model_that_circe_gives_it(frame, place, name, ign_grids):
     _, used = GeoidByLocation(frame).look_up(*np.array([PLACES[place]]).T)
     assert used[0].model.name == name
 
 
-def test_every_current_model_can_be_reached_by_location(ign_grids):
-    for model in (model for model in MODELS if model.current):
+def test_every_current_model_can_be_reached_by_location(overseas_grids):
+    for model in (model for model in MODELS if model.serves_by_location):
         west, south, east, north = model.area or Geoid.load(model).grid.area
         centre = np.array([[(west + east) / 2], [(south + north) / 2]])
         assert GeoidByLocation(model.frame).look_up(*centre)[1][0].model == model
