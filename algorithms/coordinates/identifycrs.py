@@ -55,8 +55,8 @@ class IdentifyCrs(Algorithm):
             "on French soil, then by the share in the system's own zone."
         )
         yield tr(
-            "Numbers alone cannot always decide: Lambert I, II and III share theirs, and so may two "
-            "territories. Then give a reference layer, or an extent, near the right place. The "
+            "Numbers alone cannot always decide: Lambert I, II and III share theirs, and so may "
+            "two territories. Then give a reference layer, or an extent, near the right place. The "
             "output CRS is filled only if one system stands out."
         )
         yield tr(
@@ -106,8 +106,8 @@ class IdentifyCrs(Algorithm):
         ranked = rank_systems(*vertices.T, reference=reference_boxes(run), land=land)
         if not ranked:
             raise InputError(
-                "No French system puts ({x:.10g}, {y:.10g}) in France or overseas. The layer may be "
-                "abroad, in another unit, or in a local system: see “Fit a transformation”.",
+                "No French system puts ({x:.10g}, {y:.10g}) in France or overseas. The layer may "
+                "be abroad, in another unit, or in a local system: see “Fit a transformation”.",
                 x=vertices[0, 0],
                 y=vertices[0, 1],
             )

@@ -61,8 +61,8 @@ class InstallGrids(Algorithm):
             "SOURCE",
             tr("Folder, zip, file or URL"),
             tr(
-                "A folder or a zip gives the grids that it holds. A URL must name one file, or serve "
-                "all that are asked for."
+                "A folder or a zip gives the grids that it holds. A URL must name one file, or "
+                "serve all that are asked for."
             ),
             DOWNLOAD_URL,
         )

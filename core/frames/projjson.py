@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +25,30 @@ _CLOSED_FORMS = {
     "mercatorvarianta",
     "mercatorvariantb",
     "transversemercator",
+}
+
+# The parts of a compound CRS come without their codes. These are the names that EPSG and IGNF give
+# them, as patterns in lower case with only letters and digits.
+_VERTICAL_NAMES = {
+    "cgvd2013cgg2013": "EPSG:6647",
+    "ngg1977|nivellementgeneraldeguyane.*": "EPSG:5755",
+    "martinique1987": "EPSG:5756",
+    "guadeloupe1988": "EPSG:5757",
+    "ign1988ls.*": "EPSG:5616",
+    "ign1988mg.*": "EPSG:5617",
+    "ign1988sb.*": "EPSG:5619",
+    "ign1988sm.*": "EPSG:5620",
+    "ign2008ld.*": "EPSG:9130",
+    "reunion1989|ign1989reunion": "EPSG:5758",
+    "mayotte1950|shom1953.*": "EPSG:5793",
+    "danger1950.*": "EPSG:5792",
+    "evrf2000ueln.*": "EPSG:5730",
+    "moorea1981.*": "EPSG:5602",
+    "raiateasau2001": "EPSG:5603",
+    "maupitisau2001": "EPSG:5604",
+    "huahinesau2001": "EPSG:5605",
+    "tahaasau2001": "EPSG:5606",
+    "borasau2001": "EPSG:5607",
 }
 
 
@@ -64,9 +89,10 @@ def vertical_frame(parts: list[Json]) -> VerticalFrame | None:
         return replace(ELLIPSOIDAL, unit=scale)
     identifier = parts[1].get("id", {})
     code = f"{identifier.get('authority')}:{identifier.get('code')}"
-    name = plain(parts[1]["name"]).replace("ign19", "ign").removesuffix("height")
+    name = plain(parts[1]["name"]).removesuffix("height")
+    codes = {code, *(known for form, known in _VERTICAL_NAMES.items() if re.fullmatch(form, name))}
     for known in VERTICAL_FRAMES:
-        if code in known.codes or name == plain(known.name):
+        if codes & set(known.codes) or plain(known.name) in (name, name.replace("ign19", "ign")):
             return replace(known, unit=scale)
     return VerticalFrame(parts[1]["name"], (code,), scale)
 

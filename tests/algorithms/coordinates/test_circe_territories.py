@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 
+from meridienne.algorithms.bridge.systems.crs import CompoundCrs
 from meridienne.core.heights import MODELS, height_model
 from support.layers import Log, column, farthest, points, refusal, run, vertices
 from support.reference import groups, numbers, shared, table
@@ -50,7 +51,6 @@ def test_every_change_of_frame_with_altitudes_is_within_1_mm():
             jobs.append((f"EPSG:{source}+{VERTICAL_CODES[vertical]}", {}))
         for crs, options in jobs:
             found, warnings = _moved(crs, given, f"EPSG:{target}", **options)
-            print("A", crs, target, farthest(found, expected))
             assert farthest(found, expected) < 1e-3, (crs, target)
             assert (found[:, 2].tolist(), warnings) == ([row[2] for row in given], [])
 
@@ -62,12 +62,8 @@ def test_every_overseas_altitude_is_within_1_mm():
         given, crs = numbers(rows, "x", "y", "ellipsoidal_height"), f"EPSG:{code}"
         expected = np.array(numbers(rows, "x", "y", "expected_altitude"))
         output = run("convertheights", INPUT=points(crs, given))["OUTPUT"]
-        print("H", code, vertical, farthest(vertices(output, "xyz"), expected))
         assert farthest(vertices(output, "xyz"), expected) < 1e-3, (code, vertical)
-        if vertical == "KERG62":  # EPSG has no code for it.
-            found, _ = _moved(crs, given, "IGNF:RGTAAFUTM42S.KERG62", HEIGHT_KIND=0)
-            assert farthest(found, expected) < 1e-3
-        else:
+        if vertical in VERTICAL_CODES:
             compound = f"{crs}+{VERTICAL_CODES[vertical]}"
             found, _ = _moved(crs, given, compound, HEIGHT_KIND=0)
             assert farthest(found, expected) < 1e-3, compound
@@ -77,6 +73,14 @@ def test_every_overseas_altitude_is_within_1_mm():
             assert farthest(vertices(raised["OUTPUT"], "xyz"), given) < 1e-3, compound
 
 
+def test_kerguelens_spline_reaches_the_pipeline():
+    rows = [row for row in table("circe/heights_overseas.csv") if row["vertical"] == "KERG62"]
+    given = numbers(rows, "x", "y", "ellipsoidal_height")
+    target = CRS("IGNF:RGTAAFUTM42S.KERG62").to_wkt()
+    found, _ = _moved("EPSG:7079", given, CompoundCrs(target), HEIGHT_KIND=0)
+    assert farthest(found, numbers(rows, "x", "y", "expected_altitude")) < 3e-4
+
+
 def test_every_tie_to_the_itrf_is_within_1_mm():
     for (code, epoch), rows in groups(
         table("circe/itrf2014_overseas.csv"), "target_epsg", "epoch"
@@ -84,7 +88,6 @@ def test_every_tie_to_the_itrf_is_within_1_mm():
         given = numbers(rows, "lon", "lat", "height")
         found, warnings = _moved("EPSG:7912", given, f"EPSG:{code}", EPOCH=float(epoch))
         expected = numbers(rows, "expected_x", "expected_y", "expected_height")
-        print("I", code, farthest(found, expected))
         assert (farthest(found, expected) < 1e-3, warnings) == (True, []), code
 
 

@@ -10,7 +10,8 @@ import pytest
 from qgis.core import QgsApplication
 
 from meridienne.core.grids import GridFile, GridSet, catalogue
-from support.layers import Log, column, points, refusal, run
+from support.layers import Log, column, farthest, points, refusal, run, vertices
+from support.reference import numbers, shared, table
 
 CONTENT = {"one.tif": b"first grid" * 500, "two.tif": b"second grid" * 500}
 
@@ -119,3 +120,36 @@ def test_installed_grids_serve_the_next_run(ign_grids, grid_folder, monkeypatch)
     run("installgrids", SOURCE=str(ign_grids))
     altitudes = column(run("convertheights", **job)["OUTPUT"], "altitude")
     assert altitudes == pytest.approx([51.847], abs=5e-4)  # PROJ, on RAF20.
+
+
+def test_a_url_may_name_one_file(server, grid_folder):
+    assert run("installgrids", SOURCE=f"{server}/sound/two.tif")["INSTALLED"] == 1
+    assert list(_files(grid_folder)) == ["two.tif"]
+    assert "not one of" in refusal("installgrids", SOURCE=f"{server}/sound/three.tif")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["grids/fr_ign_RAF20.tif", "grids-overseas/RAR07.tac", "grids-overseas/nc_dittt_RANC15.tif"],
+)
+def test_a_single_file_is_installed_even_if_it_was_renamed(name, grid_folder, tmp_path):
+    log, path = Log(), shared(name)
+    renamed = tmp_path / f"{path.stem} (1){path.suffix.upper()}"
+    renamed.write_bytes(path.read_bytes())
+    assert run("installgrids", log, SOURCE=str(renamed))["INSTALLED"] == 1
+    assert (_files(grid_folder), log.warnings) == ({path.name: path.read_bytes()}, [])
+    assert run("installgrids", SOURCE=str(path))["INSTALLED"] == 0
+
+
+def test_a_single_file_that_is_damaged_or_unknown_is_refused(grid_folder, tmp_path):
+    for name, cause in (("fr_ign_RAF20.tif", "checksum"), ("mnt.tif", "holds none")):
+        (tmp_path / name).write_text("not a grid")
+        assert cause in refusal("installgrids", SOURCE=str(tmp_path / name))
+
+
+def test_circes_file_for_la_reunion_gives_circes_altitudes(grid_folder):
+    assert run("installgrids", SOURCE=str(shared("grids-overseas")))["INSTALLED"] == 9
+    rows = [row for row in table("circe/heights_overseas.csv") if row["vertical"] == "REUN89"]
+    source = points("EPSG:2975", numbers(rows, "x", "y", "ellipsoidal_height"))
+    found = vertices(run("convertheights", INPUT=source)["OUTPUT"], "z")
+    assert farthest(found, numbers(rows, "expected_altitude")) < 1e-5

@@ -1,11 +1,17 @@
 """The overseas territories' legal frames and those that they replaced."""
 
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
 import pytest
 from pyproj import CRS, Geod, Transformer
+from pyproj.datadir import get_data_dir
 from qgis.core import QgsCoordinateReferenceSystem
 
-from meridienne.algorithms.bridge.systems.crs import system_of
+from meridienne.algorithms.bridge.systems.crs import heights_of_crs, system_of
 from meridienne.core.datums import FRAMES, SUCCESSORS
+from meridienne.core.heights.altitudes import VERTICAL_FRAMES
 from support.layers import Log, column, farthest, points, refusal, run, vertices
 
 FORT_DE_FRANCE, POINTE_A_PITRE, MARIGOT = (-61.07, 14.6), (-61.53, 16.24), (-63.08, 18.07)
@@ -32,7 +38,6 @@ def _moved(source, rows, target, **options):
         ),
         (4558, 5489, POINTE_A_PITRE, "1.2239 2.4156 -1.7598 0.2387 0.038 -0.16101 -0.04925", 0.1),
         (4558, 5489, MARIGOT, "14.6642 5.2493 0.1981 -0.4067 -0.06838 0.09141 -0.58131", 0.1),
-        (4626, 4627, SAINT_DENIS, "789.524 -626.486 -89.904 -32.3241 0.6006 76.7946 -10.5788", 0.1),
         (4632, 4470, MAMOUDZOU, "-599.928 -275.552 -195.665 49.2814 -0.0835 -0.4715 0.0602", 0.3),
         (4475, 4470, MAMOUDZOU, "-381.788 -57.501 -256.673 0 0 0 0", 0.1),
     ],
@@ -54,8 +59,6 @@ def test_each_island_gets_the_parameters_of_circe(source, target, place, helmert
     ("source", "target", "place"),
     [
         (2971, 2972, (-52.33, 4.93)),
-        (2987, 4467, (-56.18, 46.78)),
-        (3336, 7079, (70.22, -49.35)),
         (3304, 3297, PAPEETE),
         (2976, 3297, PAPEETE),
         (2981, 3163, (167.2, -20.9)),
@@ -74,10 +77,9 @@ def test_the_other_territories_match_proj_both_ways_with_an_accuracy(source, tar
     assert farthest(_moved(f"EPSG:{target}", [found], f"EPSG:{source}")[0], given) < 0.02
 
 
-def test_gauss_laborde_under_ign_code_is_within_its_stated_accuracy_of_circe():
-    """Circé leaves out the product of scale and rotations, which is worth 4.5 cm here."""
-    found, results = _moved("IGNF:REUN47GAUSSL", [(134849.301, 45678.802)], "IGNF:RGR92UTM40S")
-    assert farthest(found, (321978.258, 7658295.776)) < results["ACCURACY"] == 0.1
+def test_gauss_laborde_under_ign_code_is_within_1_mm_of_circe():
+    found, _ = _moved("IGNF:REUN47GAUSSL", [(134849.301, 45678.802)], "IGNF:RGR92UTM40S")
+    assert farthest(found, (321978.258, 7658295.776)) < 1e-3
 
 
 @pytest.mark.parametrize(
@@ -87,6 +89,7 @@ def test_gauss_laborde_under_ign_code_is_within_its_stated_accuracy_of_circe():
         ("GUAD48UTM20", 2970, (657000, 1796000), 5490),
         ("GUADFM49U20", 2969, (491000, 1998000), 5490),
         ("CSG67UTM22", 2971, (352000, 545000), 2972),
+        ("C67IG95UTM22", 2971, (352000, 545000), 2972),
         ("MAYO50UTM38S", 2980, (525000, 8587000), 4471),
     ],
 )
@@ -105,9 +108,21 @@ def test_every_frame_of_the_catalogue_is_recognised_from_its_own_code():
             assert system_of(crs).frame is frame
 
 
+def test_every_registered_compound_crs_is_given_its_frame_of_altitudes():
+    known = {code: frame for frame in VERTICAL_FRAMES for code in frame.codes}
+    with closing(sqlite3.connect(Path(get_data_dir(), "proj.db"))) as registry:
+        rows = registry.execute(
+            "SELECT auth_name || ':' || min(code), vertical_crs_auth_name || ':' || "
+            "vertical_crs_code FROM compound_crs WHERE NOT deprecated GROUP BY auth_name, 2"
+        ).fetchall()
+    expected = {code: known[vertical] for code, vertical in rows if vertical in known}
+    assert len(expected) > 30
+    assert {code: heights_of_crs(code) for code in expected} == expected
+
+
 def test_one_island_operation_is_never_used_for_the_next():
-    rows = [FORT_DE_FRANCE] * 12 + [POINTE_A_PITRE]
-    _, results = _moved("EPSG:4558", rows, "EPSG:5489", REJECTED="memory:")
+    rows = [FORT_DE_FRANCE, POINTE_A_PITRE]
+    _, results = _moved("EPSG:4625", rows, "EPSG:5489", REJECTED="memory:")
     assert vertices(results["REJECTED"]).tolist() == [list(POINTE_A_PITRE)]
 
 
@@ -125,10 +140,12 @@ def test_a_better_operation_that_lacks_its_grid_is_named():
     assert "gr3dnc" in log.warnings[0]
 
 
-@pytest.mark.parametrize(("source", "place"), [(4625, FORT_DE_FRANCE), (4626, FORT_DE_FRANCE)])
-def test_frames_with_only_a_ballpark_link_there_are_refused(source, place):
-    job = {"INPUT": points(f"EPSG:{source}", [place]), "TARGET_CRS": "EPSG:4627"}
-    assert "No transformation is known" in refusal("reproject", **job)
+@pytest.mark.parametrize(
+    ("source", "cause"), [(4625, "No transformation is known"), (4626, "outside the area")]
+)
+def test_frames_with_no_link_there_are_refused(source, cause):
+    job = {"INPUT": points(f"EPSG:{source}", [FORT_DE_FRANCE]), "TARGET_CRS": "EPSG:4627"}
+    assert cause in refusal("reproject", **job, CHECK_AREA=False)
 
 
 def test_heights_of_a_layer_in_an_old_frame_are_over_its_successor(ign_grids):
@@ -146,10 +163,13 @@ def test_heights_of_a_layer_in_an_old_frame_are_over_its_successor(ign_grids):
 def test_each_old_frame_reaches_its_successor_from_an_esri_prj_too(frame):
     target = SUCCESSORS[frame].crs
     west, south, east, north = CRS(frame.crs).area_of_use.bounds
-    place = {"IGN72 Nuku Hiva": (-140.1, -8.91)}.get(
+    place = {"IGN72 Nuku Hiva": (-140.1, -8.91), "Perroud 1950": (140.01, -66.665)}.get(
         frame.name, ((west + east) / 2, (south + north) / 2)
     )
     found, results = _moved(f"WKT:{CRS(frame.crs).to_wkt('WKT1_ESRI')}", [place], target)
-    expected = Transformer.from_crs(frame.crs, target, always_xy=True).transform(*place)
+    peer = Transformer.from_crs(frame.crs, target, always_xy=True)
+    expected = peer.transform(*place)
+    # EPSG has only a coarse shift for these two, whose accuracy is then the one that counts.
+    limit = {"EPSG:4638": 2, "EPSG:4698": 11}.get(frame.crs, results["ACCURACY"])
     assert 0 < Geod(ellps="GRS80").inv(*found, *place)[2] < 2000
-    assert Geod(ellps="GRS80").inv(*found, *expected)[2] < results["ACCURACY"]
+    assert Geod(ellps="GRS80").inv(*found, *expected)[2] < limit

@@ -80,6 +80,7 @@ def test_an_impostor_is_refused_or_passed_over_for_a_sound_copy(tmp_path, reques
     assert GridStore((tmp_path, published)).find("RAF20").parent == published
 
 
-def test_checksums_are_those_of_the_published_files(ign_grids):
+def test_checksums_are_those_of_the_published_files(ign_grids, overseas_grids):
     for file in published_grids():
-        assert hashlib.sha256((ign_grids / file.name).read_bytes()).hexdigest() == file.sha256
+        folder = overseas_grids if file.name.startswith("nc_") else ign_grids
+        assert hashlib.sha256((folder / file.name).read_bytes()).hexdigest() == file.sha256

@@ -114,7 +114,7 @@ def test_a_missing_text_grid_says_where_to_get_it(tmp_path):
 def test_ign_text_and_proj_geotiff_have_the_fingerprints_of_the_catalogue():
     for path in shared("grids-ign-text").iterdir():
         assert read_grid(path).fingerprint == TEXT_FILES[path.stem].sha256
-    for key in TEXT_FILES.keys() & FILES.keys():
+    for key in TEXT_FILES.keys() & FILES.keys() - {"RAR07_bl"}:  # Circé has its own edition.
         assert read_grid(shared("grids") / FILES[key].name).fingerprint == TEXT_FILES[key].sha256
 
 
