@@ -26,9 +26,7 @@ def offer_grids(bar: Any, undo: ExitStack) -> None:
     if any((folder / _NTF_GRID).is_file() for folder in searched):
         return
     GRIDS_OFFERED.set(True)
-    item = bar.createMessage(
-        "Méridienne", tr("QGIS lacks IGN's grids, and may warn of that for layers in NTF.")
-    )
+    item = bar.createMessage("Méridienne", tr("QGIS lacks IGN's grid for layers in NTF."))
 
     def dismiss() -> None:
         if not sip.isdeleted(item) and item in bar.items():
@@ -38,7 +36,7 @@ def offer_grids(bar: Any, undo: ExitStack) -> None:
         dismiss()
         _copy_grids(bar)
 
-    button = QPushButton(tr("Give QGIS the plugin's grids"))
+    button = QPushButton(tr("Give it the grids"))
     button.clicked.connect(accept)
     item.layout().addWidget(button)
     bar.pushWidget(item, Qgis.MessageLevel.Info, 0)

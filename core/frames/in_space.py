@@ -200,6 +200,12 @@ def _geoids(start: Frame, end: Frame, grids: GridStore) -> tuple[Grid, ...]:
     return tuple(grids.load(model.grid, model.name) for model in models if grids.find(model.grid))
 
 
+def displacement(start: Sequence[Array], end: Sequence[Array]) -> Array:
+    """Rows of geocentric X, Y and Z in metres, between rows of longitude and latitude."""
+    one, other = (GRS80.to_geocentric(rows[0], rows[1], 0.0) for rows in (start, end))
+    return np.subtract(other, one)
+
+
 def height_effect(move: Transformation, x: Array, y: Array, z: Array) -> float:
     """How far, in metres, points that ``move`` takes at height 0 would go if ``z`` were used."""
     offset = np.zeros((3, x.size))
@@ -207,7 +213,6 @@ def height_effect(move: Transformation, x: Array, y: Array, z: Array) -> float:
         flat = step.apply(x, y, np.zeros_like(x))
         if isinstance(step, SpatialShift):
             raised = step.in_space(x, y, z)
-            ends = (GRS80.to_geocentric(lon, lat, 0.0) for lon, lat, _ in (raised, flat))
-            offset += np.subtract(*ends)
+            offset += displacement(flat, raised)
         x, y, _ = flat
     return math.sqrt((offset**2).sum(axis=0).max())

@@ -11,13 +11,12 @@ import numpy as np
 from .. import datums, similarities
 from ..area import WORLD, Area, extent, overlap, within
 from ..datums import RGAF09, RRAF91, WGS84, Frame
-from ..ellipsoid import GRS80
 from ..errors import CrsError, OutsideAreaError, PointError
 from ..grids import GridStore
 from ..messages import Message
 from ..numerics.arrays import Array
 from ..similarities import Similarity
-from .in_space import SpatialShift
+from .in_space import SpatialShift, displacement
 from .shifts import GeocentricGridShift, GridTie
 from .steps import Triple, inverted
 
@@ -206,9 +205,8 @@ def mislabelled_rraf(lon: Array, lat: Array) -> tuple[Message, ...]:
     for one in similarities.between(RRAF91, RGAF09):
         here = one.area.contains(lon, lat)
         if here.any():
-            start = np.array([lon[here], lat[here], np.zeros(here.sum())])
-            ends = (GRS80.to_geocentric(*end[:2], 0.0) for end in (start, one.move(*start)))
-            gaps.append(np.linalg.norm(np.subtract(*ends), axis=0).max())
+            start = lon[here], lat[here], np.zeros(here.sum())
+            gaps.append(np.linalg.norm(displacement(start, list(one.move(*start))), axis=0).max())
     caution = Message(
         "In the Antilles, data labelled {label} are often in RRAF 1991, which long went by that "
         "name. If these are, give EPSG:4559 as the source CRS (SOURCE_CRS): it would move them by "

@@ -8,7 +8,9 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
 from meridienne.algorithms.bridge.settings import ANGLE_UNIT
+from meridienne.algorithms.bridge.systems.crs import system_of
 from meridienne.ui.calculator.panel import Calculator
+from meridienne.ui.calculator.point_summary import summarise
 from support.reference import G, P
 from support.widgets import cells, click_map, press, values
 
@@ -141,3 +143,10 @@ def test_settings_are_remembered(panel, canvas):
     _paste(later, "7.45 48.3448")  # 7.75°, 48.58°, where PROJ gives γ = 3.446637°.
     assert ["Lambert-93", "0.999703898", "3.829597"] in cells(later.table)
     later.dispose()
+
+
+def test_the_altitude_counts_in_the_change_of_frame(ign_grids):
+    """Circé's result for the Piton des Neiges, which is 0.5 m from that at height 0."""
+    system = system_of(QgsCoordinateReferenceSystem("EPSG:3727"))
+    (plane,) = summarise(system, 155068.079, 53289.652, 3069.619, z_is_altitude=True).planes
+    assert plane[1:3] == pytest.approx((342122.248, 7666098.474), abs=1e-3)

@@ -65,7 +65,8 @@ def summarise(
     """A point that does not fit its own system is refused; any other failure costs one value."""
     stated = heights_of_system(system)
     if not system.geocentric:
-        system = system.horizontal
+        kind = ALTITUDES if z_is_altitude else ELLIPSOIDAL
+        system = replace(system, heights=None if z is None else kind)
         z = None if z is None else z * stated.scale
     frame = geoid_frame(system.frame)
     lon, lat, height = (to_modern := _to(frame, system, x, y))(x, y, math.nan if z is None else z)
