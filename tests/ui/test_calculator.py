@@ -149,4 +149,4 @@ def test_the_altitude_counts_in_the_change_of_frame(ign_grids):
     """Circé's result for the Piton des Neiges, which is 0.5 m from that at height 0."""
     system = system_of(QgsCoordinateReferenceSystem("EPSG:3727"))
     (plane,) = summarise(system, 155068.079, 53289.652, 3069.619, z_is_altitude=True).planes
-    assert plane[1:3] == pytest.approx((342122.248, 7666098.474), abs=1e-3)
+    assert (plane.x, plane.y) == pytest.approx((342122.248, 7666098.474), abs=1e-3)

@@ -35,8 +35,8 @@ def _moved(source, rows, target, **options):
     layer = points("", rows)
     results = run("reproject", log, INPUT=layer, SOURCE_CRS=source, TARGET_CRS=target, **options)
     found = vertices(results["OUTPUT"], axes)
-    by_proj = Transformer.from_pipeline(results["PIPELINE"]).transform(*np.transpose(rows))
-    assert farthest(found, np.transpose(by_proj)) < 1e-4
+    by_proj = Transformer.from_pipeline(results["PIPELINE"])
+    assert farthest(found, [by_proj.transform(*row) for row in rows]) < 1e-4
     return found, log.warnings
 
 
