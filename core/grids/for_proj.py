@@ -21,19 +21,26 @@ def copy_needed(grid: Grid, folder: Path) -> str:
     path = Path(grid.path)
     if _is_legible(grid) and (" " not in grid.path or " " in str(folder)):
         return ""
-    suffix = ".tif" if is_text_grid(path) else path.suffix
+    suffix = ".tif" if _needs_writing(grid) else path.suffix
     return str(folder / f"{path.stem}-{grid.fingerprint[:8]}{suffix}")
 
 
-def proj_grids(*grids: Grid) -> str:
-    """PROJ's ``+grids`` parameter, with full paths: PROJ does not search where we do."""
-    paths = ",".join(map(_path_for_proj, grids))
+def proj_grids(*grids: Grid, or_zero: bool = False) -> str:
+    """PROJ's ``+grids`` parameter, with full paths: PROJ does not search where we do.
+
+    With ``or_zero``, points outside them all get no shift, rather than an error.
+    """
+    paths = ",".join([*map(_path_for_proj, grids), *["null"] * or_zero])
     plain = paths and not any(mark in paths for mark in ' \t"')
     return f"+grids={paths}" if plain else '+grids="{}"'.format(paths.replace('"', '""'))
 
 
+def _needs_writing(grid: Grid) -> bool:
+    return grid.derived or is_text_grid(Path(grid.path))
+
+
 def _is_legible(grid: Grid) -> bool:
-    return not is_text_grid(Path(grid.path)) and "," not in grid.path
+    return not _needs_writing(grid) and "," not in grid.path
 
 
 def _path_for_proj(grid: Grid) -> str:
@@ -56,7 +63,7 @@ def _copied(grid: Grid) -> str:
         copy.parent.mkdir(parents=True, exist_ok=True)
         with Staging(copy.parent) as staging:
             draft = staging.folder / copy.name
-            if is_text_grid(Path(grid.path)):
+            if _needs_writing(grid):
                 write_geotiff(grid, draft)
             else:
                 shutil.copyfile(grid.path, draft)
