@@ -7,6 +7,7 @@ from functools import cache
 from headless import ROOT
 
 LAYERS = ["core", "algorithms", "ui", "plugin"]
+OPTIONAL_LIBRARIES = {("drawings",): {"ezdxf"}, ("clouds",): {"laspy", "lazrs"}}
 FILES = {
     tuple(part for part in path.relative_to(ROOT).with_suffix("").parts if part != "__init__"): path
     for path in [ROOT / "plugin.py", *(p for top in LAYERS for p in (ROOT / top).rglob("*.py"))]
@@ -65,6 +66,7 @@ def test_run_time_needs_only_what_qgis_ships_and_core_needs_no_qgis():
         allowed = {"numpy", "osgeo", "qgis", "processing"}
         if module[0] == "core":
             allowed = {"numpy", "osgeo"} if module[1:] == ("grids", "loader") else {"numpy"}
+            allowed |= OPTIONAL_LIBRARIES.get(module[1:2], set())
         assert _imports(module)[1] - allowed - sys.stdlib_module_names == set(), module
 
 

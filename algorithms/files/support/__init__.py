@@ -1,0 +1,1 @@
+"""What only the algorithms on plans and point clouds use."""
