@@ -77,22 +77,20 @@ def multileader(record: Record, field: Field) -> None:
     """MULTILEADER, in which a code's meaning depends on the braces that it is in."""
     start, end = record.find(300), record.find(301)
     own_end = record.find(302, start, end) or end
-    for index in record.indices(302, start=start, end=end):
-        lines = record.find(304, index, end) or end
-        close = record.find(303, index, end)
-        lines = min(lines, close)
-        for point in record.indices(10, 12, 13, start=index, end=lines):
-            if position := record.point_at(point):
-                record.put_at(point, field(position)[0])
-                record.turn(Similarity.at(field, position).rotation, 11, start=index, end=lines)
-        if record.find(10, lines, close):
-            move_points(record, field, 10, 11, 12, start=lines, end=close)
     own = {"start": start, "end": own_end}
     held = [*record.indices(12, 15, **own), *record.indices(10, start=own_end, end=end)]
     near = Similarity.at(field, record.point_at(held[0]))
+    for index in record.indices(302, start=start, end=end):
+        close = record.find(303, index, end)
+        lines = record.find(304, index, close) or close
+        carry_points(record, near, 10, 12, 13, start=index, end=lines)
+        record.turn(near.rotation, 11, start=index, end=lines)
+        record.scale(abs(near.factor), 40, start=index, end=lines)
+        if record.find(10, lines, close):
+            move_points(record, field, 10, 11, 12, start=lines, end=close)
     carry_points(record, near, 10, 12, 15, 110, **own)
     record.turn(near.rotation, 11, 13, 14, 111, 112, **own)
-    record.scale(abs(near.factor), 16, 26, 41, 43, 44, **own)
+    record.scale(abs(near.factor), 16, 26, 41, 43, 44, 140, 145, **own)
     for index in record.indices(42, 46, **own):
         record.turn_angle(index, near.factor, math.tau)
     if record.find(15, start, own_end):
@@ -133,23 +131,28 @@ def dimension(record: Record, field: Field) -> None:
         record.scale(abs(near.factor), 42)
 
 
-def turn_axis(record: Record, code: int, near: Similarity, after: tuple[int, ...]) -> None:
-    """Turn a direction that is the x axis if it is left out."""
-    if record.find(code):
-        record.turn(near.rotation, code)
+def turn_axis(
+    record: Record, code: int, near: Similarity, after: tuple[int, ...], end: int | None = None
+) -> None:
+    """Turn a direction that is the world's x axis if it is left out."""
+    if record.find(code, 0, end):
+        record.turn(near.rotation, code, end=end)
     else:
         for offset, value in ((0, near.rotation.real), (10, near.rotation.imag), (20, 0.0)):
-            record.put(code + offset, value, after)
+            record.put(code + offset, value, after, end)
 
 
 def _turn_direction(record: Record, near: Similarity, end: int | None) -> None:
     """For those that have either a vector in the world or an angle in their plane."""
     factor = _factor_in_plane(record, near)
+    angle = record.find(50, 0, record.find(75) or end)
     if record.find(11, 0, end):
         record.turn(near.rotation, 11, end=end)
-        record.turn_angle(record.find(50, 0, record.find(75) or end), factor)
-    else:
-        _add_rotation(record, 50, factor, (20, 30, 40, 1, 7), end)
+    elif record.kind == "MTEXT" and not angle and extrusion(record).z == 1:
+        turn_axis(record, 11, near, (20, 30, 1, 7, 230), end)  # Readers differ on the angle's unit.
+    elif not angle:
+        _add_rotation(record, 50, factor, (20, 30, 40, 1, 2, 7, 230), end)
+    record.turn_angle(angle, factor)
     turn_normal(record, near)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 
 from .planes import Field, Similarity, carry_points, move_points, own_plane
@@ -23,13 +24,28 @@ def hatch(record: Record, field: Field) -> None:
         near = [_path(record, plane, *span) for span in zip(starts, [*starts[1:], end])][0]
     for index in record.indices(52, 53, start=end):
         record.turn_angle(index, near.factor)
-    for index in record.indices(43, start=end):
-        record.put_at(index, near(record.point_at(index)))
+    lines = record.indices(53, start=end)
+    for span in zip(lines, [*lines[1:], len(record.codes)]):
+        record.put_at(record.find(43, *span), near(_nearest_base(record, near.origin, *span)))
     record.turn(near.factor, 45, start=end)
     record.scale(abs(near.factor), 41, 49, start=end)
     carry_points(record, near, 10, start=end)  # Seed points
     if record.number(450):
         record.turn_angle(record.find(460), near.factor, math.tau)
+
+
+def _nearest_base(record: Record, point: complex, start: int, end: int) -> complex:
+    """A base point that gives a pattern's line the same dashes, but is close to ``point``.
+
+    It is often the origin, from where a reader's rounding of the new angle would shift the lines.
+    """
+    along = cmath.rect(1, math.radians(float(record.values[start])))
+    base, offset = (record.point_at(record.find(code, start, end)) / along for code in (43, 45))
+    period = sum(abs(float(record.values[i])) for i in record.indices(49, start=start, end=end))
+    if abs(offset.imag) > 1e-9:
+        base += offset * round((point / along - base).imag / offset.imag)
+    ahead = (point / along - base).real
+    return (base + (period * round(ahead / period) if period else ahead)) * along
 
 
 def _path(record: Record, field: Field, start: int, end: int) -> Similarity:

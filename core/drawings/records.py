@@ -58,6 +58,8 @@ class Record:
         return self.point_at(index) if index else default
 
     def _y_index(self, index: int) -> int:
+        if not index:
+            raise ValueError(self.kind)
         code = self.codes[index]
         return self.codes.index(code + (1 if code in (43, 45) else 10), index)
 

@@ -25,7 +25,7 @@ def move_views(drawing: Drawing, locate: Locator, box: list[complex]) -> None:
     """``box`` is the corners around the entities' new points, for extents that cannot be moved."""
     for record in drawing.records:
         with suppress(*UNMOVABLE):  # The next zoom or regeneration mends a damaged view.
-            if record.kind == "VIEWPORT" and not record.find(12):
+            if record.kind == "VIEWPORT" and not record.find(100):
                 _old_viewport(record, locate)
             elif record.kind in _VIEW_CODES:
                 _view(record, locate)
@@ -68,12 +68,13 @@ def _view(record: Record, locate: Locator) -> None:
         return
     if record.kind == "VIEWPORT":  # A sheet keeps its framing, and its scale.
         twist = (twist - math.degrees(cmath.phase(near.factor))) % 360
-        record.put(twist_code, twist, after=(22, 45, 50))
+        record.put(twist_code, twist, after=(69, 22, 45, 50))
     if target:
         target = near(target)
         record.put_at(record.find(target_code), target)
     centre = (near.image - target) * cmath.rect(1, math.radians(twist))
-    record.put_at(record.find(centre_code), centre)
+    record.put(centre_code, centre.real, after=(68, 69))
+    record.put(centre_code + 10, centre.imag, after=(68, 69))
 
 
 def _old_viewport(record: Record, locate: Locator) -> None:
