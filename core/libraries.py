@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import site
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 from .errors import MeridienneError
 
 BUNDLED_FOLDER = Path(__file__).resolve().parents[1] / "libraries"
+_OLDEST = {"ezdxf": (1, 1), "laspy": (2, 5)}
 
 
 class MissingLibraryError(MeridienneError):
@@ -29,15 +31,15 @@ def require_library(name: str) -> None:
                 sys.path.append(folder)
             cause = _import_failure(name)
     if cause:
-        command = install_command(name)
+        command = _for_shell(install_command(name))
         raise MissingLibraryError(
             "This needs the Python library {name}, which cannot be loaded ({cause}). To install "
-            "it, run in a terminal:\n{command}\nor paste in QGIS's Python console:\n{console}\n"
+            "it, run in a terminal:{command}or paste in QGIS's Python console:{console}"
             "Then restart QGIS.",
             name=name,
             cause=cause,
-            command=_for_shell(command),
-            console=f"import subprocess; print(subprocess.getoutput({_for_shell(command)!r}))",
+            command=f"\n{command}\n",
+            console=f"\nimport subprocess; print(subprocess.getoutput({command!r}))\n",
         )
 
 
@@ -45,7 +47,7 @@ def install_command(name: str) -> list[str]:
     """The arguments that install a library for the running Python, and keep its numpy."""
     import numpy
 
-    command = [_interpreter(), "-m", "pip", "install"]
+    command = [_interpreter(), "-m", "pip", "install", "--upgrade"]
     if sys.prefix == sys.base_prefix:
         command.append("--user")
         if Path(os.__file__).with_name("EXTERNALLY-MANAGED").exists():  # PEP 668
@@ -56,10 +58,11 @@ def install_command(name: str) -> list[str]:
 def _import_failure(name: str) -> str:
     invalidate_caches()
     try:
-        import_module(name)
+        version = str(getattr(import_module(name), "__version__", ""))
     except (ImportError, AttributeError, SyntaxError, TypeError, ValueError) as error:
         return str(error) or type(error).__name__  # The last four: made for another Python or numpy
-    return ""
+    numbers, oldest = tuple(map(int, re.findall(r"\d+", version))), _OLDEST.get(name, ())
+    return f"{version} < {'.'.join(map(str, oldest))}" if () < numbers < oldest else ""
 
 
 def _interpreter() -> str:

@@ -90,7 +90,7 @@ class Layout(NamedTuple):
 
 
 def read_layout(stream: BinaryIO) -> Layout:
-    """An ``EOFError`` if the file is shorter than its header says."""
+    """An ``EOFError`` if the file does not hold what its header says."""
     size, start = os.fstat(stream.fileno()).st_size, stream.read(227)
     if not start.startswith(b"LASF"):
         raise InputError("{path} is not a LAS or LAZ point cloud.", path=stream.name)
@@ -112,8 +112,9 @@ def read_layout(stream: BinaryIO) -> Layout:
     packed = 0 if header["point_format"] & COMPRESSED else header.count * header["point_size"]
     if not header["points_start"] + packed <= end <= size:
         raise EOFError
-    if not header.count and end - header["points_start"] >= max(header["point_size"], 32):
-        raise EOFError  # Its writer stopped before it had counted the points.
+    spare, width = end - header["points_start"] - packed, max(header["point_size"], 20)
+    if (spare and not spare % width) if packed else (spare >= width and not header.count):
+        raise EOFError  # Its writer stopped before it had counted all the points.
     stream.seek(end)
     records += [_record(stream, True, size) for _ in range(header["extended_count"])]
     return Layout(header, records, padding)

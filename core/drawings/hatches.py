@@ -21,7 +21,7 @@ def hatch(record: Record, field: Field) -> None:
         raise ValueError(record.kind)
     starts = record.indices(92, start=first, end=end)
     with own_plane(record, field, 30) as plane:
-        near = [_path(record, plane, *span) for span in zip(starts, [*starts[1:], end])][0]
+        near, *_ = [_path(record, plane, *span) for span in zip(starts, [*starts[1:], end])]
     for index in record.indices(52, 53, start=end):
         record.turn_angle(index, near.factor)
     lines = record.indices(53, start=end)
@@ -52,7 +52,8 @@ def _path(record: Record, field: Field, start: int, end: int) -> Similarity:
     if int(record.values[start]) & _POLYLINE:
         return move_points(record, field, 10, start=start, end=end)
     starts = record.indices(72, start=start, end=end)
-    return [_edge(record, field, *span) for span in zip(starts, [*starts[1:], end])][0]
+    near, *_ = [_edge(record, field, *span) for span in zip(starts, [*starts[1:], end])]
+    return near
 
 
 def _edge(record: Record, field: Field, start: int, end: int) -> Similarity:

@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 from headless import ROOT, leave, start_qgis
+from zip_libraries import add_libraries
 
 _CREDITS = """\
 The files fr_ign_* are grids of the Institut national de l'information géographique et forestière
@@ -33,6 +34,7 @@ def main() -> None:
     )
     parser.add_argument("--download", action="store_true", help="get the grids from PROJ's CDN")
     parser.add_argument("--no-grids", action="store_true", help="leave users to install them")
+    parser.add_argument("--no-libraries", action="store_true", help="the same for ezdxf and laspy")
     for name in _CONTACTS:
         parser.add_argument(f"--{name}", help="for metadata.txt")
     parser.add_argument("--output", type=Path, default=ROOT / "dist", help="folder for the zip")
@@ -44,6 +46,7 @@ def main() -> None:
         copy = Path(temporary, "source")
         _copy_plugin(copy)
         _add_grids(copy / "grids", [""] * options.download + options.grids)
+        add_libraries(copy / "libraries", wanted=not options.no_libraries)
         version = _complete_metadata(copy / "metadata.txt", vars(options))
         staging = Path(temporary, "staging")
         command = ["pb_tool", "zip", "--quick", "--no-docs", "--plugin_path", str(staging)]
@@ -66,7 +69,7 @@ def _copy_plugin(copy: Path) -> None:
     (copy / "grids").mkdir(parents=True)
     for name in ["pb_tool.cfg", *files["python_files"].split(), *files["extras"].split()]:
         shutil.copy(ROOT / name, copy)
-    for name in set(files["extra_dirs"].split()) - {"grids"}:
+    for name in set(files["extra_dirs"].split()) - {"grids", "libraries"}:
         shutil.copytree(
             ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__", ".*")
         )

@@ -228,6 +228,15 @@ def test_a_truncated_file_is_refused_and_leaves_nothing(name, kept, tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.parametrize("count", [0, 1])
+def test_points_that_the_header_does_not_count_are_not_dropped(count, tmp_path):
+    path = Path(cloud(tmp_path / "in.las", "EPSG:2154", [CENTRE] * 3, "1.2", 1))
+    data = bytearray(path.read_bytes())
+    struct.pack_into("<I", data, 107, count)
+    path.write_bytes(data)
+    assert "damaged" in refusal("reprojectcloud", INPUT=str(path))
+
+
 def test_waveforms_are_refused():
     path = str(shared("clouds") / "simple1_3.las")
     assert "waveforms" in refusal("reprojectcloud", INPUT=path, SOURCE_CRS="EPSG:32632")

@@ -188,12 +188,16 @@ def test_a_stray_entity_stays_but_a_second_site_moves(tmp_path):
     assert list(Moved(drawing, tmp_path).off_by_over_a_millimetre()) == [str(stray)]
 
 
-@pytest.mark.parametrize("pattern", ["ANSI31", "BRICK"])
-def test_a_hatch_pattern_stays_on_the_same_ground(pattern, tmp_path):
+@pytest.mark.parametrize(
+    ("pattern", "angle"), [("ANSI31", 20), ("BRICK", 65)]
+)  # None grazes an edge.
+def test_a_hatch_pattern_stays_on_the_same_ground(pattern, angle, tmp_path):
     drawing = _with_line()
     hatch = drawing.modelspace().add_hatch()
-    hatch.set_pattern_fill(pattern, scale=0.5, angle=20)
-    hatch.paths.add_polyline_path([Vec2(SITE + at) for at in ((0, 0), (30, 1), (29, 20), (1, 25))])
+    hatch.set_pattern_fill(pattern, scale=0.5, angle=angle)
+    hatch.paths.add_polyline_path(
+        [Vec2(SITE + at) for at in ((0, 0), (28, 10), (21, 29), (-7, 19))]
+    )
     (old,), (new,) = (d.modelspace().query("HATCH") for d in Moved(drawing, tmp_path).both)
     lines = [list(hatch_entity(hatch, jiggle_origin=False)) for hatch in (old, new)]
     ends = [

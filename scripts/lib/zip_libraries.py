@@ -1,0 +1,30 @@
+"""The optional libraries that the release zip carries, unpacked and with their licences."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+from headless import ROOT
+
+_PURE_PYTHON = ("--only-binary=:all:", "--platform=any", "--implementation=py")
+
+
+def add_libraries(folder: Path, wanted: bool = True) -> None:
+    """Those of ``scripts/requirements-zip.txt``, which pip checks against their hashes."""
+    folder.mkdir(exist_ok=True)
+    if not wanted:
+        return
+    with tempfile.TemporaryDirectory() as wheels:
+        command = [sys.executable, "-m", "pip", "download", "--no-deps", "--require-hashes"]
+        command += [*_PURE_PYTHON, "--python-version=3.9", "--dest", wheels]
+        command += ["--requirement", str(ROOT / "scripts" / "requirements-zip.txt")]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode:
+            raise SystemExit(f"{done.stderr}The libraries cannot be had. See --no-libraries.")
+        for wheel in Path(wheels).glob("*.whl"):
+            with zipfile.ZipFile(wheel) as archive:
+                archive.extractall(folder, [n for n in archive.namelist() if ".data/" not in n])
