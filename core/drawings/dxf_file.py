@@ -84,8 +84,8 @@ class Drawing:
             self._line_end = start[1].decode()
             stream.seek(len(self._mark))
             text = io.TextIOWrapper(stream, "latin-1", newline=None if start[1] == b"\r" else "\n")
-            for code, value in ascii_tags_loader(text, skip_comments=False):
-                value = value.rstrip("\r")
+            for tag in ascii_tags_loader(text, skip_comments=False):
+                code, value = tag.code, tag.value.rstrip("\r")
                 if code == 0 and value.strip("\x1a \t") == "EOF":
                     yield code, "EOF"
                     return

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ezdxf.math import OCS, Vec3
+from ezdxf.math import OCS, Z_AXIS, Vec3
 
 from .records import Record
 
@@ -67,9 +67,9 @@ def carry_points(
 def extrusion(record: Record) -> Vec3:
     """The unit normal of an entity's plane."""
     if not record.find(210) and not record.find(230):
-        return Vec3(0, 0, 1)
+        return Z_AXIS
     normal = Vec3(record.number(210), record.number(220), record.number(230, 1.0))
-    return normal.normalize() if normal.magnitude else Vec3(0, 0, 1)
+    return normal.normalize() if normal.magnitude else Z_AXIS
 
 
 def is_level(normal: Vec3) -> bool:
@@ -84,7 +84,7 @@ def own_plane(record: Record, field: Field, *elevations: int) -> Iterator[Field]
     A sloping plane turns with the first point that is moved, and is rewritten on leaving.
     """
     normal = extrusion(record)
-    if is_level(normal):
+    if normal is Z_AXIS or is_level(normal):
         yield field if normal.z > 0 else _mirrored(field)
         return
     plane = _SlopingPlane(field, normal, record.number(elevations[0]))

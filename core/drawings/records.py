@@ -29,6 +29,8 @@ class Record:
 
     def find(self, code: int, start: int = 0, end: int | None = None) -> int:
         """The index of the first tag of a code; 0 if there is none."""
+        if code not in self.codes:  # Far quicker than the exception.
+            return 0
         try:
             return self.codes.index(code, start, len(self.codes) if end is None else end)
         except ValueError:
