@@ -25,7 +25,7 @@ def by_proj(rows):
         "+lat_2=44 +x_0=700000 +y_0=6600000 +ellps=GRS80"
     )
     rows = np.array([tuple(row) for row in rows], float)
-    rows[:, :2] = np.transpose(pipeline.transform(rows[:, 0], rows[:, 1]))
+    rows[:, :2] = np.transpose(pipeline.transform(*rows[:, :2].T.tolist()))
     return rows
 
 
