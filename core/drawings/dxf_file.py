@@ -38,6 +38,8 @@ class Drawing:
         self._mark, self._line_end = b"", ""
         try:
             self.records = list(_grouped(self._tags()))
+        except InputError:
+            raise
         except OSError as error:
             raise InputError(
                 "The drawing {path} cannot be read ({cause}).", path=path, cause=error.strerror

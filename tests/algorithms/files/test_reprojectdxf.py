@@ -303,7 +303,9 @@ def test_bad_input_is_refused_with_its_cause_and_no_file(spoil, parameters, word
     _with_line().saveas(path)
     path.write_bytes(spoil(path.read_bytes()))
     paths = {"INPUT": str(path), "OUTPUT": str(tmp_path / "out.dxf")}
-    assert words in refusal("reprojectdxf", **NTF | paths | parameters)
+    message = refusal("reprojectdxf", **NTF | paths | parameters)
+    assert words in message
+    assert ("cut short" in message) == (words == "cut short")
     assert list(tmp_path.iterdir()) == [path]
 
 
