@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsGeometry
 
 from ...core.errors import InputError, PointError
+from ...core.frames import CoordinateSystem
+from ...core.geodesics.unrolling import whole_centroid, wide_geometries
 from ...core.io.wkb import Vertices
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
@@ -21,6 +24,9 @@ from .compat import is_null
 class Batch:
     """The mask of a ``PointError`` raised over a batch has one item for each feature."""
 
+    #: Gives the system of the geometries, in which centroids heed the edge of the map.
+    system: Callable[[], CoordinateSystem] | None = None
+
     def __init__(self, features: list[Any], geometries: list[Any]) -> None:
         self.features = features
         self.geometries = geometries
@@ -30,7 +36,12 @@ class Batch:
 
     def only(self, indices: Array) -> Batch:
         kept = indices.tolist()
-        return Batch([self.features[i] for i in kept], [self.geometries[i] for i in kept])
+        part = Batch([self.features[i] for i in kept], [self.geometries[i] for i in kept])
+        return part.within(self.system)
+
+    def within(self, system: Callable[[], CoordinateSystem] | None) -> Batch:
+        self.system = system
+        return self
 
     @cached_property
     def vertices(self) -> Vertices:
@@ -45,9 +56,10 @@ class Batch:
         first = np.cumsum(vertices.counts) - vertices.counts
         x, y = vertices.x[first], vertices.y[first]
         for index in np.flatnonzero(vertices.counts > 1).tolist():
-            centroid = self.features[index].geometry().centroid()
-            point = None if centroid.isEmpty() else centroid.constGet()
-            x[index], y[index] = (math.nan, math.nan) if point is None else (point.x(), point.y())
+            x[index], y[index] = _centroid(self.geometries[index])
+        if self.system and vertices.x.size > len(self):
+            for index in wide_geometries(vertices, system := self.system()).tolist():
+                x[index], y[index] = whole_centroid(self.geometries[index], system, _centroid)
         return x, y, np.add.reduceat(vertices.z, first) / vertices.counts
 
     def values(self, field: str) -> list[Any]:
@@ -95,6 +107,13 @@ class Batch:
         except PointError as error:
             feature = name_of(self.features[int(np.argmax(error.mask))])
             raise InputError("{name}: {cause}", name=feature, cause=error.message) from error
+
+
+def _centroid(wkb: bytes) -> tuple[float, float]:
+    geometry = QgsGeometry()
+    geometry.fromWkb(wkb)
+    centroid = geometry.centroid()
+    return (math.nan, math.nan) if centroid.isEmpty() else tuple(centroid.asPoint())
 
 
 def _number(value: Any) -> float:

@@ -227,12 +227,12 @@ class Layer:
                 break
             if size >= BATCH_BYTES or len(geometries) >= BATCH_FEATURES:
                 del pool[len(geometries) :]  # Spare ones would keep their geometries alive.
-                yield Batch(pool[:], geometries)
+                yield Batch(pool[:], geometries).within(lambda: self.system)
                 geometries, size = [], 0
             # Several at a time, as long as they are small.
             step = max(1, min(2 * step, _READ_AT_ONCE, step * BATCH_BYTES // (8 * added + 1)))
         if geometries:
-            yield Batch(pool[: len(geometries)], geometries)
+            yield Batch(pool[: len(geometries)], geometries).within(lambda: self.system)
 
     def whole(self, limit: int) -> Batch:
         """Every feature at once, for fits and adjustments. More than ``limit`` are refused."""

@@ -1,7 +1,9 @@
-"""Older QGIS drops the zone of a date and time that it reads from a file. GDAL still has it."""
+"""Older QGIS drops the zone of a time that it reads from a file, and Qt 6 moves a time that the
+computer's own clock skips. GDAL still has both."""
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -21,7 +23,7 @@ _TABLES: WeakKeyDictionary[Run, dict[str, Any]] = WeakKeyDictionary()
 def with_stored_zones(run: Run, source: str, batch: Batch, field: str) -> list[Any]:
     """A field's values, in which each ``QDateTime`` has the zone that its file gives it."""
     values = batch.values(field)
-    if KEEPS_TIME_ZONES or not any(isinstance(value, QDateTime) for value in values):
+    if not any(map(_doubtful, values)):
         return values
     tables = _TABLES.setdefault(run, {})
     if source not in tables:
@@ -32,6 +34,12 @@ def with_stored_zones(run: Run, source: str, batch: Batch, field: str) -> list[A
     if index < 0:
         return values
     return [_zoned(value, table, f.id(), index) for value, f in zip(values, batch.features)]
+
+
+def _doubtful(value: Any) -> bool:
+    return isinstance(value, QDateTime) and (
+        not KEEPS_TIME_ZONES or value.addSecs(-3600).offsetFromUtc() < value.offsetFromUtc()
+    )
 
 
 def _open(layer: Any) -> tuple[Any, Any]:
@@ -53,13 +61,18 @@ def _open(layer: Any) -> tuple[Any, Any]:
 
 def _zoned(value: Any, table: Any, identifier: int, index: int) -> Any:
     """A value that has been edited, or added, and not yet saved is left as it is."""
-    stored = (
-        table.GetFeature(identifier) if isinstance(value, QDateTime) and identifier >= 0 else None
-    )
+    stored = table.GetFeature(identifier) if _doubtful(value) and identifier >= 0 else None
     if stored is None or not stored.IsFieldSetAndNotNull(index):
         return value
     *clock, _, flag = stored.GetFieldAsDateTime(index)
     day, time = value.date(), value.time()
+    skipped = [*day.getDate(), time.hour() - 1, time.minute()]
+    if (
+        flag < _FIRST_ZONE_FLAG
+        and clock == skipped
+        and value.addSecs(-3600).time() != time.addSecs(-3600)
+    ):
+        return datetime.combine(day.toPyDate(), time.addSecs(-3600).toPyTime())
     if flag < _FIRST_ZONE_FLAG or clock != [*day.getDate(), time.hour(), time.minute()]:
         return value
     zoned = QDateTime(value)

@@ -9,6 +9,7 @@ import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core.astronomy import TimeZone, parse_time, to_utc
+from ...core.astronomy.orientation import LAST_YEAR
 from ...core.errors import InputError, PointError
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
@@ -46,7 +47,7 @@ def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime
     if value is None:
         return None
     try:
-        return _in_utc(run, [parse_time(_text(value), date_alone)])[0]
+        return _in_utc(run, [parse_time(time_text(value), date_alone)])[0]
     except (InputError, PointError) as error:
         raise InputError("{name}: {cause}", name=name, cause=error.message) from error
 
@@ -56,9 +57,9 @@ def field_times(
 ) -> Array:
     """A field's times in UTC. With ``date_field``, ``field`` holds only the time of day.
     ``source`` is the parameter that the batch comes from."""
-    texts = [_text(value) for value in with_stored_zones(run, source, batch, field)]
+    texts = [time_text(value) for value in with_stored_zones(run, source, batch, field)]
     if date_field:
-        texts = [f"{_text(day)} {text}" for day, text in zip(batch.values(date_field), texts)]
+        texts = [f"{time_text(day)} {text}" for day, text in zip(batch.values(date_field), texts)]
     written: dict[str, WrittenTime] = {}
     faults: dict[str, Message] = {}
     for text in set(texts):
@@ -82,9 +83,10 @@ def qt_times(utc: Array) -> list[QDateTime]:
     return [QDateTime.fromMSecsSinceEpoch(ms).toUTC() for ms in rounded.astype(np.int64).tolist()]
 
 
-def _text(value: Any) -> str:
+def time_text(value: Any) -> str:
     if isinstance(value, QDateTime) and not value.isValid() and value.date().isValid():
-        return f"{_text(value.date())}T{_text(value.time())}"  # An hour that this computer skips.
+        # An hour that this computer skips.
+        return f"{time_text(value.date())}T{time_text(value.time())}"
     if isinstance(value, (QDateTime, QDate, QTime)):  # Qt writes no zone for its "local time".
         value = value.toString(Qt.DateFormat.ISODateWithMs) or None
     elif isinstance(value, (date, time)):
@@ -94,7 +96,9 @@ def _text(value: Any) -> str:
 
 def _in_utc(run: Run, written: list[WrittenTime]) -> Array:
     zone = TimeZone(run.choice("TIME_ZONE"))
-    clock = instants(np.array([item.clock for item in written], dtype="datetime64[us]"))
+    clock = instants(
+        np.array([item.clock for item in written], dtype="datetime64[us]"), last=LAST_YEAR
+    )
     zoned = np.array([item.offset is not None for item in written], dtype=bool)
     offsets = np.array([item.offset or 0 for item in written], dtype="timedelta64[m]")
     # A time with its own zone is right even in the hour that the stated zone skips or repeats.

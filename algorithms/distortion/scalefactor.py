@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.messages import Message
 from ...core.projections import combined_factor
+from ...core.projections.numerical import NumericalConformal
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
@@ -69,7 +70,11 @@ class ScaleFactor(Algorithm):
     def compute(self, run: Run) -> None:
         layer, unit = Layer(run), run.angle_unit()
         projection, locate = chosen_projection(layer)
-        run.say(Message("Scale and convergence in closed form, exact to rounding."))
+        run.say(
+            Message("Scale and convergence by differentiating the projection, within 10⁻⁸.")
+            if isinstance(projection, NumericalConformal)
+            else Message("Scale and convergence in closed form, exact to rounding.")
+        )
         heights = ellipsoidal_heights(layer)
         if heights is None:
             run.say(Message("There is no height, so the combined factor is left empty."))

@@ -24,6 +24,7 @@ from ..bridge.streaming import Result, stream
 from ..bridge.systems.canvas import Canvas, chosen_canvas, metres_per_unit
 from ..bridge.translation import tr
 from .support.declarations import declare_curve, declare_outlines, declare_target_crs
+from .support.drawing import require_poles_shown, tolerance_on
 from .support.outlines import Outlines, plane_lengths
 from .support.portions import PortionedLayer
 
@@ -95,12 +96,12 @@ class Densify(Algorithm):
         def densify(batch: Batch) -> Result:
             outlines = Outlines(batch)
             codes, feature, closed = outlines.feature_codes(), outlines.feature, outlines.closed
-            with batch.errors_by_feature(outlines.owner):
-                lon, lat, _ = locate(outlines.x, outlines.y)
-                routes = outlines.routes(canvas.ellipsoid, curve, lon, lat)
+            routes = outlines.routes(layer, locate, canvas.ellipsoid, curve)
             run.check_cancelled()
             with batch.errors_by_feature(feature):
-                south = held_poles(routes, outlines.exterior) < 0
+                poles = held_poles(routes, outlines.exterior)
+                south = poles < 0
+                require_poles_shown(canvas, poles > 0, south)
                 parts = trace(routes, longest, canvas.centre, tolerance, feature)
             run.check_cancelled()
             parts = parts.carrying(*outlines.z_and_m())
@@ -129,4 +130,4 @@ def _fineness(run: Run, canvas: Canvas) -> tuple[float, Tolerance | None]:
     if not deviation >= 1e-4:
         raise InputError("The greatest deviation must be at least 0.0001 m.")
     run.say(Message("No segment strays more than {metres:g} m from its curve.", metres=deviation))
-    return longest, Tolerance(deviation, canvas.plane if canvas.system.projection else None)
+    return longest, tolerance_on(canvas, deviation)

@@ -18,10 +18,19 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.systems.canvas import Canvas
-from ..bridge.systems.clicked_points import ClickedPoint, clicked_point
+from ..bridge.systems.clicked_points import ClickedPoint
+from ..bridge.systems.crs import system_of
 from ..bridge.systems.planning import recognise_and_log
+from ..bridge.systems.qgis_operation import crs_from
 from ..bridge.translation import tr
-from .support.declarations import course_fields, declare_curve, declare_max_segment
+from .support.declarations import (
+    course_fields,
+    declare_curve,
+    declare_distance_unit,
+    declare_max_segment,
+    distance_unit,
+)
+from .support.typed_points import line_end, position, typed_angles
 
 
 class DrawGeodesic(Algorithm):
@@ -40,6 +49,7 @@ class DrawGeodesic(Algorithm):
             "ellipsoid of the output CRS, and cut where it crosses the edge of the map, which is "
             "the antimeridian in a geographic CRS."
         )
+        yield tr("A point may also be typed in angles, such as 2°20'13.8\"E, 48°50'11\"N.")
         yield tr(
             "“length” is in metres. “azimuth1” and “azimuth2” are the directions of travel at the "
             "start and at the end, clockwise from true north. Along a geodesic, N cos φ sin Az is "
@@ -62,11 +72,12 @@ class DrawGeodesic(Algorithm):
         )
         yield parameters.number(
             "DISTANCE",
-            tr("Distance (m), if there is no end"),
+            tr("Distance, if there is no end"),
             tr("Along the line, on the ellipsoid."),
             optional=True,
             decimals=4,
         )
+        yield declare_distance_unit()
         yield parameters.angle_unit()
         yield declare_curve()
         yield parameters.crs(
@@ -74,7 +85,7 @@ class DrawGeodesic(Algorithm):
             tr("CRS"),
             tr(
                 "The CRS of the line, and of points typed without one. If it is empty: that of the "
-                "clicked points, or else WGS 84."
+                "clicked points if it can hold the line, or else longitude and latitude."
             ),
             optional=True,
         )
@@ -84,8 +95,13 @@ class DrawGeodesic(Algorithm):
             "OUTPUT", tr("Line"), tr("One feature, in one or more parts."), parameters.LINES
         )
 
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """Processing knows only points in decimal numbers."""
+        typed = {name: "0,0" for name in ("START", "END") if typed_angles(parameters.get(name))}
+        return super().checkParameterValues({**parameters, **typed}, context)
+
     def compute(self, run: Run) -> None:
-        start, end, unit = clicked_point(run, "START"), clicked_point(run, "END"), run.angle_unit()
+        start, end, unit = line_end(run, "START"), line_end(run, "END"), run.angle_unit()
         if start is None:
             raise InputError("Give a start point (START).")
         candidates = (run.crs("CRS"), start.crs, end.crs if end else None)
@@ -95,6 +111,21 @@ class DrawGeodesic(Algorithm):
         system = recognise_and_log(run, Message("CRS"), crs)
         canvas = Canvas(crs, system)
         trace = _trace(run, system, start, end)
+        if run.crs("CRS") is None and not _holds(canvas, trace):
+            left = system.label
+            crs = crs_from("EPSG:4326" if system.frame.modern else system.frame.crs)
+            # A point typed with no CRS stays in that of the other.
+            start = start._replace(crs=start.crs or canvas.crs)
+            end = end and end._replace(crs=end.crs or canvas.crs)
+            system = system_of(crs)
+            canvas, trace = Canvas(crs, system), _trace(run, system, start, end)
+            run.say(
+                Message(
+                    "The line leaves {crs}, so it is drawn in {other}.",
+                    crs=left,
+                    other=system.label,
+                )
+            )
         run.say(
             Message(
                 "Length on the ellipsoid {ellipsoid}: {length:.4f} m.",
@@ -109,17 +140,24 @@ class DrawGeodesic(Algorithm):
         )
 
 
+def _holds(canvas: Canvas, trace: Trace) -> bool:
+    lon, lat = np.vstack(trace.parts).T
+    area = canvas.system.area
+    shown = np.isfinite(canvas.plane(lon, lat)).all()
+    return bool(shown and (area is None or area.contains(lon, lat).all()))
+
+
 def _trace(
     run: Run, system: CoordinateSystem, start: ClickedPoint, end: ClickedPoint | None
 ) -> Trace:
     azimuth, distance = run.optional_number("AZIMUTH"), run.optional_number("DISTANCE")
-    ellipsoid, origin = system.frame.ellipsoid, start.position(run, system)
+    ellipsoid, origin = system.frame.ellipsoid, position(run, start, system)
     drawing = (run.number("MAX_SEGMENT"), Curve(run.choice("CURVE")), system.central_meridian)
     if end is not None and azimuth is None and distance is None:
-        return trace_between(ellipsoid, origin, end.position(run, system), *drawing)
+        return trace_between(ellipsoid, origin, position(run, end, system), *drawing)
     if end is None and azimuth is not None and distance is not None:
         degrees = float(run.angle_unit().to_degrees(azimuth))
-        return trace_from(ellipsoid, origin, degrees, distance, *drawing)
+        return trace_from(ellipsoid, origin, degrees, distance * distance_unit(run), *drawing)
     raise InputError(
         "Give either an end point (END), or both an azimuth (AZIMUTH) and a distance (DISTANCE)."
     )

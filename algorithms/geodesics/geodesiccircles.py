@@ -24,7 +24,8 @@ from ..bridge.streaming import Result, stream
 from ..bridge.systems.canvas import chosen_canvas
 from ..bridge.translation import tr
 from .support.anchors import Anchors
-from .support.declarations import declare_target_crs
+from .support.declarations import declare_distance_unit, declare_target_crs, distance_unit
+from .support.drawing import require_poles_shown
 from .support.expressions import Expression, declare_expression
 from .support.portions import PortionedLayer
 
@@ -44,7 +45,7 @@ class GeodesicCircles(Algorithm):
     def paragraphs(self) -> Iterable[str]:
         yield tr("Draws the points that lie at a given geodesic distance from each centre.")
         yield tr(
-            "Ring k has k times the radius, in metres on the ellipsoid. Its vertices are at equal "
+            "Ring k has k times the radius, measured on the ellipsoid. Its vertices are at equal "
             "steps of azimuth, clockwise from true north, and keep the Z and M of the centre. With "
             "n segments, the sides fall short of the circle by about radius × π² / 2n²."
         )
@@ -57,9 +58,8 @@ class GeodesicCircles(Algorithm):
         yield parameters.layer(
             "INPUT", tr("Centres"), tr("Points. Other geometries count by their centroid.")
         )
-        yield declare_expression(
-            "RADIUS", tr("Radius (m)"), tr("A number, a field or an expression.")
-        )
+        yield declare_expression("RADIUS", tr("Radius"), tr("A number, a field or an expression."))
+        yield declare_distance_unit()
         yield parameters.number(
             "RINGS",
             tr("Number of rings"),
@@ -102,6 +102,7 @@ class GeodesicCircles(Algorithm):
         radii = Expression(layer, "RADIUS")
         if not radii:
             raise InputError("Give a radius (RADIUS).")
+        unit = distance_unit(run)
         canvas, locate = chosen_canvas(layer)
         run.say(Message("Every vertex is at the exact geodesic distance from its centre."))
         anchors, filled = Anchors(layer.has_z, layer.has_m), shape != OUTLINES
@@ -110,12 +111,15 @@ class GeodesicCircles(Algorithm):
 
         def draw(batch: Batch) -> Result:
             lon, lat, _ = locate(*batch.points[:2])
-            radius, count = radii.numbers(batch), len(batch)
+            radius, count = radii.numbers(batch) * unit, len(batch)
             feature, number = np.repeat(np.arange(count), ring.size), np.tile(ring, count)
             inner = np.tile(hole, count)
             with batch.errors_by_feature(feature), np.errstate(over="ignore"):
                 circles = lon[feature], lat[feature], radius[feature] * (number + 1 - inner)
-                parts, south = trace_circles(canvas.ellipsoid, *circles, segments, canvas.centre)
+                parts, north, south = trace_circles(
+                    canvas.ellipsoid, *circles, segments, canvas.centre
+                )
+                require_poles_shown(canvas, north & filled, south & filled)
             run.check_cancelled()
             closed, exterior = np.full(feature.size, filled), np.arange(feature.size) - inner
             paths, is_hole = stitch(parts, closed, exterior, south, canvas.centre)

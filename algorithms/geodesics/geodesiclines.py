@@ -32,6 +32,7 @@ from .support.declarations import (
     declare_curve,
     declare_max_segment,
     declare_target_crs,
+    distance_unit,
 )
 from .support.line_source import LineSource, declare_line_source
 from .support.portions import PortionedLayer, write_copies
@@ -80,7 +81,7 @@ class GeodesicLines(Algorithm):
         yield declare_max_segment()
         yield parameters.number(
             "SPACING",
-            tr("Spacing of the points (m)"),
+            tr("Spacing of the points"),
             tr("For the points along the lines. Both ends always get one."),
             optional=True,
             decimals=3,
@@ -159,7 +160,7 @@ def _spacing(run: Run) -> float:
     spacing = run.optional_number("SPACING")
     if spacing is None or not 0 < spacing < math.inf:
         raise InputError("For points along the lines, give a spacing (SPACING) of more than 0 m.")
-    return spacing
+    return spacing * distance_unit(run)
 
 
 class _PointOutput:

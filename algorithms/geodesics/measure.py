@@ -9,10 +9,13 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...core.angles import AngleUnit
-from ...core.geodesics import Curve
 from ...core.geodesics.measures import end_azimuths, measure_on_ellipsoid, measure_on_grid
+from ...core.geodesics.routes import Routes
+from ...core.geodesics.seams import find_seams
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
+from ...core.projections import Projection
+from ...core.projections.edges import crosses_edge
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
@@ -25,9 +28,7 @@ from ..bridge.systems.planning import plan_and_log, recognise_and_log
 from ..bridge.systems.projection import require_projected
 from ..bridge.translation import tr
 from .support.declarations import course_fields, declare_outlines
-from .support.outlines import Outlines
-
-_ARC_SAG_M = 1e-5
+from .support.outlines import ARC_SAG_M, Outlines
 
 
 class Measure(Algorithm):
@@ -74,19 +75,21 @@ class Measure(Algorithm):
         layer, unit = Layer(run), run.angle_unit()
         locate, ellipsoid = layer.locator(layer.system.frame), layer.system.frame.ellipsoid
         run.say(Message("Computed on the ellipsoid {name}.", name=ellipsoid.name))
-        to_grid, sag = _grid(layer), _ARC_SAG_M / metres_per_unit(layer.crs, layer.system)
+        to_grid, projection = _grid(layer)
+        sag = ARC_SAG_M / metres_per_unit(layer.crs, layer.system)
         kind, kinds = QgsWkbTypes.geometryType(layer.wkb_type), QgsWkbTypes.GeometryType
         lines, polygons = kind != kinds.PolygonGeometry, kind != kinds.LineGeometry
 
         def measure(batch: Batch) -> Result:
             outlines = Outlines(batch, sag)
+            routes = outlines.routes(layer, locate, ellipsoid)
+            seam = find_seams(routes, outlines.feature, layer.system.central_meridian).share
             with batch.errors_by_feature(outlines.owner):
-                routes = outlines.routes(
-                    ellipsoid, Curve.GEODESIC, *locate(outlines.x, outlines.y)[:2]
-                )
                 plane = to_grid(outlines.x, outlines.y)
+            if projection is not None:
+                plane[:, _torn(run, projection, routes)] = np.nan
             run.check_cancelled()
-            shapes = routes, outlines.exterior, outlines.feature
+            shapes = routes, outlines.exterior, outlines.feature, seam
             with batch.errors_by_feature(outlines.feature):
                 true, grid = measure_on_ellipsoid(*shapes), measure_on_grid(*shapes, *plane)
             gaps = np.subtract(grid, true)
@@ -97,19 +100,32 @@ class Measure(Algorithm):
         stream(layer, measure, _line_fields(unit) * lines + _polygon_fields() * polygons)
 
 
-def _grid(layer: Layer) -> Callable[[Array, Array], Array]:
+def _grid(layer: Layer) -> tuple[Callable[[Array, Array], Array], Projection | None]:
     """From the layer's coordinates to metres in the projection; NaN if there is none."""
     run, crs = layer.run, layer.run.crs("PROJECTION")
     if crs is None:
         if layer.system.projection is None:
             run.say(Message("There is no projection (PROJECTION), so grid values are left empty."))
         metres = metres_per_unit(layer.crs, layer.system) if layer.system.projection else np.nan
-        return lambda x, y: np.multiply([x, y], metres)
+        return lambda x, y: np.multiply([x, y], metres), layer.system.projection
     system = recognise_and_log(run, Message("Projection"), crs)
     require_projected(system)
     project = plan_and_log(run, layer.system.horizontal, system, layer.sample)
     metres = metres_per_unit(crs, system)
-    return lambda x, y: np.multiply(project(x, y)[:2], metres)
+    return lambda x, y: np.multiply(project(x, y)[:2], metres), system.projection
+
+
+def _torn(run: Run, projection: Projection, routes: Routes) -> Array:
+    """The vertices from which a side would be drawn right across the map."""
+    inner = np.setdiff1d(np.arange(routes.lon.size), routes.last, assume_unique=True)
+    legs = inner[(np.abs(routes.lat[inner]) < 90) & (np.abs(routes.lat[inner + 1]) < 90)]
+    ends = routes.meridian[legs], routes.meridian[legs + 1]
+    legs = legs[crosses_edge(projection, *ends, routes.lat[legs])]
+    if legs.size:
+        run.warn(
+            Message("Grid values are left empty for features that cross the projection's edge.")
+        )
+    return legs
 
 
 def _line_fields(unit: AngleUnit) -> list[Field]:

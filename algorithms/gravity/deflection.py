@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ...core.datums import NTF
 from ...core.errors import InputError
 from ...core.frames.planning import geoid_frame
-from ...core.gravity import astronomic_deflection, geoid_deflection
+from ...core.gravity import astronomic_deflection, deflection_in_frame, geoid_deflection
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -46,7 +47,7 @@ class DeflectionOfVertical(Algorithm):
             "From astronomy, ξ = Φ − φ and η = (Λ − λ) cos φ. From a geoid, ξ and η are minus its "
             "slopes to the north and to the east, over one cell on each side: relief finer than "
             "the grid is missed, which can be worth several seconds in mountains. Both refer to "
-            "the modern frame's ellipsoid, even if the layer is in NTF."
+            "the modern frame's ellipsoid, even if the layer is in NTF, unless you ask for NTF's."
         )
         yield tr("Example: a geoid that rises 1 cm a kilometre to the north gives ξ = −2.06″.")
 
@@ -68,6 +69,12 @@ class DeflectionOfVertical(Algorithm):
         yield parameters.described(
             parameters.angle_unit(),
             tr("The unit of the astronomic coordinates. Results are in arc seconds."),
+        )
+        yield parameters.flag(
+            "RELATIVE_TO_NTF",
+            tr("Relative to NTF"),
+            tr("Against the normals of Clarke 1880 IGN, for the reduction of work in NTF."),
+            optional=True,
         )
         yield from parameters.crs_checks()
         yield parameters.sink(
@@ -101,11 +108,20 @@ class DeflectionOfVertical(Algorithm):
                 )
             )
 
+        in_ntf = layer.locator(NTF) if run.flag("RELATIVE_TO_NTF") else None
+        if in_ntf is not None:
+            run.say(Message("The deflections are then referred to NTF's ellipsoid."))
+
         def add_deflections(batch: Batch) -> Result:
+            position = locate(batch)
             if geoid is not None:
-                return Result(geoid_deflection(geoid, *locate(batch)))
-            lon, lat = (angles(batch, field, unit) for field in observed)
-            return Result(astronomic_deflection(*locate(batch), lon, lat))
+                found = geoid_deflection(geoid, *position)
+            else:
+                lon, lat = (angles(batch, field, unit) for field in observed)
+                found = astronomic_deflection(*position, lon, lat)
+            if in_ntf is not None:
+                found = deflection_in_frame(found, *position, *in_ntf(*batch.points)[:2])
+            return Result(found)
 
         fields = [
             Field("xi", tr("Deflection to the north, ξ (″)")),

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...core.errors import InputError, PointError
 from ...core.gravity import AltitudeKind, Altitudes, altitudes_from, levelled_altitudes
-from ...core.gravity.altitudes import GPU
+from ...core.gravity.altitudes import GPU, normal_orthometric_altitude, normal_orthometric_number
+from ...core.gravity.anomalies import excess_gravity
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ..bridge import parameters
@@ -23,7 +24,8 @@ from ..bridge.streaming import Rejects, Result, stream
 from ..bridge.translation import tr
 from .support import stations
 
-# In the order of the options, each with the size of its unit. KIND has one more: levelling.
+# In the order of the options, each with the size of its unit. KIND has two more: levelling, and
+# normal-orthometric altitudes.
 _KINDS = (
     (AltitudeKind.NORMAL, 1.0),
     (AltitudeKind.HELMERT, 1.0),
@@ -70,6 +72,11 @@ class Geopotential(Algorithm):
             "gravity. The zero stays that of your values."
         )
         yield tr(
+            "“h_northo”, the normal-orthometric altitude, is Helmert's with the gradient of normal "
+            "gravity: C / (g + 0.1543 mGal/m × H). It does not convert NGF-Lallemand's altitudes, "
+            "which differ from NGF-IGN69's mostly by the errors of the old network."
+        )
+        yield tr(
             "Example: a normal altitude of 1000 m at 45° N is C = 9804.657 m²/s², and a dynamic "
             "altitude of 999.843 m."
         )
@@ -82,7 +89,11 @@ class Geopotential(Algorithm):
             "KIND",
             tr("Kind of value"),
             tr("What the field, or Z, holds."),
-            [*_kind_names(), tr("Levelled difference from the previous benchmark (m)")],
+            [
+                *_kind_names(),
+                tr("Levelled difference from the previous benchmark (m)"),
+                tr("Normal-orthometric altitude (m)"),
+            ],
         )
         yield parameters.field(
             "VALUE_FIELD",
@@ -111,9 +122,7 @@ class Geopotential(Algorithm):
             _kind_names(),
         )
         yield from parameters.crs_checks()
-        yield parameters.sink(
-            "OUTPUT", tr("With altitudes"), tr("The layer with five more fields.")
-        )
+        yield parameters.sink("OUTPUT", tr("With altitudes"), tr("The layer with six more fields."))
         yield parameters.rejected()
 
     def compute(self, run: Run) -> None:
@@ -125,6 +134,7 @@ class Geopotential(Algorithm):
             Field("h_dynamic", names[2]),
             Field("h_normal", names[0]),
             Field("h_helmert", names[1]),
+            Field("h_northo", tr("Normal-orthometric altitude (m)")),
         ]
         run.say(
             Message(
@@ -134,30 +144,45 @@ class Geopotential(Algorithm):
         )
         if index == len(_KINDS):
             _level(layer, fields)
+        elif index > len(_KINDS):
+            run.say(Message("The values are taken as: {kind}.", kind=fields[-1].alias))
+            _convert(layer, fields, None, 1.0)
         else:
             run.say(Message("The values are taken as: {kind}.", kind=names[index]))
             _convert(layer, fields, *_KINDS[index])
 
 
-def _columns(levels: Altitudes) -> list[Array]:
-    return [levels.geopotential, levels.geopotential / GPU, *levels[1:]]
+def _columns(levels: Altitudes, gravity: Array | None) -> list[Array]:
+    number = levels.geopotential
+    orthometric = normal_orthometric_altitude(number, np.nan if gravity is None else gravity)
+    return [number, number / GPU, *levels[1:], orthometric]
 
 
-def _convert(layer: Layer, fields: list[Field], kind: AltitudeKind, unit: float) -> None:
+def _convert(layer: Layer, fields: list[Field], kind: AltitudeKind | None, unit: float) -> None:
+    """With no ``kind``, the values are normal-orthometric altitudes."""
     gravity = layer.field("GRAVITY_FIELD")
     if kind is AltitudeKind.GEOPOTENTIAL and not layer.field("VALUE_FIELD"):
         raise InputError("Name the field that holds the geopotential numbers (VALUE_FIELD).")
     if kind is AltitudeKind.HELMERT and not gravity:
         raise InputError("Helmert altitudes need gravity. Name its field (GRAVITY_FIELD).")
+    if kind is None and not gravity:
+        raise InputError(
+            "Normal-orthometric altitudes need gravity. Name its field (GRAVITY_FIELD)."
+        )
     if not gravity:
         layer.run.say(Message("There is no gravity, so the Helmert altitude is left empty."))
     locate, values = stations.positions(layer), stations.heights(layer, "VALUE_FIELD", False)
 
     def add_kinds(batch: Batch) -> Result:
         measured = batch.numbers(gravity) if gravity else None
-        return Result(
-            _columns(altitudes_from(kind, values(batch) * unit, locate(batch)[1], measured))
+        given = values(batch) * unit
+        if kind is None and measured is not None:
+            excess_gravity(locate(batch)[1], given, measured)
+            given = normal_orthometric_number(given, measured)
+        levels = altitudes_from(
+            kind or AltitudeKind.GEOPOTENTIAL, given, locate(batch)[1], measured
         )
+        return Result(_columns(levels, measured))
 
     stream(layer, add_kinds, fields)
 
@@ -194,7 +219,7 @@ def _level(layer: Layer, fields: list[Field]) -> None:
             )
         )
     output = Sink(run, "OUTPUT", layer.type_for("OUTPUT"), layer.crs, fields, layer)
-    output.write(line.only(undo).features, [column[undo] for column in _columns(levels)])
+    output.write(line.only(undo).features, [column[undo] for column in _columns(levels, measured)])
     Rejects(layer).report()  # None can be set aside: it would break the line.
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.gravity import gravity_anomalies, gravity_disturbance
-from ...core.gravity.anomalies import CRUST_DENSITY, require_density
+from ...core.gravity import gravity_anomalies, gravity_disturbance, marine_anomalies
+from ...core.gravity.anomalies import CRUST_DENSITY, SEA_DENSITY, require_density
+from ...core.gravity.terrain import require_radius, terrain_correction
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -19,6 +20,10 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
 from .support import stations
+from .support.ground import chosen_ground
+
+_USUAL_RADIUS_M = 20_000.0
+_LOWEST_POLDER_M = -10.0
 
 
 class GravityAnomalies(Algorithm):
@@ -39,8 +44,8 @@ class GravityAnomalies(Algorithm):
             "at sea level, less above."
         )
         yield tr(
-            "“bouguer” is the free-air anomaly less 2πGρH, the pull of a flat plate of rock. It "
-            "has no terrain correction."
+            "“bouguer” is the free-air anomaly less 2πGρH, the pull of a flat plate of rock. With "
+            "a DEM, “terrain” is the terrain correction and “bouguer_c” the complete anomaly."
         )
         yield tr(
             "“disturb” is the gravity disturbance, g + A − γ(h). It is empty unless you name a "
@@ -91,9 +96,35 @@ class GravityAnomalies(Algorithm):
             ),
             default=True,
         )
+        yield parameters.choice(
+            "BELOW_SEA",
+            tr("Negative altitudes"),
+            tr(
+                "At sea, gravity is taken at sea level, and the Bouguer plate replaces water of "
+                "1027 kg/m³ with rock. This applies to the DEM too."
+            ),
+            [tr("Stations on land below sea level"), tr("Depths of water under stations at sea")],
+            default=None,
+        )
+        yield parameters.raster(
+            "DEM",
+            tr("DEM, for the terrain correction"),
+            tr("Altitudes in any CRS. Relief finer than its pixels is missed."),
+            optional=True,
+        )
+        yield parameters.number(
+            "TERRAIN_RADIUS",
+            tr("Radius of the terrain correction (m)"),
+            tr("The DEM must reach this far around each station. The Earth is taken as flat."),
+            _USUAL_RADIUS_M,
+            optional=True,
+            decimals=1,
+        )
         yield from parameters.crs_checks()
         yield parameters.sink(
-            "OUTPUT", tr("With anomalies"), tr("The layer with four more fields.")
+            "OUTPUT",
+            tr("With anomalies"),
+            tr("The layer with four more fields, or six with a DEM."),
         )
         yield parameters.rejected()
 
@@ -107,8 +138,7 @@ class GravityAnomalies(Algorithm):
         )
         run.say(
             Message(
-                "Normal gravity of GRS80 in closed form. Bouguer plate of {density:g} kg/m³, with "
-                "no terrain correction.",
+                "Normal gravity of GRS80 in closed form. Bouguer plate of {density:g} kg/m³.",
                 density=density,
             ),
             Message("The atmospheric correction is added to gravity.")
@@ -117,16 +147,35 @@ class GravityAnomalies(Algorithm):
         )
         if not ellipsoidal:
             run.say(Message("There is no ellipsoidal height, so the disturbance is left empty."))
+        at_sea = run.raw("BELOW_SEA") is not None and run.choice("BELOW_SEA") == 1
+        if at_sea:
+            run.say(Message("Negative altitudes are depths of water under stations at sea level."))
+        reduce = marine_anomalies if at_sea else gravity_anomalies
+        ground, radius = chosen_ground(layer), run.number("TERRAIN_RADIUS")
+        if ground is not None:
+            require_radius(radius)
+            run.say(Message("Terrain corrections within {radius:g} m.", radius=radius))
 
         def add_anomalies(batch: Batch) -> Result:
-            lat, gravity = locate(batch)[1], batch.numbers(field)
-            anomalies = gravity_anomalies(lat, altitudes(batch), gravity, density, atmosphere)
+            (lon, lat), gravity, altitude = locate(batch), batch.numbers(field), altitudes(batch)
+            anomalies = reduce(lat, altitude, gravity, density, atmosphere)
+            if run.raw("BELOW_SEA") is None and (altitude < _LOWEST_POLDER_M).any():
+                run.warn(
+                    Message(
+                        "Some altitudes are below −10 m, and are taken as those of stations on "
+                        "land. If they are depths of water, each 100 m makes the free-air anomaly "
+                        "31 mGal too low. Say which they are (BELOW_SEA)."
+                    )
+                )
             disturbance = np.full(len(batch), np.nan)
             if ellipsoidal:
                 disturbance = gravity_disturbance(
                     lat, batch.numbers(ellipsoidal), gravity, atmosphere
                 )
-            return Result([*anomalies, disturbance])
+            if ground is None:
+                return Result([*anomalies, disturbance])
+            terrain = terrain_correction(ground, lon, lat, radius, density, SEA_DENSITY * at_sea)
+            return Result([*anomalies, disturbance, terrain, anomalies.bouguer + terrain])
 
         fields = [
             Field("normal_g", tr("Normal gravity on the ellipsoid (mGal)")),
@@ -134,4 +183,9 @@ class GravityAnomalies(Algorithm):
             Field("bouguer", tr("Simple Bouguer anomaly (mGal)")),
             Field("disturb", tr("Gravity disturbance (mGal)")),
         ]
+        if ground is not None:
+            fields += [
+                Field("terrain", tr("Terrain correction (mGal)")),
+                Field("bouguer_c", tr("Complete Bouguer anomaly (mGal)")),
+            ]
         stream(layer, add_anomalies, fields)

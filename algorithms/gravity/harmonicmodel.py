@@ -72,7 +72,8 @@ class HarmonicSynthesis(Algorithm):
             "and rasters, are on the ellipsoid. A raster is in degrees of longitude and latitude."
         )
         yield tr(
-            "As in ICGEM's service, the model keeps its own GM and tide system, and the zero of ζ "
+            "As in ICGEM's service, the model keeps its own GM and, by default, its tide "
+            "system. The zero of ζ "
             "has the reference ellipsoid's potential. It is thus up to a metre from a national "
             "zero of altitudes: “Fit a geoid to GNSS and levelling” adapts a raster of ζ to one."
         )

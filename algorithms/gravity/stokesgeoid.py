@@ -13,7 +13,7 @@ from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
 from ...core.frames.planning import geoid_frame
 from ...core.gravity import RegionalGeoid, stokes_geoid
-from ...core.gravity.stokes import ENOUGH_COVERAGE, MAX_CELLS
+from ...core.gravity.stokes import ENOUGH_COVERAGE, MAX_CELLS, Relief
 from ...core.grids import Grid
 from ...core.grids.loader import GEOID_TYPE
 from ...core.messages import Message
@@ -89,6 +89,22 @@ class StokesGeoid(Algorithm):
             tr("On the same cells as the anomalies."),
             optional=True,
         )
+        yield parameters.choice(
+            "RELIEF",
+            tr("Treatment of the relief"),
+            tr(
+                "All but the first need the altitudes, and compute the terrain corrections from "
+                "them unless they are given. Normal altitudes, as in NGF-IGN69, go with a "
+                "quasigeoid: ζ = N − H × Bouguer anomaly / γ."
+            ),
+            [
+                tr("Only what is given"),
+                tr("Geoid, by Helmert's condensation"),
+                tr("Quasigeoid, from that geoid"),
+                tr("Quasigeoid, by Molodensky's first term"),
+            ],
+            default=None,
+        )
         yield parameters.advanced(
             parameters.flag(
                 "KEEP_MARGINS",
@@ -112,7 +128,8 @@ class StokesGeoid(Algorithm):
         terrain, altitudes = (_alongside(run, name, source) for name in ("TERRAIN", "ALTITUDES"))
         model = chosen_global_model(run)
         progress = part_of(run.progress, READING, 1)
-        geoid = stokes_geoid(anomalies, model, cap, terrain, altitudes, progress)
+        relief = Relief(0 if run.raw("RELIEF") is None else run.choice("RELIEF"))
+        geoid = stokes_geoid(anomalies, model, cap, terrain, altitudes, progress, relief)
         run.say(
             Message(
                 "Remove and restore, over GRS80. Stokes's integral by FFT along parallels, with "
@@ -120,12 +137,7 @@ class StokesGeoid(Algorithm):
                 cap=cap,
             )
         )
-        if terrain is not None:
-            run.say(Message("Terrain corrections are added to the anomalies."))
-        if altitudes is not None:
-            run.say(
-                Message("The indirect effect of condensing the ground is added, for 2670 kg/m³.")
-            )
+        _tell_relief(run, relief, terrain is not None, altitudes is not None)
         if cap * model.degree < 180:
             run.warn(
                 Message(
@@ -177,6 +189,20 @@ def _alongside(run: Run, name: str, source: Raster) -> Array | None:
         )
     scale = raster.heights().require(run, altitudes=True).scale if name == "ALTITUDES" else 1
     return _grid(raster).values[0] * scale
+
+
+def _tell_relief(run: Run, relief: Relief, has_terrain: bool, has_altitudes: bool) -> None:
+    if relief is Relief.MOLODENSKY:
+        run.say(Message("Molodensky's first term is added to the anomalies: this is a quasigeoid."))
+        return
+    if has_terrain:
+        run.say(Message("Terrain corrections are added to the anomalies."))
+    elif relief is not Relief.AS_GIVEN:
+        run.say(Message("Terrain corrections are computed from the altitudes, within the cap."))
+    if has_altitudes:
+        run.say(Message("The indirect effect of condensing the ground is added, for 2670 kg/m³."))
+    if relief is Relief.HELMERT_QUASIGEOID:
+        run.say(Message("The geoid is turned into a quasigeoid, by the Bouguer anomalies."))
 
 
 def _tell_residuals(run: Run, geoid: RegionalGeoid) -> None:

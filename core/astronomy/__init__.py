@@ -16,7 +16,7 @@ from .azimuth import AzimuthMethod, MarkAzimuth, laplace_azimuth, mark_azimuth
 from .bodies import POLARIS, SUN, ApparentPlace, Star, apparent_place, equation_of_time
 from .orientation import EarthOrientation
 from .position import AstronomicPosition, PositionMethod, astronomic_position
-from .sidereal import mean_sidereal_time, true_sidereal_time
+from .sidereal import longitude_by_transit, mean_sidereal_time, true_sidereal_time
 from .sights import Limb, Sights
 from .sky import sky_position
 from .triangle import (
@@ -57,6 +57,7 @@ __all__ = [
     "julian_date",
     "laplace_azimuth",
     "leap_seconds",
+    "longitude_by_transit",
     "mark_azimuth",
     "mean_sidereal_time",
     "parallactic_angle",

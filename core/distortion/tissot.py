@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..angles import sin_cos, to_degrees, to_radians, wrap_azimuth
 from ..ellipsoid import Ellipsoid
 from ..numerics.arrays import Array, blockwise
+from ..numerics.slopes import smoother_slope
 from ..projections.base import MM_PER_KM
 
 #: From degrees to metres on the map, with NaN where the map is not defined.
@@ -97,15 +98,5 @@ def _derivatives(ellipsoid: Ellipsoid, plane: Plane, lon: Array, lat: Array) -> 
     parallel, meridian = ellipsoid.parallel_radius(lat), ellipsoid.meridian_radius(lat)
     east = to_degrees(np.minimum(_STEP_M / parallel, _LONGEST_STEP))
     north, centre = to_degrees(_STEP_M / meridian), image(0, 0)
-    eastward = _slope(lambda k: image(k * east, 0) - centre) / (parallel * to_radians(east))
-    return [*eastward, *_slope(lambda k: image(0, k * north) - centre) / _STEP_M]
-
-
-def _slope(moved: Callable[[int], Array]) -> Array:
-    """The change for one step, taken on the smoother side: a map has edges, seams and tears."""
-    slopes, bends = [], []
-    for way in (1, -1):
-        near, far = moved(way), moved(2 * way)
-        slopes.append(way * (2 * near - far / 2))
-        bends.append(np.nan_to_num(np.hypot(*(far - 2 * near)), nan=np.inf))
-    return np.where(bends[0] <= bends[1], slopes[0], slopes[1])
+    eastward = smoother_slope(lambda k: image(k * east, 0) - centre) / (parallel * to_radians(east))
+    return [*eastward, *smoother_slope(lambda k: image(0, k * north) - centre) / _STEP_M]

@@ -12,6 +12,7 @@ from ..datums import Frame, VerticalFrame
 from ..errors import CrsError
 from ..numerics.arrays import Array
 from ..projections import ConformalProjection, Projection
+from ..projections.numerical import as_conformal
 
 _POLE = 90 + 1e-11  # 100 grads must pass.
 
@@ -64,14 +65,17 @@ class CoordinateSystem:
                 "Lambert-93 or a CC zone.",
                 crs=self.label,
             )
-        if not isinstance(self.projection, ConformalProjection):
+        if isinstance(self.projection, ConformalProjection):
+            return self.projection
+        conformal = as_conformal(self.projection, self.area)
+        if conformal is None:
             raise CrsError(
-                "{crs} is not a conformal Lambert, Mercator or transverse Mercator projection of "
-                "the ellipsoid (the web's Pseudo-Mercator is not: its scale changes with "
-                "direction). Choose another projection (PROJECTION).",
+                "{crs} is not a conformal projection of the ellipsoid: its scale changes with "
+                "direction, as that of the web's Pseudo-Mercator does. Choose another projection "
+                "(PROJECTION).",
                 crs=self.label,
             )
-        return self.projection
+        return conformal
 
     def decode(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Flat plane or geographic coordinates to degrees from Greenwich; NaN if impossible."""

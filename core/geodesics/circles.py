@@ -35,8 +35,8 @@ def ring_layout(rings: int, bands: bool) -> tuple[Array, Array]:
 
 def trace_circles(
     ellipsoid: Ellipsoid, lon: Array, lat: Array, radius: Array, segments: int, centre: float | None
-) -> tuple[Paths, Array]:
-    """Clockwise rings from due north, cut as by ``trace``, and whether each holds the south pole.
+) -> tuple[Paths, Array, Array]:
+    """Clockwise rings from north, cut as by ``trace``, and which hold the north and south poles.
 
     Circle i has the places 2i to 2i + 1. Near a pole, it gets more segments than were asked for.
     """
@@ -68,4 +68,4 @@ def trace_circles(
     rings = subdivided(rings, follow, pieces_for).unrolled()
     if centre is not None:
         rings = cut_paths(rings, centre, partial(on_curve, follow))
-    return rings, radius > quadrant + arc
+    return rings, radius > quadrant - arc, radius > quadrant + arc

@@ -74,6 +74,17 @@ class Routes:
         """How many times each ring goes eastwards round the axis."""
         return np.rint((self.lon[self.last] - self.lon[self.first]) / 360) * self.closed
 
+    def only(self, chosen: Array) -> Routes:
+        """The routes for which ``chosen`` is true."""
+        kept = np.repeat(chosen, self.sizes)
+        columns = (a[kept] for a in (self.meridian, self.lon, self.lat, self.turn, self.step))
+        meridian, lon, lat, turn, step = columns
+        course = Course(*(values[kept] for values in self.course))
+        sizes, closed = self.sizes[chosen], self.closed[chosen]
+        return Routes(
+            self.ellipsoid, self.curve, sizes, closed, meridian, lon, lat, turn, step, course
+        )
+
     def total(self, of_vertices: Array) -> Array:
         """The sum over each route."""
         return np.add.reduceat(of_vertices, self.first)

@@ -18,6 +18,8 @@ from .normal_field import GRS80_FIELD, MGAL, require_heights
 GPU = 10.0
 #: How fast gravity falls with height inside the crust, in s⁻² (Poincaré and Prey).
 PREY_GRADIENT = 0.848e-6
+#: The same for normal gravity.
+NORMAL_GRADIENT = 3.086e-6
 
 
 class AltitudeKind(Enum):
@@ -75,6 +77,22 @@ def _convert(
         normal = number / _mean_normal_gravity(lat, normal)
     helmert = 2 * number / (gravity + np.sqrt(gravity * gravity + 2 * PREY_GRADIENT * number))
     return number, number / at_45, normal, helmert
+
+
+def normal_orthometric_altitude(geopotential: ArrayLike, gravity_mgal: ArrayLike) -> Array:
+    """H = C / (g + 0.1543 mGal/m × H), in metres, from C in m²/s² and gravity on the ground.
+
+    It is Helmert's formula with the gradient of normal gravity (*altitude orthométrique normale*;
+    Duquenne, *Cours de géodésie*, physical geodesy, eq. 68).
+    """
+    number, gravity = np.asarray(geopotential, dtype=float), np.multiply(gravity_mgal, MGAL)
+    return 2 * number / (gravity + np.sqrt(gravity * gravity + 2 * NORMAL_GRADIENT * number))
+
+
+def normal_orthometric_number(altitude: Array, gravity_mgal: Array) -> Array:
+    """The way back: C in m²/s²."""
+    require_heights(altitude)
+    return altitude * (gravity_mgal * MGAL + NORMAL_GRADIENT * altitude / 2)
 
 
 def _mean_normal_gravity(lat: Array, height: Array) -> Array:

@@ -18,6 +18,7 @@ from .normal_field import GRS80_FIELD, MGAL, require_heights
 GRAVITATIONAL_CONSTANT = 6.6743e-11
 #: The conventional density of the crust, in kg/m³.
 CRUST_DENSITY = 2670.0
+SEA_DENSITY = 1027.0
 #: No free-air anomaly on Earth reaches 1000 mGal.
 MAX_ANOMALY_MGAL = 1500.0
 
@@ -47,6 +48,32 @@ def gravity_anomalies(
     require_density(density)
     compute = partial(_anomalies, plate_gradient(density), atmosphere)
     return Anomalies(*blockwise(compute, lat, altitude, gravity_mgal))
+
+
+def marine_anomalies(
+    lat: ArrayLike,
+    ground: ArrayLike,
+    gravity_mgal: ArrayLike,
+    density: float = CRUST_DENSITY,
+    atmosphere: bool = True,
+) -> Anomalies:
+    """The same where a negative ``ground``, in metres, is the sea bed under a station at sea level.
+
+    The Bouguer anomaly then replaces the water with rock.
+    """
+    require_heights(np.asarray(ground, dtype=float))
+    found = gravity_anomalies(lat, np.maximum(ground, 0), gravity_mgal, density, atmosphere)
+    water = plate_gradient(density - SEA_DENSITY) * np.minimum(ground, 0)
+    return found._replace(bouguer=found.bouguer - water)
+
+
+def quasigeoid_separation(lat: ArrayLike, altitude: ArrayLike, free_air: ArrayLike) -> Array:
+    """ζ − N in metres, to add to a geoid for normal altitudes: −H Δg_B / γ, and 0 at sea.
+
+    ``free_air`` is in mGal (Duquenne, *Cours de géodésie*, physical geodesy, eq. 80).
+    """
+    land = np.maximum(altitude, 0)
+    return (plate_gradient() * land - np.asarray(free_air)) * land / GRS80_FIELD.gravity_mgal(lat)
 
 
 def require_density(density: float) -> None:

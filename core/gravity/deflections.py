@@ -80,6 +80,18 @@ def _astronomic(lon: Array, lat: Array, true_lon: Array, true_lat: Array) -> tup
     return _completed(xi, eta, lat)
 
 
+def deflection_in_frame(
+    deflection: Deflection, lon: Array, lat: Array, other_lon: Array, other_lat: Array
+) -> Deflection:
+    """The same plumb lines, against the normals of another frame such as NTF.
+
+    The points are given in the deflection's frame and in the other, in degrees from Greenwich.
+    """
+    east = deflection.eta * DEGREES_PER_ARC_SECOND / sin_cos(lat)[1]
+    north = deflection.xi * DEGREES_PER_ARC_SECOND
+    return astronomic_deflection(other_lon, other_lat, lon + east, lat + north)
+
+
 def geoid_deflection(geoid: Separation, lon: ArrayLike, lat: ArrayLike) -> Deflection:
     """Minus the slope of a geoid, taken over one step of its grid on each side of the point."""
     return Deflection(*blockwise(partial(_from_slope, geoid), lon, lat))

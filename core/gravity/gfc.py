@@ -15,13 +15,15 @@ from ..numerics.arrays import Array
 from ..numerics.progress import Progress, silent
 from ..text import TextFile
 from ..text.numbers import parse_number
+from .gfc_time import Timeline
 from .harmonics import MAX_DEGREE, HarmonicModel
 from .normal_field import GRS80_FIELD
 
 MAX_BYTES = 2_000_000_000
 MAX_HEADER_LINES = 5000
 
-_STATIC, _IN_TIME = ("gfc", "gfct"), ("dot", "trnd", "acos", "asin")
+_IN_TIME = ("dot", "trnd", "acos", "asin")
+_KEYS = ("gfc", "gfct", *_IN_TIME)
 # Models made from ellipsoidal harmonics, such as EGM2008, go on in degree past their last order.
 _LAST_COMPLETE_ORDER = 2159
 # Times n⁻²: a thousand times Kaula's rule, and five times C20.
@@ -31,9 +33,15 @@ Lines = Iterator[tuple[int, str]]
 
 
 def read_gfc(
-    path: str | os.PathLike[str], degree: int | None = None, progress: Progress = silent
+    path: str | os.PathLike[str],
+    degree: int | None = None,
+    progress: Progress = silent,
+    epoch: float | None = None,
 ) -> HarmonicModel:
-    """A model of the Earth's field, whole or up to ``degree``. A damaged file is refused."""
+    """A model of the Earth's field, whole or up to ``degree``. A damaged file is refused.
+
+    Terms in time are taken at ``epoch``, a decimal year, which a file in format 2.0 needs.
+    """
     file = TextFile(path, max_bytes=MAX_BYTES)
     lines = enumerate(file, 1)
     header = _header(file, lines)
@@ -51,7 +59,21 @@ def read_gfc(
             file=file.path.name,
             limit=int(min(last, MAX_DEGREE)),
         )
-    coefficients, varies = _coefficients(file, lines, degree, int(last), progress)
+    has_spans = header.get("format", "").lower() == "icgem2.0"
+    if epoch is not None and not 1900 <= epoch <= 2100:
+        raise InputError("The model's epoch (MODEL_EPOCH) must be a year, such as 2010.5.")
+    timeline = None
+    if has_spans or epoch is not None:
+        timeline = Timeline(math.nan if epoch is None else epoch, has_spans)
+    coefficients, varies = _coefficients(file, lines, degree, int(last), progress, timeline)
+    if timeline and varies and not timeline.covered:
+        raise InputError(
+            "{file} changes with time. Give an epoch (MODEL_EPOCH) from {first:.1f} to before "
+            "{last:.1f}.",
+            file=file.path.name,
+            first=timeline.first,
+            last=timeline.last,
+        )
     _complete(file, coefficients)
     ratios = (
         gm / GRS80_FIELD.gm * coefficients[0, 0, 0],
@@ -66,7 +88,9 @@ def read_gfc(
         )
     coefficients.flags.writeable = False
     name, tide = header.get("modelname", file.path.stem), header.get("tide_system", "")
-    return HarmonicModel(name[:60], gm, radius, coefficients, tide[:60], varies)
+    return HarmonicModel(
+        name[:60], gm, radius, coefficients, tide[:60], varies, epoch if varies else None
+    )
 
 
 def _damaged(file: TextFile, cause: Message) -> InputError:
@@ -110,12 +134,18 @@ def _number(word: str) -> float:
 
 
 def _coefficients(
-    file: TextFile, lines: Lines, degree: int, last: int, progress: Progress
+    file: TextFile,
+    lines: Lines,
+    degree: int,
+    last: int,
+    progress: Progress,
+    timeline: Timeline | None,
 ) -> tuple[Array, bool]:
     """NaN where the file has no line, and whether it has terms in time."""
     size = degree + 1
     table = np.full((2, size, size), np.nan)
     cells: Any = table.reshape(-1).data  # Far quicker than numpy, one item at a time.
+    changes: list[tuple[int, float, float]] = []
     varies, width, cut_short = False, 0, 0
     for number, line in lines:
         if number % 8192 == 0:
@@ -123,12 +153,19 @@ def _coefficients(
         words = line.lower().replace("d-", "e-").replace("d+", "e+").split()
         if not words or words[0].startswith("#"):
             continue
-        if words[0] in _IN_TIME:
-            varies = True
+        varies |= words[0] in _IN_TIME
+        if words[0] in _IN_TIME and timeline is None:
             continue
         n, m, cosine, sine = _terms(words)
+        weight: float | None = 1.0
+        if timeline and words[0] != "gfc":
+            varies = True
+            try:
+                weight = timeline.weight(words, n, m)
+            except ValueError:
+                n = -1
         if not (
-            words[0] in _STATIC
+            words[0] in _KEYS
             and 0 <= m <= n <= last
             and (abs(cosine) + abs(sine)) * n * n < _LARGEST_COEFFICIENT
         ):
@@ -136,8 +173,11 @@ def _coefficients(
             raise _damaged(file, cause)
         if words[0] == "gfc":
             cut_short, width = number * (len(words) < width), len(words)
-        if n <= degree:
+        if n <= degree and weight is not None:
             at = n * size + m
+            if words[0] in _IN_TIME:
+                changes.append((at, weight * cosine, weight * sine))
+                continue
             if not math.isnan(cells[at]):
                 raise InputError(
                     "Line {line} of {file} gives degree {n}, order {m} a second time. Take a "
@@ -150,6 +190,9 @@ def _coefficients(
             cells[at], cells[at + size * size] = cosine, sine
     if cut_short:
         raise _damaged(file, Message("its last line, {line}, is cut short", line=cut_short))
+    for at, cosine, sine in changes:
+        cells[at] += cosine
+        cells[at + size * size] += sine
     return table, varies
 
 

@@ -43,7 +43,8 @@ class Functionals(NamedTuple):
 class HarmonicModel:
     """``coefficients[0]`` holds the fully normalised C[n, m], and ``coefficients[1]`` S[n, m].
 
-    ``varies`` is true if the file had terms in time, which are left out.
+    ``varies`` is true if the file had terms in time, which are taken at ``epoch``, a decimal
+    year, or else left out.
     """
 
     name: str
@@ -52,6 +53,7 @@ class HarmonicModel:
     coefficients: Array = field(repr=False)
     tide_system: str = ""
     varies: bool = False
+    epoch: float | None = None
 
     def __post_init__(self) -> None:
         shape = np.shape(self.coefficients)
@@ -74,13 +76,15 @@ class HarmonicModel:
         """What the user should know of the model."""
         yield Message(
             "Global model {name}, to degree {degree} (details of about {km:.0f} km); tide system: "
-            "{tide}, left as it is.",
+            "{tide}.",
             name=self.name,
             degree=self.degree,
             km=20_000 / max(self.degree, 1),
             tide=self.tide_system or Message("not stated"),
         )
-        if self.varies:
+        if self.epoch is not None:
+            yield Message("The model is taken at the epoch {epoch:.3f}.", epoch=self.epoch)
+        elif self.varies:
             yield Message("The model's drifts and periodic terms are left out.")
 
     def at_points(

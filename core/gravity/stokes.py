@@ -7,6 +7,7 @@ sphere exactly (Haagmans, de Min and van Gelderen, 1993).
 from __future__ import annotations
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +18,10 @@ from ..errors import InputError
 from ..grids import Grid
 from ..numerics.arrays import Array
 from ..numerics.progress import Progress, part_of, silent
-from .anomalies import MAX_ANOMALY_MGAL, plate_gradient
+from .anomalies import MAX_ANOMALY_MGAL, plate_gradient, quasigeoid_separation
 from .harmonics import HarmonicModel
 from .normal_field import GRS80_FIELD, LOWEST_M
+from .terrain import gridded_terrain_correction, molodensky_term
 
 MAX_CELLS = 4_000_000
 MAX_CAP = 10.0
@@ -29,6 +31,19 @@ ENOUGH_COVERAGE = 0.98
 _WEAKEST_ANOMALIES_MGAL = 0.2
 _MAX_KERNEL_CELLS = 500_000
 _NEAR = 2  # Cells, on each side, over which the kernel's peak is integrated exactly.
+
+
+class Relief(IntEnum):
+    """What is drawn from the altitudes. The values are those of ``RELIEF``.
+
+    ``HELMERT`` computes the terrain corrections unless they are given, and ``HELMERT_QUASIGEOID``
+    then turns N into ζ. ``MOLODENSKY`` gives ζ at once, by the first term of his series.
+    """
+
+    AS_GIVEN = 0
+    HELMERT = 1
+    HELMERT_QUASIGEOID = 2
+    MOLODENSKY = 3
 
 
 class RegionalGeoid(NamedTuple):
@@ -47,31 +62,39 @@ def stokes_geoid(
     terrain: Array | None = None,
     altitudes: Array | None = None,
     progress: Progress = silent,
+    relief: Relief = Relief.AS_GIVEN,
 ) -> RegionalGeoid:
     """Heights over GRS80, from free-air anomalies in mGal within ``cap`` degrees of each node.
 
     With ``terrain`` corrections in mGal, and the ``altitudes`` of the nodes for the indirect
     effect, this is Helmert's second condensation. Where there is no anomaly, the model's stands.
+    ``relief`` draws more from the altitudes.
     """
     values = anomalies.values[0]
     _require_anomalies(values)
     _require_cap(anomalies, cap)
+    if altitudes is not None:
+        _require_filled(altitudes, values, -LOWEST_M, "ALTITUDES")
+        altitudes = np.maximum(np.where(np.abs(altitudes) <= -LOWEST_M, altitudes, np.nan), 0)
+    _require_inputs(relief, terrain, altitudes)
+    _kernel_size(anomalies, cap)
+    if altitudes is not None and relief is Relief.MOLODENSKY:
+        values, altitudes = values + molodensky_term(anomalies, altitudes, values, cap), None
+    elif altitudes is not None and relief is not Relief.AS_GIVEN and terrain is None:
+        values = values + gridded_terrain_correction(anomalies, altitudes, cap)
     if terrain is not None:
         _require_filled(terrain, values, MAX_ANOMALY_MGAL, "TERRAIN")
         values = values + terrain
-    if altitudes is not None:
-        _require_filled(altitudes, values, -LOWEST_M, "ALTITUDES")
     lon, lat = anomalies.nodes()
     globally = model.on_lattice(lon[0], lat[:, 0], progress=part_of(progress, 0, 0.5))
     residuals = values - globally.gravity_anomaly
     potential, coverage = _integrate(anomalies, residuals, cap, part_of(progress, 0.5, 1))
     if altitudes is not None:
-        potential -= (
-            plate_gradient()
-            / 2
-            * np.maximum(np.where(np.abs(altitudes) <= -LOWEST_M, altitudes, np.nan), 0) ** 2
-        )
+        potential -= plate_gradient() / 2 * altitudes**2
     heights = globally.height_anomaly + potential / GRS80_FIELD.gravity_mgal(lat[:, :1])
+    if altitudes is not None and relief is Relief.HELMERT_QUASIGEOID:
+        free_air = np.where(np.isnan(values), globally.gravity_anomaly, anomalies.values[0])
+        heights += quasigeoid_separation(lat[:, :1], altitudes, free_air)
     return RegionalGeoid(heights, residuals, coverage)
 
 
@@ -91,6 +114,13 @@ def _require_anomalies(values: Array) -> None:
             "anomalies in mGal, and declare the raster's no-data value.",
             value=float(known.max()),
         )
+
+
+def _require_inputs(relief: Relief, terrain: Array | None, altitudes: Array | None) -> None:
+    if relief is not Relief.AS_GIVEN and altitudes is None:
+        raise InputError("This treatment of the relief needs the altitudes (ALTITUDES).")
+    if relief is Relief.MOLODENSKY and terrain is not None:
+        raise InputError("Molodensky's term stands for the terrain corrections. Remove TERRAIN.")
 
 
 def _require_filled(values: Array, anomalies: Array, limit: float, name: str) -> None:
@@ -119,17 +149,25 @@ def _require_cap(grid: Grid, cap: float) -> None:
         )
 
 
-def _integrate(grid: Grid, residuals: Array, cap: float, progress: Progress) -> tuple[Array, Array]:
-    """The disturbing potential, in mGal·m, and the coverage."""
-    rows, columns = residuals.shape
-    lats = grid.south + grid.lat_step * np.arange(rows)
+def _kernel_size(grid: Grid, cap: float) -> tuple[int, int]:
+    """Rows and columns on each side of a node. Too many are refused."""
     tall = int(cap / grid.lat_step)
-    wide = int(cap / math.cos(math.radians(np.abs(lats).max())) * 1.6 / grid.lon_step)
+    wide = int(
+        cap / math.cos(math.radians(max(-grid.area.south, grid.area.north))) * 1.6 / grid.lon_step
+    )
     if tall * wide > _MAX_KERNEL_CELLS or max(tall, wide) > _MAX_KERNEL_CELLS // 200:
         raise InputError(
             "The cap spans too many cells. Choose a smaller one (CAP), or average the raster on "
             "larger cells."
         )
+    return tall, wide
+
+
+def _integrate(grid: Grid, residuals: Array, cap: float, progress: Progress) -> tuple[Array, Array]:
+    """The disturbing potential, in mGal·m, and the coverage."""
+    rows, columns = residuals.shape
+    lats = grid.south + grid.lat_step * np.arange(rows)
+    tall, wide = _kernel_size(grid, cap)
     length = 1 << (columns + wide).bit_length()  # Padded, so that the ends do not meet.
     known = ~np.isnan(residuals)
     spectra = np.fft.rfft([np.where(known, residuals, 0.0), known], length)

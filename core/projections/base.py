@@ -49,6 +49,11 @@ class Projection(ABC):
     ellipsoid: Ellipsoid
     lon0: float
 
+    @property
+    def axes(self) -> Array:
+        """The matrix that takes its coordinates to metres east and north on the grid."""
+        return np.eye(2)
+
     def forward(self, lon: ArrayLike, lat: ArrayLike) -> Plane:
         """Easting and northing."""
         return Plane(*blockwise(self._checked_forward, lon, lat))

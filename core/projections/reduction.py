@@ -15,6 +15,7 @@ from ..errors import PointError
 from ..geodesics import inverse
 from ..numerics.arrays import Array, blockwise, require_finite
 from .base import ConformalProjection
+from .edges import crosses_edge
 
 # Below this, the ratio of two lengths is noisier than the mean of the scales at the ends.
 _SHORT_LINE_M = 50.0
@@ -54,6 +55,13 @@ def _reduce(
     projection: ConformalProjection, lon1: Array, lat1: Array, lon2: Array, lat2: Array
 ) -> LineReduction:
     start, end = projection.forward(lon1, lat1), projection.forward(lon2, lat2)
+    torn = crosses_edge(projection, lon1, lon2, (lat1 + lat2) / 2)
+    if torn.any():
+        raise PointError(
+            "A segment crosses the edge of the projection, so it has no chord on the grid. Choose "
+            "a projection that is centred nearer to it (PROJECTION).",
+            torn,
+        )
     at_start, at_end = projection.factors(lon1, lat1), projection.factors(lon2, lat2)
     course = inverse(projection.ellipsoid, lon1, lat1, lon2, lat2)
     east, north = end.x - start.x, end.y - start.y

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsGeometry,
@@ -16,16 +17,22 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...algorithms.bridge.compat import is_null
 from ...algorithms.bridge.heights.kinds import heights_in
 from ...algorithms.bridge.layer_facts import facts_of
 from ...algorithms.bridge.systems.crs import compound_crs, definition_of, system_of
+from ...algorithms.bridge.times import time_text
 from ...core.angles import AngleUnit
 from ...core.datums import VerticalFrame
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
 from ...core.io.wkb import Vertices
+from ...core.numerics.arrays import require_positions
+from ...core.sphere import Triangle
 from ...core.text import AngleFormat
 from ...core.text.numbers import parse_number
+from ...core.time.civil import TimeZone, WrittenTime, parse_time
+from ...core.time.scales import TimeScale
 from ..point_operations import cache_period
 
 T = TypeVar("T")
@@ -76,6 +83,54 @@ def angle_format(value: Any, _context: Any) -> AngleFormat:
 
 def hemispheres(value: Any, _context: Any) -> str:
     return _one_of({"sign": "", "ns": "NS", "ew": "EW", "eo": "EO"}, value)
+
+
+def time(value: Any, _context: Any) -> WrittenTime:
+    return parse_time(time_text(value))
+
+
+def zone(value: Any, _context: Any) -> TimeZone:
+    return _one_of({one.name.lower(): one for one in TimeZone}, value)
+
+
+def time_scale(value: Any, _context: Any) -> TimeScale:
+    return _one_of({one.name.lower(): one for one in TimeScale}, value)
+
+
+def sidereal_kind(value: Any, _context: Any) -> str:
+    return _one_of({"true": "true", "mean": "mean"}, value)
+
+
+def latitude(value: Any, context: Any) -> float:
+    degrees = number(value, context)
+    require_positions(np.zeros(()), np.array(degrees))
+    return degrees
+
+
+def latitude_kind(value: Any, _context: Any) -> str:
+    return _one_of({kind: kind for kind in ("geocentric", "parametric", "isometric")}, value)
+
+
+def section(value: Any, _context: Any) -> str | float:
+    """An azimuth, or the name of one of an ellipsoid's radii."""
+    azimuth = parse_number(str(value))
+    names = {kind: f"{kind}_radius" for kind in ("meridian", "gaussian", "mean", "parallel")}
+    names["normal"] = "prime_vertical_radius"
+    return azimuth if math.isfinite(azimuth) else _one_of(names, value)
+
+
+def elements(value: Any, context: Any) -> dict[str, float] | None:
+    if not isinstance(value, dict):
+        raise InputError("Give a map, such as map('a', 40, 'b', 50, 'gamma', 60).")
+    if any(map(is_null, value.values())):
+        return None
+    names = {name: name for name in Triangle._fields}
+    return {_one_of(names, name): number(angle, context) for name, angle in value.items()}
+
+
+def solution(value: Any, _context: Any) -> int:
+    """0 if there must be only one."""
+    return _one_of({"only": 0, "1": 1, "2": 2}, str(value).removesuffix(".0"))
 
 
 def _one_of(options: Mapping[str, T], value: Any) -> T:

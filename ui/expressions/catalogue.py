@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...algorithms.bridge.translation import tr
+from .course_catalogue import ellipsoid_functions, sky_functions
 from .function import Argument, Definition
 
 
@@ -150,3 +151,5 @@ def functions() -> Iterator[Definition]:
         "mer_parse_angle('48.3', 'dd.mmss')",
         "48.5",
     )
+    yield from sky_functions(unit)
+    yield from ellipsoid_functions()

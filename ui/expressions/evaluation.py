@@ -7,7 +7,7 @@ from typing import Any
 
 from ...algorithms.bridge.translation import render
 from ...core.errors import MeridienneError
-from . import arguments, computations
+from . import arguments, computations, course_computations
 from .function import Definition
 
 
@@ -19,7 +19,10 @@ def evaluate(definition: Definition, values: list[Any], context: Any, parent: An
         ]
         if any(value is None for value in read):
             return None
-        result = getattr(computations, definition.computation)(*read)
+        name = definition.computation
+        result = getattr(
+            computations if hasattr(computations, name) else course_computations, name
+        )(*read)
     except MeridienneError as error:
         parent.setEvalErrorString(f"{definition.name}: {render(error.message)}")
         return None

@@ -23,7 +23,8 @@ class Argument(NamedTuple):
 
 
 class Definition(NamedTuple):
-    """``computation`` is a function of ``computations``; ``result`` is what ``example`` gives."""
+    """``computation`` is a function of ``computations`` or ``course_computations``, and
+    ``result`` is what ``example`` gives."""
 
     name: str
     help: str

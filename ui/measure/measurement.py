@@ -14,6 +14,7 @@ from ...core.geodesics import inverse, trace_between
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.projections import ConformalProjection, reduce_line
+from ...core.projections.numerical import as_conformal
 from ...core.projections.reduction import height_factor
 from ..point_operations import geoid_for, locator_at, transformation_at
 
@@ -48,15 +49,12 @@ def measure(system: CoordinateSystem, start: Point, end: Point, altitude: float)
     grid = bearing = dv = ground = math.nan
     try:
         plane = system
-        if (
-            not isinstance(plane.projection, ConformalProjection)
-            and FRANCE.contains(lon, lat).all()
-        ):
+        if not _is_conformal(plane) and FRANCE.contains(lon, lat).all():
             plane = coordinate_system("EPSG:2154")
-        if isinstance(plane.projection, ConformalProjection):
+        if _is_conformal(plane):
             locate = locator_at(system, plane.frame, *start, check_area=False)
             lons, lats, _ = locate(x, y)
-            line = reduce_line(plane.projection, lons[0], lats[0], lons[1], lats[1])
+            line = reduce_line(plane.conformal_projection(), lons[0], lats[0], lons[1], lats[1])
             grid, bearing, dv = float(line.grid_length), float(line.bearing), float(line.dv)
             notes += [Message("Grid: {name}.", name=plane.name), *locate.describe()]
         else:
@@ -78,3 +76,10 @@ def measure(system: CoordinateSystem, start: Point, end: Point, altitude: float)
     parts = [np.column_stack(draw(*part.T)[:2]) for part in trace.parts]
     azimuth = float(course.azimuth1) if length else math.nan
     return Measurement(ground, length, grid, azimuth, bearing, dv, parts, notes)
+
+
+def _is_conformal(system: CoordinateSystem) -> bool:
+    projection = system.projection
+    if projection is None or isinstance(projection, ConformalProjection):
+        return projection is not None
+    return as_conformal(projection, system.area) is not None

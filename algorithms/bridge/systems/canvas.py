@@ -8,11 +8,13 @@ from functools import cached_property
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ....core.angles import wrap_longitude
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem, Transformation, transformation
 from ....core.geodesics.paths import Paths
 from ....core.messages import Message
 from ....core.numerics.arrays import Array, blockwise
+from ....core.projections.edges import has_edge
 from ..batch import Batch
 from ..layer import Layer
 from .crs import linear_unit
@@ -33,10 +35,9 @@ class Canvas:
     @cached_property
     def centre(self) -> float | None:
         """The meridian opposite the map's edge. None if there is no edge, as in a polar view."""
-        middle, lat = self.system.central_meridian, np.array([-65.0, -25.0, 25.0, 65.0])
-        west, east = (np.array(self.plane(middle + way * 179.9999, lat)) for way in (-1, 1))
-        torn = self.system.projection is None or (np.hypot(*(east - west)) > 1e5).any()
-        return middle if torn else None
+        projection = self.system.projection
+        torn = projection is None or has_edge(projection, [-65, -25, 25, 65]).any()
+        return self.system.central_meridian if torn else None
 
     def plane(self, lon: Array | float, lat: Array) -> tuple[Array, Array]:
         """Metres on the map, or NaN where it is not defined."""
@@ -56,12 +57,12 @@ class Canvas:
         return rows
 
     def off_edge(self, lon: Array | float) -> Array | float:
-        """Longitudes on the edge of a projection, moved inside it by 0.02 mm."""
+        """Longitudes within one turn. Those on a projection's edge move inside it by 0.02 mm."""
         if self.system.projection is None:
             return lon
         east = np.subtract(lon, self.system.central_meridian)
         inside = self.system.central_meridian + np.copysign(_INSIDE_EDGE, east)
-        return np.where(np.abs(np.abs(east) - 180) < 1e-11, inside, lon)
+        return np.where(np.abs(np.abs(east) - 180) < 1e-11, inside, wrap_longitude(lon))
 
 
 def chosen_canvas(layer: Layer) -> tuple[Canvas, Transformation]:

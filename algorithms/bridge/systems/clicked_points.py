@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
@@ -22,9 +21,11 @@ class ClickedPoint(NamedTuple):
     y: float
     crs: QgsCoordinateReferenceSystem | None
 
-    def position(self, run: Run, default: CoordinateSystem) -> tuple[float, float]:
+    def position(
+        self, run: Run, default: CoordinateSystem, own: CoordinateSystem | None = None
+    ) -> tuple[float, float]:
         """Degrees from Greenwich in the frame of ``default``, which is its CRS if it has none."""
-        system = replace(default if self.crs is None else system_of(self.crs), heights=None)
+        system = (own or (default if self.crs is None else system_of(self.crs))).horizontal
         geographic = CoordinateSystem.geographic(default.frame)
         locate = plan_and_log(
             run, system, geographic, lambda: (np.array([self.x]), np.array([self.y]))
@@ -41,10 +42,14 @@ def clicked_point(run: Run, name: str) -> ClickedPoint | None:
     value = run.raw(name)
     if value is None:
         return None
-    # Processing would give a bare point the project's CRS, whatever the algorithm's own.
+    point = run.read("Point", name)
+    return ClickedPoint(name, point.x(), point.y(), stated_crs(value, name))
+
+
+def stated_crs(value: Any, name: str) -> QgsCoordinateReferenceSystem | None:
+    """Processing would give a bare point the project's CRS, whatever the algorithm's own."""
     crs = value.crs() if hasattr(value, "crs") else QgsCoordinateReferenceSystem()
     if isinstance(value, str) and (match := re.search(r"\[(.+)\]\s*$", value)):
         crs = compound_crs(match[1]) or QgsCoordinateReferenceSystem(match[1])
         require_known(crs, match[1], name)
-    point = run.read("Point", name)
-    return ClickedPoint(name, point.x(), point.y(), crs if crs.isValid() else None)
+    return crs if crs.isValid() else None

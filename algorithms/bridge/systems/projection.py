@@ -17,7 +17,7 @@ def declare_projection() -> Any:
     return parameters.crs(
         "PROJECTION",
         tr("Projection, if not the layer's"),
-        tr("A Lambert, Mercator or transverse Mercator CRS. The layer itself is not reprojected."),
+        tr("Any conformal projection. The layer itself is not reprojected."),
         optional=True,
     )
 

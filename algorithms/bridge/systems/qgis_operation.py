@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsLineString,
 )
 
+from ....core.angles import wrap_longitude
 from ....core.area import Area
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
@@ -114,8 +116,17 @@ class QgisProjection(Projection):
             crs=crs_from(self.crs).description(),
         )
 
+    @cached_property
+    def axes(self) -> Array:
+        from osgeo import osr
+
+        named = re.search(r"\+axis=(\w\w)", crs_from(self.crs).toProj())
+        ways = {"e": (1, 0), "w": (-1, 0), "n": (0, 1), "s": (0, -1)}
+        unit = osr.SpatialReference(self.crs).GetLinearUnits()
+        return unit * np.transpose([ways[way] for way in (named[1] if named else "en")])
+
     def project(self, lon: Array, lat: Array) -> tuple[Array, Array]:
-        return self._operation.run(*self.geographic.encode(lon, lat))
+        return self._operation.run(*self.geographic.encode(wrap_longitude(lon), lat))
 
     def unproject(self, x: Array, y: Array) -> tuple[Array, Array]:
         return self.geographic.decode(*self._operation.run(x, y, backwards=True))

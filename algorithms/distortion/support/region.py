@@ -10,7 +10,9 @@ import numpy as np
 from ....core.area import Area, extent
 from ....core.errors import InputError
 from ....core.grids.lattice import Lattice, Window
-from ....core.numerics.arrays import Array, blockwise
+from ....core.io.wkb import Vertices
+from ....core.messages import Message
+from ....core.numerics.arrays import Array, blockwise, where_possible
 from ....core.numerics.rounding import round_up
 from ...bridge.layer import Layer
 from ...bridge.rasters.raster import Raster
@@ -136,9 +138,28 @@ def _polygons(run: Run, canvas: Canvas) -> tuple[list[bytes], tuple[Array, Array
     layer = Layer(run, "AREA")
     batch = layer.whole(MAX_POLYGONS)
     move = plan_and_log(run, layer.system.horizontal, canvas.system, layer.sample)
-    with batch.naming_feature(), batch.errors_by_feature():
-        x, y, _ = move(batch.vertices.x, batch.vertices.y)
-    return [wkb for wkb in batch.vertices.moved(x, y) if wkb], (x, y)
+    parts = [part for f in batch.features for part in f.geometry().asGeometryCollection()]
+    vertices = Vertices([part.asWkb().data() for part in parts])
+    x, y = where_possible(move, vertices.x, vertices.y, results=2)
+    outlying = np.bincount(vertices.owner, np.isnan(x), len(parts)) > 0
+    if outlying.any():
+        areas = np.array([part.area() for part in parts])
+        if not areas[outlying].sum() < areas[~outlying].sum():  # More likely a wrong CRS.
+            with batch.naming_feature(), batch.errors_by_feature():
+                move(batch.vertices.x, batch.vertices.y)
+        first = parts[int(np.argmax(outlying))].vertexAt(0)
+        run.warn(
+            Message(
+                "Parts of the area that lie too far from the projection's own are left out of the "
+                "map and of the ranking: {count}, the first at ({x:.10g}, {y:.10g}).",
+                count=int(outlying.sum()),
+                x=first.x(),
+                y=first.y(),
+            )
+        )
+    kept = ~outlying[vertices.owner]
+    polygons = [wkb for wkb, out in zip(vertices.moved(x, y), outlying) if wkb and not out]
+    return polygons, (x[kept], y[kept])
 
 
 def _burnt(run: Run, polygons: list[bytes], lattice: Lattice) -> Array:

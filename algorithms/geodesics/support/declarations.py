@@ -5,9 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from ....core.angles import AngleUnit
+from ....core.messages import Message
 from ...bridge import parameters
 from ...bridge.outputs.fields import Field, angle_field
+from ...bridge.run import Run
 from ...bridge.translation import tr
+
+_UNITS_M = (1.0, 1000.0, 1852.0, 0.3048)
 
 
 def declare_outlines() -> Any:
@@ -28,6 +32,29 @@ def declare_max_segment() -> Any:
         10000.0,
         decimals=3,
     )
+
+
+def declare_distance_unit() -> Any:
+    parameter = parameters.choice(
+        "DISTANCE_UNIT",
+        tr("Distance unit"),
+        tr(
+            "The unit of the distances, radii and steps that you give, unless their label says "
+            "(m). A nautical mile is 1852 m and a foot 0.3048 m. Results are always in metres."
+        ),
+        [tr("Metres"), tr("Kilometres"), tr("Nautical miles"), tr("Feet")],
+        default=None,
+    )
+    parameter.setDefaultValue(0)
+    return parameter
+
+
+def distance_unit(run: Run) -> float:
+    """In metres."""
+    metres = _UNITS_M[run.choice("DISTANCE_UNIT")]
+    if metres != 1:
+        run.say(Message("Distances are given in units of {metres:g} m.", metres=metres))
+    return metres
 
 
 def declare_curve() -> Any:

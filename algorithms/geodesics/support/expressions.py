@@ -11,6 +11,7 @@ from qgis.core import QgsExpression, QgsProcessingParameterExpression, QgsProper
 from ....core.angles import AngleUnit
 from ....core.errors import InputError, PointError
 from ....core.numerics.arrays import Array, where_possible
+from ....core.text.angle_text import read_angle
 from ....core.text.numbers import parse_number
 from ...bridge.angle_fields import angles
 from ...bridge.batch import Batch
@@ -62,6 +63,25 @@ class Expression:
     def angles(self, batch: Batch, unit: AngleUnit) -> Array:
         """In degrees."""
         return angles(_Computed(self._evaluated(batch)), self._text, unit)
+
+    def coordinates(self, batch: Batch, axis: str, unit: float) -> Array:
+        """Longitudes ("lon") or latitudes ("lat") in a unit of so many degrees. Text may have
+        its own marks, such as 2°20'13.8"E."""
+        values = self._evaluated(batch)
+        swapped = np.full(len(values), False)
+        for index, value in enumerate(values):
+            if isinstance(value, str) and math.isnan(parse_number(value)):
+                angle = read_angle(value)
+                swapped[index] = angle.axis not in ("", axis)
+                values[index] = value if math.isnan(angle.degrees) else angle.degrees / unit
+        if swapped.any():
+            raise PointError(
+                "The hemisphere in {name} is that of the other axis. X is the longitude (E or W) "
+                "and Y the latitude (N or S).",
+                swapped,
+                name=self._name,
+            )
+        return _Computed(values).numbers(self._text)
 
     def estimates(self, batch: Batch) -> Array:
         """``numbers``, with NaN in place of any refusal."""

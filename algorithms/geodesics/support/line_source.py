@@ -17,6 +17,7 @@ from ...bridge.batch import Batch
 from ...bridge.layer import Layer
 from ...bridge.systems.canvas import metres_per_unit
 from ...bridge.translation import tr
+from .declarations import declare_distance_unit, distance_unit
 from .expressions import Expression, declare_expression
 
 
@@ -34,11 +35,12 @@ def declare_line_source() -> Iterator[Any]:
         ),
         (
             "DISTANCE",
-            tr("Distance (m), if there is no end"),
+            tr("Distance, if there is no end"),
             tr("A number, a field or an expression."),
         ),
     ):
         yield declare_expression(name, label, help_text, optional=True)
+    yield declare_distance_unit()
 
 
 class LineSource:
@@ -58,20 +60,30 @@ class LineSource:
             raise InputError("The layer has no geometry. Give the start (START_X and START_Y).")
         self._unit, self._curve = layer.run.angle_unit(), Curve(layer.run.choice("CURVE"))
         self._metres = metres_per_unit(layer.crs, layer.system)
+        self._system, self._distance_unit = layer.system, distance_unit(layer.run)
 
     def lines(self, batch: Batch, ellipsoid: Ellipsoid, locate: Transformation) -> Routes:
-        given = batch.points[:2] if self.needs_geometry else [e.numbers(batch) for e in self._start]
+        given = batch.points[:2] if self.needs_geometry else self._coordinates(batch, self._start)
         lon, lat, _ = locate(*given)
         if self.has_end:
-            end = locate(*(expression.numbers(batch) for expression in self._end))
+            end = locate(*self._coordinates(batch, self._end))
             return routes_between(ellipsoid, self._curve, lon, lat, end.x, end.y)
         azimuth, distance = self._polar[0].angles(batch, self._unit), self._polar[1].numbers(batch)
-        return routes_from(ellipsoid, self._curve, lon, lat, azimuth, distance)
+        return routes_from(
+            ellipsoid, self._curve, lon, lat, azimuth, distance * self._distance_unit
+        )
+
+    def _coordinates(self, batch: Batch, pair: list[Expression]) -> list[Array]:
+        if self._system.projection is not None:
+            return [expression.numbers(batch) for expression in pair]
+        return [
+            e.coordinates(batch, axis, self._system.unit) for e, axis in zip(pair, ("lon", "lat"))
+        ]
 
     def rough_lengths(self, batch: Batch) -> Array:
         """In metres. Nothing is refused: what cannot be read is NaN."""
         if not self.has_end:
-            return self._polar[1].estimates(batch)
+            return self._polar[1].estimates(batch) * self._distance_unit
         start = np.full((2, len(batch)), np.nan)
         if self.needs_geometry:
             start[:, batch.vertices.owner] = batch.vertices.x, batch.vertices.y

@@ -13,6 +13,7 @@ from ...bridge.batch import Batch
 from ...bridge.layer import Layer
 from ...bridge.outputs.sink import Sink
 from ...bridge.run import Run
+from ...bridge.streaming import Compute, Rejects, Result
 
 PORTION_VERTICES = 100_000
 _PORTION_FEATURES = 5000
@@ -53,3 +54,16 @@ def write_copies(
         rows = slice(start, start + _PORTION_FEATURES)
         copies = [QgsFeature(batch.features[i]) for i in parents[rows].tolist()]
         sink.write(copies, [column[rows] for column in columns], geometries[rows])
+
+
+def computed_batches(layer: Layer, compute: Compute) -> Iterator[tuple[Batch, Array, Result]]:
+    """``stream``, for those who write their own output: each batch, the indices of the features
+    that were computed, and their result. The others are rejected, or have no geometry."""
+    rejects, total, done = Rejects(layer), max(layer.source.featureCount(), 1), 0
+    layer.run.check_cancelled()
+    for batch in layer.batches():
+        present = np.flatnonzero(batch.vertices.counts)
+        yield (batch, *rejects.compute_or_reject(batch, present, compute))
+        done += len(batch)
+        layer.run.progress(done / total)
+    rejects.report()

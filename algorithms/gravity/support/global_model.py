@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ....core.gravity import HarmonicModel, read_gfc
+from ....core.gravity import HarmonicModel, TideSystem, in_tide_system, read_gfc
+from ....core.messages import Message
 from ....core.numerics.progress import part_of
 from ...bridge import parameters
 from ...bridge.run import Run
@@ -29,11 +30,38 @@ def declare_global_model() -> list[Any]:
             minimum=2,
             decimals=0,
         ),
+        parameters.advanced(
+            parameters.number(
+                "MODEL_EPOCH",
+                tr("Epoch of the model (decimal year)"),
+                tr("For a model that changes with time. One in ICGEM's format 2.0 needs it."),
+                optional=True,
+                decimals=3,
+            )
+        ),
+        parameters.advanced(
+            parameters.choice(
+                "TIDE_SYSTEM",
+                tr("Tide system, if not the model's"),
+                tr(
+                    "From tide-free to mean tide, the geoid rises 13 cm at the equator and sinks "
+                    "26 cm at the poles."
+                ),
+                [tr("Tide-free"), tr("Zero tide"), tr("Mean tide")],
+                default=None,
+            )
+        ),
     ]
 
 
 def chosen_global_model(run: Run) -> HarmonicModel:
     degree = None if run.raw("DEGREE") is None else run.read("Int", "DEGREE")
-    model = read_gfc(run.read("File", "GFC"), degree, part_of(run.progress, 0, READING))
+    epoch = run.optional_number("MODEL_EPOCH")
+    model = read_gfc(run.read("File", "GFC"), degree, part_of(run.progress, 0, READING), epoch)
     run.say(*model.describe())
+    if epoch is not None and not model.varies:
+        run.warn(Message("The epoch (MODEL_EPOCH) is not used: this model has no terms in time."))
+    if run.raw("TIDE_SYSTEM") is not None:
+        model = in_tide_system(model, list(TideSystem)[run.choice("TIDE_SYSTEM")])
+        run.say(Message("The model is converted to the system {tide}.", tide=model.tide_system))
     return model

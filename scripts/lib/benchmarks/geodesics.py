@@ -16,6 +16,7 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsLineString,
+    QgsPoint,
     QgsProcessingContext,
     QgsProcessingUtils,
     QgsVectorLayer,
@@ -90,7 +91,37 @@ def _densifications(on_disk: bool) -> Works:
     return partial(processing.run, "meridienne:densify", options), loop
 
 
+def _coast(count: int) -> tuple[QgsVectorLayer, QgsGeometry]:
+    """A seeded, rough line of about 1,000 km from end to end."""
+    steps = np.random.default_rng(1).normal((10 / count, 0), 100 / count, (count, 2))
+    lon, lat = (steps.cumsum(axis=0) + np.array([-4, 46])).T
+    layer, feature = QgsVectorLayer("LineString?crs=EPSG:4326", "", "memory"), QgsFeature()
+    feature.setGeometry(QgsGeometry(QgsLineString(lon.tolist(), lat.tolist())))
+    layer.dataProvider().addFeature(feature)
+    return layer, feature.geometry()
+
+
+def _nearest() -> Works:
+    coast, line = _coast(100_000)
+    ships, features = QgsVectorLayer("Point?crs=EPSG:4326", "", "memory"), []
+    for lon, lat in np.random.default_rng(2).uniform((-5, 43), (7, 49), (100_000, 2)).tolist():
+        features.append(QgsFeature())
+        features[-1].setGeometry(QgsGeometry(QgsPoint(lon, lat)))
+    ships.dataProvider().addFeatures(features)
+
+    def in_the_plane() -> object:
+        return [line.nearestPoint(feature.geometry()) for feature in features[::100]]
+
+    options = {"INPUT": ships, "TARGET": coast, "OUTPUT": "memory:"}
+    return partial(processing.run, "meridienne:geodesicnearest", options), in_the_plane
+
+
 LINES = [
+    Line(
+        "`geodesicnearest`, 100,000 points against a coast of 100,000 vertices",
+        "QgsGeometry.nearestPoint in the plane, on 1 % of the points",
+        _nearest,
+    ),
     Line("core, 1 million inverse geodesics", "pyproj's Geod.inv", _inverses),
     Line("core, 1 million Lambert-93 scale factors", "pyproj's get_factors", _scale_factors),
     *(

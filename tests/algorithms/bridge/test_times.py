@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingContext
+from qgis.core import QgsProcessingContext, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from meridienne.algorithms.bridge import times
@@ -82,3 +82,28 @@ def test_an_hour_that_the_computers_own_zone_skips_is_still_utc(monkeypatch):
         )
     time.tzset()
     assert found == np.datetime64("2026-03-29T02:30")
+
+
+def test_a_stored_time_that_qt_6_moves_out_of_a_skipped_hour_is_read_again(monkeypatch, tmp_path):
+    path = tmp_path / "sights.csv"
+    path.write_text("n,t\n1,2026-03-29 02:30:00\n2,2026-03-29 03:30:00\n")
+    path.with_suffix(".csvt").write_text("Integer,DateTime")
+    source, run = QgsVectorLayer(str(path)), _run()
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "Europe/Paris")
+        time.tzset()
+        patch.setattr(run, "map_layer", lambda name: source)
+        features = list(source.getFeatures())
+        for feature in features:  # As Qt 6 hands both over.
+            feature["t"] = QDateTime(QDate(2026, 3, 29), QTime(3, 30))
+        found = times.field_times(run, Batch(features, []), "t")
+    time.tzset()
+    assert found.astype("datetime64[m]").astype(str).tolist() == [
+        "2026-03-29T02:30",
+        "2026-03-29T03:30",
+    ]
+
+
+def test_a_time_out_of_range_is_told_the_limits_of_the_ephemeris():
+    with pytest.raises(PointError, match="from 1972 to 2060"):
+        times.field_times(_run(), _batch(t=["1964-05-01 12:00"]), "t")
