@@ -40,6 +40,8 @@ class Legs(NamedTuple):
 
     def at(self, ellipsoid: Ellipsoid, distance: Array | float) -> Destination:
         """The point of each at a distance from its start, in metres."""
+        if not np.any(distance):
+            return Destination(self.lon, self.lat, self.azimuth)
         return direct(ellipsoid, self.lon, self.lat, self.azimuth, distance)
 
     def pieces(self, longest: Array | float) -> Array:

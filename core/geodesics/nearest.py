@@ -58,12 +58,12 @@ def nearest_points(tree: LegTree, legs: Legs, shapes: int) -> Nearest:
         ours, theirs = legs.only(query), tree.legs.only(leg)
         chords = own.only(query), tree.capsules.only(leg)
         lines = ours.length > 0
-        crossing, fraction = _crossings(ellipsoid, *chords)
+        crossing, fraction = _crossings(ellipsoid, *chords) if lines.any() else (lines, lines)
         if crossing.any():
             met = ours.only(crossing)
             lon, lat, _ = met.at(ellipsoid, fraction[crossing] * met.length)
             keep(met.shape, 0 * lon, lon, lat, lon, lat, theirs.shape[crossing])
-        for side, end in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        for side, end in ((0, 0), (0, 1), (1, 0), (1, 1)) if lines.any() else ((0, 0),):
             source, other = (theirs, ours) if side else (ours, theirs)
             point, across = chords[side][end], chords[1 - side]
             foot, fraction = across.foot(point)

@@ -82,16 +82,30 @@ def test_normal_orthometric_altitudes_give_the_courses_first_exercise_both_ways(
     assert column(found, "geopot") == pytest.approx([4915.707], abs=0.01)
 
 
-@pytest.mark.parametrize(("relief", "limit"), [(1, 0.036), (2, 0.036), (3, 0.036)])
-def test_the_relief_alone_improves_the_geoid_of_auvergne(tmp_path, relief, limit):
-    rasters = {"INPUT": auvergne(tmp_path, "anomaly"), "ALTITUDES": auvergne(tmp_path, "elevation")}
-    grid = run("stokesgeoid", GFC=egm96(tmp_path), RELIEF=relief, **rasters)["OUTPUT"]
+def test_the_relief_brings_auvergne_within_33_mm_and_two_quasigeoids_agree(tmp_path):
+    options = {"INPUT": auvergne(tmp_path, "anomaly"), "GFC": egm96(tmp_path)}
+    assert "ALTITUDES" in refusal("stokesgeoid", RELIEF=1, DEGREE=9, **options)
+    options["ALTITUDES"] = auvergne(tmp_path, "elevation")
     lat, lon, known = np.loadtxt(shared("gravity/auvergne/gnss.dat")).T
-    shift = Transformer.from_pipeline(f"+proj=vgridshift +grids={grid}")
-    plane = np.column_stack([np.ones(75), lon, lat])
-    squares = np.linalg.lstsq(plane, shift.transform(lon, lat, known)[2], rcond=None)[1][0]
-    print("SIGMA", relief, np.sqrt(squares / 72))
-    assert np.sqrt(squares / 72) < limit
+
+    def misfits(relief):
+        grid = run("stokesgeoid", RELIEF=relief, **options)["OUTPUT"]
+        shift = Transformer.from_pipeline(f"+proj=vgridshift +grids={grid}")
+        return shift.transform(lon, lat, known)[2]
+
+    def after_a_plane(values):
+        plane = np.column_stack([np.ones(75), lon, lat])
+        return np.sqrt(np.linalg.lstsq(plane, values, rcond=None)[1][0] / 72)
+
+    geoid, helmert, molodensky = map(misfits, (1, 2, 3))
+    print(
+        "SIGMA",
+        after_a_plane(helmert - molodensky),
+        after_a_plane(geoid - molodensky),
+        (helmert - molodensky).mean(),
+    )
+    assert after_a_plane(geoid) < 0.033
+    assert after_a_plane(helmert - molodensky) < after_a_plane(geoid - molodensky) / 2
 
 
 def test_deflections_relative_to_ntf_count_from_its_own_coordinates(ign_grids):
@@ -134,11 +148,11 @@ def test_a_model_in_format_1_drifts_from_its_own_date(tmp_path):
 def test_tide_systems_differ_by_ekmans_formula(tmp_path, system, share):
     options = {
         "GFC": write_gfc(tmp_path / "m.gfc"),
-        "INPUT": points("EPSG:4326", [(0, 0), (0, 90)]),
+        "INPUT": points("EPSG:4326", [(0, 0), (0, 45)]),
     }
     own, other = (
         column(run("harmonicmodel", TIDE_SYSTEM=tide, **options)["OUTPUT"], "zeta")
         for tide in (None, system)
     )
-    expected = share * (0.099 - 0.296 * np.array([0, 1]))
+    expected = share * (0.099 - 0.296 * np.array([0, 0.5]))
     assert np.subtract(other, own) == pytest.approx(expected, abs=0.003)
