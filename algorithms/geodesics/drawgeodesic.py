@@ -30,7 +30,7 @@ from .support.declarations import (
     declare_max_segment,
     distance_unit,
 )
-from .support.typed_points import line_end, position, typed_angles
+from .support.typed_points import both_ends, line_end, typed_angles
 
 
 class DrawGeodesic(Algorithm):
@@ -151,11 +151,13 @@ def _trace(
     run: Run, system: CoordinateSystem, start: ClickedPoint, end: ClickedPoint | None
 ) -> Trace:
     azimuth, distance = run.optional_number("AZIMUTH"), run.optional_number("DISTANCE")
-    ellipsoid, origin = system.frame.ellipsoid, position(run, start, system)
+    ellipsoid = system.frame.ellipsoid
     drawing = (run.number("MAX_SEGMENT"), Curve(run.choice("CURVE")), system.central_meridian)
     if end is not None and azimuth is None and distance is None:
-        return trace_between(ellipsoid, origin, position(run, end, system), *drawing)
+        origin, destination = both_ends(run, start, end, system)
+        return trace_between(ellipsoid, origin, destination, *drawing)
     if end is None and azimuth is not None and distance is not None:
+        origin = start.position(run, system)
         degrees = float(run.angle_unit().to_degrees(azimuth))
         return trace_from(ellipsoid, origin, degrees, distance * distance_unit(run), *drawing)
     raise InputError(

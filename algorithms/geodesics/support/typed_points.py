@@ -7,10 +7,12 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.errors import InputError
 from ....core.frames import CoordinateSystem
+from ....core.messages import Message
 from ....core.text.angle_text import read_angle
 from ...bridge.run import Run
 from ...bridge.systems.clicked_points import ClickedPoint, clicked_point, stated_crs
@@ -61,11 +63,19 @@ def line_end(run: Run, name: str) -> ClickedPoint | None:
     return ClickedPoint(name, *angles, QgsCoordinateReferenceSystem("EPSG:4326"))
 
 
-def position(run: Run, point: ClickedPoint, default: CoordinateSystem) -> tuple[float, float]:
-    """A click may be anywhere on the map. Degrees under a projected CRS are still a mistake."""
-    if point.crs is None:
-        return point.position(run, default)
-    system = system_of(point.crs)
-    if system.projection is None or max(abs(point.x), abs(point.y)) > 400:
-        system = replace(system, area=None)
-    return point.position(run, default, system)
+def both_ends(
+    run: Run, start: ClickedPoint, end: ClickedPoint, default: CoordinateSystem
+) -> list[tuple[float, float]]:
+    """Their positions in the frame of ``default``. A click may be anywhere on the map, but degrees
+    under a projected CRS are still a mistake."""
+    positions, strays = [], 0
+    for point in (start, end):
+        system = default if point.crs is None else system_of(point.crs)
+        area, in_degrees = system.area, max(abs(point.x), abs(point.y)) <= 400
+        if point.crs is not None and not (system.projection and in_degrees):
+            system = replace(system, area=None)
+        positions.append(point.position(run, default, system))
+        strays += area is not None and not area.contains(*np.array(positions[-1])[:, None])[0]
+    if strays == 2 and run.flag("CHECK_AREA"):
+        run.warn(Message("Both ends are far outside the area of their CRS. Check that CRS."))
+    return positions

@@ -218,3 +218,10 @@ def test_an_outlying_islet_does_not_stop_the_map_of_alteration():
     assert column(both["RANKING"], "worst") == column(alone["RANKING"], "worst")
     assert "(-109.2, 10.3)" in log.warnings[0]
     assert "far outside" in refusal("distortionmap", AREA=layer(WGS84, [f"Polygon{islet}"]))
+
+
+def test_ends_in_the_wrong_crs_are_warned_of_or_refused():
+    log = Log()
+    run("drawgeodesic", log, START="600000,2200000 [EPSG:2154]", END="601000,2200000 [EPSG:2154]")
+    assert "Both ends" in log.warnings[0]
+    assert "START" in refusal("drawgeodesic", START="2,48 [EPSG:2154]", END="3,48 [EPSG:2154]")

@@ -98,12 +98,6 @@ def test_the_relief_brings_auvergne_within_33_mm_and_two_quasigeoids_agree(tmp_p
         return np.sqrt(np.linalg.lstsq(plane, values, rcond=None)[1][0] / 72)
 
     geoid, helmert, molodensky = map(misfits, (1, 2, 3))
-    print(
-        "SIGMA",
-        after_a_plane(helmert - molodensky),
-        after_a_plane(geoid - molodensky),
-        (helmert - molodensky).mean(),
-    )
     assert after_a_plane(geoid) < 0.033
     assert after_a_plane(helmert - molodensky) < after_a_plane(geoid - molodensky) / 2
 
