@@ -36,7 +36,8 @@ def ellipsoid_from_arcs(one: MeasuredArc, other: MeasuredArc) -> Ellipsoid:
         return (length / (north - south)).tolist()
 
     def excess(flattening: float) -> float:
-        return float(np.subtract(*axes(flattening)))
+        first, second = axes(flattening)
+        return first - second
 
     low, high = 0.0, MAX_FLATTENING
     sound = (amplitude > 0).all() and (length > 0).all() and (np.abs(middle) <= 90).all()

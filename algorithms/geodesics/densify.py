@@ -21,10 +21,10 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.canvas import Canvas, chosen_canvas, metres_per_unit
+from ..bridge.systems.canvas import Canvas, metres_per_unit
 from ..bridge.translation import tr
 from .support.declarations import declare_curve, declare_outlines, declare_target_crs
-from .support.drawing import require_poles_shown, tolerance_on
+from .support.drawing import chosen_canvas, drawn_on, require_poles_shown, tolerance_on
 from .support.outlines import Outlines, plane_lengths
 from .support.portions import PortionedLayer
 
@@ -107,7 +107,7 @@ class Densify(Algorithm):
             parts = parts.carrying(*outlines.z_and_m())
             paths, is_hole = stitch(parts, closed, outlines.exterior, south, canvas.centre)
             owner = feature[paths.owner]
-            rows = canvas.drawn(batch, paths, owner, closed[paths.owner])
+            rows = drawn_on(canvas, batch, paths, owner, closed[paths.owner])
             run.check_cancelled()
             outlines.restore(rows, slack)
             return Result(

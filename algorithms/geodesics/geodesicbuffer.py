@@ -90,7 +90,8 @@ class GeodesicBuffer(Algorithm):
         distances = Expression(layer, "DISTANCE")
         if not distances:
             raise InputError("Give a distance (DISTANCE).")
-        buffering, vanished = Buffering(layer, percent / 100), []
+        buffering = Buffering(layer, percent / 100)
+        vanished: list[int] = []
         run.say(Message("The outline is within {percent:g} % of the distance.", percent=percent))
         layer.weigh = lambda batch: batch.vertices.counts * 10.0 + circle_steps(percent / 100)
 

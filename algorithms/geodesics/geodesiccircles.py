@@ -21,11 +21,10 @@ from ..bridge.outputs.loading import when_loaded
 from ..bridge.outputs.styles import BLUE, Rule, by_rules
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.canvas import chosen_canvas
 from ..bridge.translation import tr
 from .support.anchors import Anchors
 from .support.declarations import declare_distance_unit, declare_target_crs, distance_unit
-from .support.drawing import require_poles_shown
+from .support.drawing import chosen_canvas, drawn_on, require_poles_shown
 from .support.expressions import Expression, declare_expression
 from .support.portions import PortionedLayer
 
@@ -124,7 +123,7 @@ class GeodesicCircles(Algorithm):
             closed, exterior = np.full(feature.size, filled), np.arange(feature.size) - inner
             paths, is_hole = stitch(parts, closed, exterior, south, canvas.centre)
             centres = feature[paths.owner]
-            rows = canvas.drawn(batch, paths, centres, closed[paths.owner])
+            rows = drawn_on(canvas, batch, paths, centres, closed[paths.owner])
             rows = np.hstack(
                 [rows[:, :2], np.repeat(anchors.values(batch)[centres], paths.sizes, 0)]
             )

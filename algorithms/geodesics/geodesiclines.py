@@ -24,7 +24,7 @@ from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.canvas import Canvas, chosen_canvas
+from ..bridge.systems.canvas import Canvas
 from ..bridge.translation import tr
 from .support.anchors import Anchors
 from .support.declarations import (
@@ -34,6 +34,7 @@ from .support.declarations import (
     declare_target_crs,
     distance_unit,
 )
+from .support.drawing import chosen_canvas, drawn_on
 from .support.line_source import LineSource, declare_line_source
 from .support.portions import PortionedLayer, write_copies
 
@@ -125,7 +126,7 @@ class GeodesicLines(Algorithm):
             paths = trace(lines, longest, canvas.centre)
             run.check_cancelled()
             none = lines.closed[paths.owner]
-            rows = canvas.drawn(batch, paths, paths.owner, none)[:, :2]
+            rows = drawn_on(canvas, batch, paths, paths.owner, none)[:, :2]
             rows = np.hstack([rows, np.repeat(anchors.values(batch)[paths.owner], paths.sizes, 0)])
             codes = anchors.codes(wkb.LINE_STRING, len(batch))
             geometries = wkb.encode_multiparts(rows, paths.sizes, paths.owner, codes, none)

@@ -23,8 +23,9 @@ from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.canvas import Canvas, chosen_canvas
+from ..bridge.systems.canvas import Canvas
 from ..bridge.translation import tr
+from .support.drawing import chosen_canvas, drawn_on
 from .support.portions import write_copies
 from .support.searching import Shapes, Targets
 
@@ -138,6 +139,6 @@ def _lines(canvas: Canvas, batch: Batch, found: Nearest) -> list[bytes]:
     routes = routes_between(canvas.ellipsoid, Curve.GEODESIC, *found[1:5])
     paths = trace(routes, _SEGMENT_M, canvas.centre)
     none = routes.closed[paths.owner]
-    rows = canvas.drawn(batch, paths, paths.owner, none)
+    rows = drawn_on(canvas, batch, paths, paths.owner, none)
     codes = np.full(len(batch), wkb.LINE_STRING)
     return wkb.encode_multiparts(rows, paths.sizes, paths.owner, codes, none)

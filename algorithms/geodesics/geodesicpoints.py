@@ -21,10 +21,11 @@ from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.streaming import Result
-from ..bridge.systems.canvas import chosen_canvas, metres_per_unit
+from ..bridge.systems.canvas import metres_per_unit
 from ..bridge.translation import tr
 from .support import declarations
 from .support.anchors import Anchors
+from .support.drawing import chosen_canvas
 from .support.outlines import ARC_SAG_M, Outlines, plane_lengths
 from .support.portions import PortionedLayer, computed_batches, write_copies
 

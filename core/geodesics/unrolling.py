@@ -54,8 +54,8 @@ def whole_centroid(
         middle = float(azimuth_of(x, y)), pole * (90 - np.hypot(x, y))
     else:
         return centroid(geometry)
-    x, y = blockwise(system.encode, centre + wrap_longitude(middle[0]), middle[1])
-    return float(x), float(y)
+    found = blockwise(system.encode, centre + wrap_longitude(middle[0]), middle[1])
+    return float(found[0]), float(found[1])
 
 
 def _side_by_side(paths: Paths) -> Array | None:

@@ -10,15 +10,10 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.angles import wrap_longitude
 from ....core.errors import CrsError
-from ....core.frames import CoordinateSystem, Transformation, transformation
-from ....core.geodesics.paths import Paths
-from ....core.messages import Message
+from ....core.frames import CoordinateSystem, transformation
 from ....core.numerics.arrays import Array, blockwise
 from ....core.projections.edges import has_edge
-from ..batch import Batch
-from ..layer import Layer
 from .crs import linear_unit
-from .planning import recognise_and_log
 
 _INSIDE_EDGE = 180 - 2e-10  # Any nearer to the edge, PROJ may take either side.
 
@@ -48,14 +43,6 @@ class Canvas:
         """The CRS's coordinates. Points that it cannot show are refused."""
         return self._draw(self.off_edge(lon), lat)[:2]
 
-    def drawn(self, batch: Batch, paths: Paths, feature: Array, closed: Array) -> Array:
-        """The rows of paths in the CRS. Each path has its ``feature``, and may be ``closed``."""
-        rows = paths.rows.copy()
-        with batch.errors_by_feature(np.repeat(feature, paths.sizes)):
-            rows[:, 0], rows[:, 1] = self.project(rows[:, 0], rows[:, 1])
-        rows[paths.last[closed], :2] = rows[paths.first[closed], :2]
-        return rows
-
     def off_edge(self, lon: Array | float) -> Array | float:
         """Longitudes within one turn. Those on a projection's edge move inside it by 0.02 mm."""
         if self.system.projection is None:
@@ -63,22 +50,6 @@ class Canvas:
         east = np.subtract(lon, self.system.central_meridian)
         inside = self.system.central_meridian + np.copysign(_INSIDE_EDGE, east)
         return np.where(np.abs(np.abs(east) - 180) < 1e-11, inside, wrap_longitude(lon))
-
-
-def chosen_canvas(layer: Layer) -> tuple[Canvas, Transformation]:
-    """``TARGET_CRS`` or else the layer's, and the way from the layer to positions in its frame."""
-    run, system, crs = layer.run, layer.system, layer.run.crs("TARGET_CRS")
-    if crs is not None:
-        system = recognise_and_log(run, Message("Target CRS"), crs)
-        if layer.has_z and system.heights not in (None, layer.z.as_stored):
-            raise CrsError(
-                "Z is not converted here, so the output CRS cannot state other heights than the "
-                "layer's. Choose a CRS with no heights, or reproject the layer first."
-            )
-    locate = layer.locator(system.frame)
-    canvas = Canvas(layer.crs if crs is None else crs, system)
-    run.say(Message("Computed on the ellipsoid {name}.", name=canvas.ellipsoid.name))
-    return canvas, locate
 
 
 def metres_per_unit(crs: QgsCoordinateReferenceSystem, system: CoordinateSystem) -> float:

@@ -16,8 +16,8 @@ from ....core.numerics.arrays import Array
 from ....core.numerics.progress import checkpoint
 from ...bridge.batch import Batch
 from ...bridge.layer import Layer
-from ...bridge.systems.canvas import chosen_canvas, metres_per_unit
-from .drawing import only_polygons, polygons_on
+from ...bridge.systems.canvas import metres_per_unit
+from .drawing import chosen_canvas, only_polygons, polygons_on
 from .outlines import Outlines
 
 _UNITED_AT_ONCE = 16

@@ -7,16 +7,46 @@ import math
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ....core.errors import PointError
+from ....core.errors import CrsError, PointError
+from ....core.frames import Transformation
 from ....core.geodesics.areas import held_poles
+from ....core.geodesics.paths import Paths
 from ....core.geodesics.refining import Tolerance
 from ....core.geodesics.routes import Routes
 from ....core.geodesics.stitching import stitch
 from ....core.geodesics.tracing import trace
 from ....core.io import wkb
+from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ...bridge.batch import Batch
+from ...bridge.layer import Layer
 from ...bridge.systems.canvas import Canvas
+from ...bridge.systems.planning import recognise_and_log
+
+
+def chosen_canvas(layer: Layer) -> tuple[Canvas, Transformation]:
+    """``TARGET_CRS`` or else the layer's, and the way from the layer to positions in its frame."""
+    run, system, crs = layer.run, layer.system, layer.run.crs("TARGET_CRS")
+    if crs is not None:
+        system = recognise_and_log(run, Message("Target CRS"), crs)
+        if layer.has_z and system.heights not in (None, layer.z.as_stored):
+            raise CrsError(
+                "Z is not converted here, so the output CRS cannot state other heights than the "
+                "layer's. Choose a CRS with no heights, or reproject the layer first."
+            )
+    locate = layer.locator(system.frame)
+    canvas = Canvas(layer.crs if crs is None else crs, system)
+    run.say(Message("Computed on the ellipsoid {name}.", name=canvas.ellipsoid.name))
+    return canvas, locate
+
+
+def drawn_on(canvas: Canvas, batch: Batch, paths: Paths, feature: Array, closed: Array) -> Array:
+    """The rows of paths in the CRS. Each path has its ``feature``, and may be ``closed``."""
+    rows = paths.rows.copy()
+    with batch.errors_by_feature(np.repeat(feature, paths.sizes)):
+        rows[:, 0], rows[:, 1] = canvas.project(rows[:, 0], rows[:, 1])
+    rows[paths.last[closed], :2] = rows[paths.first[closed], :2]
+    return rows
 
 
 def tolerance_on(canvas: Canvas, metres: float) -> Tolerance:
@@ -48,7 +78,7 @@ def polygons_on(
         require_poles_shown(canvas, poles > 0, poles < 0)
         parts = trace(rings, math.inf, canvas.centre, tolerance_on(canvas, metres), feature)
     paths, is_hole = stitch(parts, rings.closed, exterior, poles < 0, canvas.centre)
-    rows = canvas.drawn(batch, paths, feature[paths.owner], rings.closed[paths.owner])
+    rows = drawn_on(canvas, batch, paths, feature[paths.owner], rings.closed[paths.owner])
     outer, polygon = np.unique(exterior[paths.owner], return_inverse=True)
     codes = np.full(outer.size, wkb.POLYGON)
     return list(map(_valid, wkb.encode_multiparts(rows, paths.sizes, polygon, codes, is_hole)))
