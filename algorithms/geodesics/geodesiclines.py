@@ -24,7 +24,7 @@ from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.canvas import Canvas, chosen_canvas
+from ..bridge.systems.canvas import Canvas
 from ..bridge.translation import tr
 from .support.anchors import Anchors
 from .support.declarations import (
@@ -32,7 +32,9 @@ from .support.declarations import (
     declare_curve,
     declare_max_segment,
     declare_target_crs,
+    distance_unit,
 )
+from .support.drawing import chosen_canvas, drawn_on
 from .support.line_source import LineSource, declare_line_source
 from .support.portions import PortionedLayer, write_copies
 
@@ -80,7 +82,7 @@ class GeodesicLines(Algorithm):
         yield declare_max_segment()
         yield parameters.number(
             "SPACING",
-            tr("Spacing of the points (m)"),
+            tr("Spacing of the points"),
             tr("For the points along the lines. Both ends always get one."),
             optional=True,
             decimals=3,
@@ -124,7 +126,7 @@ class GeodesicLines(Algorithm):
             paths = trace(lines, longest, canvas.centre)
             run.check_cancelled()
             none = lines.closed[paths.owner]
-            rows = canvas.drawn(batch, paths, paths.owner, none)[:, :2]
+            rows = drawn_on(canvas, batch, paths, paths.owner, none)[:, :2]
             rows = np.hstack([rows, np.repeat(anchors.values(batch)[paths.owner], paths.sizes, 0)])
             codes = anchors.codes(wkb.LINE_STRING, len(batch))
             geometries = wkb.encode_multiparts(rows, paths.sizes, paths.owner, codes, none)
@@ -159,7 +161,7 @@ def _spacing(run: Run) -> float:
     spacing = run.optional_number("SPACING")
     if spacing is None or not 0 < spacing < math.inf:
         raise InputError("For points along the lines, give a spacing (SPACING) of more than 0 m.")
-    return spacing
+    return spacing * distance_unit(run)
 
 
 class _PointOutput:
