@@ -8,6 +8,8 @@ from typing import Any
 
 from qgis.core import QgsProviderRegistry
 
+from ...core.io.wkb import Packed
+
 
 @contextmanager
 def quiet(**options: str) -> Iterator[None]:
@@ -24,6 +26,19 @@ def quiet(**options: str) -> Iterator[None]:
         for name, value in before.items():
             gdal.SetThreadLocalConfigOption(name, value)
         gdal.PopErrorHandler()
+
+
+@contextmanager
+def checked(**options: str) -> Iterator[None]:
+    """``quiet``. GDAL's exceptions, and a bare ``OSError``, become one that has GDAL's words."""
+    from osgeo import gdal
+
+    with quiet(**options):
+        gdal.ErrorReset()
+        try:
+            yield
+        except (RuntimeError, OSError) as error:
+            raise OSError(str(error) or gdal.GetLastErrorMsg()) from error
 
 
 def open_dataset(name: str, update: bool = False, raster: bool = False) -> Any:
@@ -64,13 +79,20 @@ def crs_of_table(table: Any) -> str:
     )  # From a .prj that is not UTF-8.
 
 
+def little_endian(geometries: Packed) -> Packed:
+    """A GeoPackage's own WKB may be in either order of bytes."""
+    from osgeo import ogr
+
+    if not geometries.big_endian:
+        return geometries
+    read = ogr.CreateGeometryFromWkb
+    return Packed.of([wkb and read(wkb).ExportToIsoWkb(ogr.wkbNDR) for wkb in geometries])
+
+
 def translate_vectors(source: str, target: str, options: list[str]) -> None:
     """Run ogr2ogr, or raise ``OSError`` with GDAL's words."""
     from osgeo import gdal
 
-    with quiet():
-        gdal.ErrorReset()
-        with suppress(RuntimeError):
-            if gdal.VectorTranslate(target, source, options=options) is not None:
-                return
-        raise OSError(gdal.GetLastErrorMsg())
+    with checked():
+        if gdal.VectorTranslate(target, source, options=options) is None:
+            raise OSError

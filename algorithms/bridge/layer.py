@@ -53,7 +53,7 @@ class Layer:
             raise InputError("The layer given as {name} cannot be opened.", name=name)
         self._selected_only = getattr(run.raw(name), "selectedFeaturesOnly", False)
         self.fields = self.source.fields()
-        self._layer = run.map_layer(name)
+        self._name, self._layer = name, run.map_layer(name)
         facts = facts_of(self._layer, self.source.sourceCrs())
         self._evidence, self.driver = facts.evidence, facts.driver
         #: The CRS is invalid if it has none.
@@ -202,10 +202,20 @@ class Layer:
             )
         return self.fields.at(index).name()
 
-    def features(self) -> Any:
+    def whole_file(self) -> Any:
+        """The map layer, if what is read of it is all that its file holds; None otherwise."""
+        layer, given = self._layer, self.run.raw(self._name)
+        limited = getattr(given, "featureLimit", -1) >= 0 or getattr(given, "filterExpression", "")
+        if not self.driver or self._selected_only or limited or layer.isModified():
+            return None
+        options = layer.source().split("|")[1:]
+        is_plain = all(option.startswith(("layername=", "layerid=")) for option in options)
+        return layer if is_plain and not layer.subsetString() else None
+
+    def features(self, request: Any = None) -> Any:
         """All of them: a geometry that GEOS finds invalid still has good coordinates."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        request = QgsFeatureRequest()
+        request = request or QgsFeatureRequest()
         if self._selected_only:  # QGIS gives a selection in no order.
             request.addOrderBy("$id")
         return self.source.getFeatures(request, unchecked)

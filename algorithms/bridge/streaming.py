@@ -12,6 +12,7 @@ from ...core.errors import InputError, MeridienneError, PointError
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from .batch import Batch, name_of
+from .file_engine import copy_file
 from .layer import Layer
 from .outputs.fields import Field
 from .outputs.sink import Sink
@@ -59,7 +60,11 @@ def stream(
     rejects = Rejects(layer)
     total, done = max(layer.source.featureCount(), 1), 0
     run.check_cancelled()
-    for batch in layer.batches():
+    in_place = changed and wkb_type is None and needs_geometry and not one_to_many
+    copied = in_place and copy_file(
+        layer, output, fields, lambda batch, kept: rejects.compute_or_reject(batch, kept, compute)
+    )
+    for batch in () if copied else layer.batches():
         present = np.full(len(batch), True)
         if needs_geometry:
             present = batch.vertices.counts > 0

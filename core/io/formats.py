@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 from pathlib import Path
 from typing import NamedTuple
 
@@ -142,6 +143,18 @@ _COMPANIONS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", MARK_SUFF
 def format_named(driver: str) -> Format:
     """The format that a GDAL driver writes."""
     return _FORMATS.get(driver, Format(driver))._replace(driver=driver)
+
+
+def same_encoding(one: str | None, other: str | None) -> bool:
+    """Whether two names are those of one known encoding.
+
+    >>> same_encoding("CP1252", "windows-1252"), same_encoding(None, "System")
+    (True, False)
+    """
+    try:
+        return codecs.lookup(one or "none").name == codecs.lookup(other or "none").name
+    except LookupError:
+        return False
 
 
 def dataset_files(path: Path, form: Format) -> list[Path]:

@@ -7,12 +7,13 @@ parts, rings, curves and M come back exactly as they were.
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from ..numerics.arrays import Array
 
 POINT, LINE_STRING, POLYGON, MULTI_POINT, MULTI_LINE_STRING, MULTI_POLYGON = range(1, 7)
@@ -36,12 +37,75 @@ class Runs(NamedTuple):
     ring: Array
 
 
+class Packed(Sequence[bytes]):
+    """Geometries end to end in one buffer, each up to its byte of ``ends``. One may be absent."""
+
+    def __init__(self, data: bytes, ends: Array) -> None:
+        self.data, self.ends = data, ends
+        self.sizes = np.diff(ends, prepend=0)
+        self.starts = ends - self.sizes
+
+    @classmethod
+    def of(cls, geometries: Sequence[Any]) -> Packed:
+        """Any geometries, joined unless they are already."""
+        if isinstance(geometries, Packed):
+            return geometries
+        sizes = np.fromiter(map(len, geometries), np.intp, len(geometries))
+        return cls(b"".join(geometries), np.cumsum(sizes))
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.data[self.starts[index] : self.ends[index]]
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(_split(self.data, self.ends))
+
+    @property
+    def big_endian(self) -> bool:
+        """Whether any is in the order of bytes that ``Vertices`` does not read."""
+        return not np.frombuffer(self.data, np.uint8)[self.starts[self.sizes > 0]].all()
+
+    def only(self, rows: Array) -> Packed:
+        """Some of them, by their indices in rising order."""
+        data = np.frombuffer(self.data, np.uint8)[self._bytes_of(rows)]
+        return Packed(data.tobytes(), np.cumsum(self.sizes[rows]))
+
+    def replaced(self, rows: Array, moved: Packed) -> Packed:
+        """With others of the same sizes in place of ``rows``, which are in rising order."""
+        if len(rows) == len(self):
+            return moved
+        data = np.frombuffer(self.data, np.uint8).copy()
+        data[self._bytes_of(rows)] = np.frombuffer(moved.data, np.uint8)
+        return Packed(data.tobytes(), self.ends)
+
+    def _bytes_of(self, rows: Array) -> Array:
+        chosen = np.zeros(len(self), dtype=bool)
+        chosen[rows] = True
+        return np.repeat(chosen, self.sizes)
+
+    def as_multiparts(self) -> Packed:
+        """With each single point, line or polygon made the one part of a multi-geometry."""
+        rows = np.flatnonzero(self.sizes)
+        codes = _iso(_unaligned(self.data, "<u4")[self.starts[rows] + 1].astype(np.int64))
+        single = codes % 1000 <= POLYGON
+        if not single.any():
+            return self
+        rows, headers = rows[single], np.ones(single.sum(), "u1,<u4,<u4")
+        headers["f1"] = codes[single] + MULTI_POINT - POINT
+        at = np.repeat(self.starts[rows], _PART.size)
+        data = np.insert(np.frombuffer(self.data, np.uint8), at, headers.view(np.uint8))
+        added = _PART.size * np.cumsum(np.bincount(rows, minlength=len(self)))
+        return Packed(data.tobytes(), self.ends + added)
+
+
 class Vertices:
     """Every vertex of some geometries, as flat arrays. An empty point has no vertex."""
 
     def __init__(self, geometries: Sequence[Any]) -> None:
-        self._data = b"".join(geometries)
-        self._ends = np.cumsum(np.fromiter(map(len, geometries), np.intp, len(geometries)))
+        packed = Packed.of(geometries)
+        self._data, self._ends, self._is_packed = packed.data, packed.ends, packed is geometries
         self._doubles = _unaligned(self._data, "<f8")
         runs = _runs(self._data, self._ends)
         points = np.flatnonzero(runs.code % 1000 == POINT)
@@ -100,15 +164,27 @@ class Vertices:
         is_start[np.cumsum(self.runs.size)[self.runs.size > 0] - 1] = False
         return np.flatnonzero(is_start)
 
-    def moved(self, x: Array, y: Array, z: Array | None = None) -> list[bytes]:
-        """The geometries with other coordinates. ``z`` is written only where there is one."""
+    def moved(self, x: Array, y: Array, z: Array | None = None) -> Sequence[bytes]:
+        """The geometries with other coordinates, ``Packed`` if they were given so.
+
+        ``z`` is written only where there is one.
+        """
         data = bytearray(self._data)
         doubles = _unaligned(data, "<f8")
         doubles[self._at] = x
         doubles[8:][self._at] = y
         if z is not None:
             doubles[self._at[self.has_z] + 16] = z[self.has_z]
-        return _split(bytes(data), self._ends)
+        return (Packed if self._is_packed else _split)(bytes(data), self._ends)
+
+
+def box_of(wkb: bytes, with_z: bool = True) -> Array:
+    """A geometry's least x, y and z, then its greatest; NaN for what it does not have."""
+    vertices = Vertices([wkb])
+    if not vertices.counts[0]:
+        return np.full(6, np.nan)
+    rows = np.array([vertices.x, vertices.y, vertices.z if with_z else vertices.x * np.nan])
+    return np.append(rows.min(axis=1), rows.max(axis=1))
 
 
 def _unaligned(data: bytes | bytearray, dtype: str) -> Array:
@@ -148,12 +224,17 @@ def _runs(data: bytes, ends: Array) -> Runs:
         return Runs(*table)
     found: list[int] = []
     for start, end in zip(starts[~simple].tolist(), ends[~simple].tolist()):
-        _scan(data, start, end, found)
+        try:
+            is_whole = _scan(data, start, end, found) == end
+        except struct.error:
+            is_whole = False
+        if not is_whole:
+            raise InputError("A geometry is damaged: its parts do not add up to its size.")
     table = np.hstack([table[:, simple], np.array(found, dtype=np.int64).reshape(-1, 4).T])
     return Runs(*table[:, np.argsort(table[0])])
 
 
-def _scan(data: bytes, position: int, end: int, found: list[int]) -> None:
+def _scan(data: bytes, position: int, end: int, found: list[int]) -> int:
     """A collection's members follow its header, so WKB reads from end to end with no stack."""
     while position < end:
         code, count = _HEADER.unpack_from(data, position)
@@ -171,6 +252,7 @@ def _scan(data: bytes, position: int, end: int, found: list[int]) -> None:
         elif kind == POINT:
             found += (position - 4, 1, code, 0)
             position += stride - 4
+    return position
 
 
 def type_code(kind: int, has_z: bool = False, has_m: bool = False) -> int:

@@ -91,6 +91,11 @@ class Adapter:
             step(features)
         return features
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether features are written as they come."""
+        return not self._steps
+
     def filled_rows(self, features: list[Any]) -> list[Any]:
         """Those that can be read back: a table does not keep a row with nothing in it."""
         if not self.format.is_table:

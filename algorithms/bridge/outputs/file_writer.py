@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-import glob
-import zipfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsCoordinateTransformContext, QgsFeatureSink, QgsVectorFileWriter
+from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFeatureSink, QgsVectorFileWriter
 
+from ....core.io.columns import quoted
 from ....core.io.formats import GEOPACKAGE, Format
+from ....core.io.mapinfo import fitting_bounds
+from ....core.io.mending import remove_guards, restore_name
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
 from ..systems.crs import full_wkt, states_heights
 from .fields import free_name
 
-#: Put before a text that a workbook's writer would take for a formula, and removed afterwards.
-FORMULA_GUARD = "\U000f0000"
-
-# A MapInfo table holds coordinates as whole numbers of steps between its bounds.
-_MAPINFO_STEPS = 2e9
-_MAPINFO_STEP_M, _MAPINFO_STEP_DEGREES = 0.001, 1e-8
 _FIRST_TABLE = "features"
 
 
@@ -51,6 +46,7 @@ class FileWriter:
     def __init__(self, path: Path, form: Format, schema: Schema, options: FileOptions) -> None:
         self._path, self._form, self._schema, self._options = path, form, schema, options
         self.step, self.guarded = 0.0, False
+        self._count, self._unlocated = 0, list[int]()
         self._first = path if form.direct else options.scratch / "first.gpkg"
         first_form = (
             form if form.direct else GEOPACKAGE._replace(layer_options=("SPATIAL_INDEX=NO",))
@@ -82,6 +78,11 @@ class FileWriter:
         ]
 
     def add(self, features: list[Any]) -> None:
+        if self._form.driver == "GPKG" and not all(map(QgsFeature.hasGeometry, features)):
+            key = "" if self._schema.renumber else self._schema.key
+            ranked = enumerate(features, self._count + 1)
+            self._unlocated += (f[key] if key else n for n, f in ranked if not f.hasGeometry())
+        self._count += len(features)
         with quiet():
             if not self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
                 raise OSError(self._writer.lastError())
@@ -94,42 +95,33 @@ class FileWriter:
         self.abandon()
         if not self._form.direct:
             self._export(self._prepared_options())
-        self._restore_name()
+        restore_name(self._path)
+        if self._unlocated:  # QGIS has given them an empty geometry.
+            _clear_geometries(self._path, f"rowid IN ({','.join(map(str, self._unlocated))})")
         if self.guarded:
-            self._remove_guards()
+            remove_guards(self._path, self._options.scratch)
         if self._form.driver == "GPKG" and self._lacks_vertical_crs():
             self._first = self._path.rename(self._options.scratch / "first.gpkg")
             self._export([])
 
     def _prepared_options(self) -> list[str]:
         """Put right the GeoPackage that was written first, and give what its export needs."""
-        dataset = open_dataset(str(self._first), update=True)
+        _clear_geometries(self._first)  # An empty point would be exported as (0, 0).
+        dataset = open_dataset(str(self._first))
         if dataset is None:
             raise OSError(str(self._first))
         table, options = dataset.GetLayer(0), []
         with quiet():
-            if column := table.GetGeometryColumn():  # An empty point would be exported as (0, 0).
-                name = column.replace('"', '""')
-                words = ["UPDATE", _FIRST_TABLE, f'SET "{name}" = NULL WHERE ST_IsEmpty("{name}")']
-                dataset.ExecuteSQL(" ".join(words))
-            if self._form.driver == "MapInfo File" and column:
+            if self._form.driver == "MapInfo File" and table.GetGeometryColumn():
                 extent = table.GetExtent(can_return_null=True)
-                options += ["-lco", self._mapinfo_bounds(*(extent or (0, 0, 0, 0)))]
+                bounds, self.step = fitting_bounds(extent, self._schema.crs.isGeographic())
+                options += ["-lco", bounds]
         if self._form.driver.startswith("MapInfo") and self._options.encoding.upper() != "UTF-8":
             options += [
                 "-lco",
                 "ENCODING=" + self._options.encoding.upper().replace("WINDOWS-", "CP"),
             ]
         return options
-
-    def _mapinfo_bounds(self, west: float, east: float, south: float, north: float) -> str:
-        """The step is a power of ten, since GDAL rounds to one as it reads."""
-        self.step = _MAPINFO_STEP_DEGREES if self._schema.crs.isGeographic() else _MAPINFO_STEP_M
-        while _MAPINFO_STEPS * self.step < max(east - west, north - south) + 2:
-            self.step *= 10
-        x, y = round((west + east) / 2), round((south + north) / 2)
-        reach = round(_MAPINFO_STEPS * self.step / 2)
-        return f"BOUNDS={x - reach},{y - reach},{x + reach},{y + reach}"
 
     def _export(self, options: list[str]) -> None:
         form, crs = self._form, self._schema.crs
@@ -142,24 +134,18 @@ class FileWriter:
             options += [word for value in values for word in (flag, value)]
         translate_vectors(str(self._first), str(self._path), options)
 
-    def _restore_name(self) -> None:
-        """QGIS adds an extension of its own to some, and GDAL puts others in lower case."""
-        path = self._path
-        made = [
-            *path.parent.glob(glob.escape(path.name) + ".*"),
-            path.with_suffix(path.suffix.lower()),
-        ]
-        if not path.exists() and (found := next(filter(Path.exists, made), None)):
-            found.rename(path)
-
-    def _remove_guards(self) -> None:
-        guarded = self._path.rename(self._options.scratch / "guarded.zip")
-        with zipfile.ZipFile(guarded) as old, zipfile.ZipFile(self._path, "w") as new:
-            for member in old.infolist():
-                new.writestr(member, old.read(member).replace(FORMULA_GUARD.encode(), b""))
-
     def _lacks_vertical_crs(self) -> bool:
         """QGIS 3.22 writes only the horizontal part."""
         dataset = open_dataset(str(self._path)) if states_heights(self._schema.crs) else None
         written = crs_of_table(dataset.GetLayer(0)) if dataset else ""
         return bool(written) and not states_heights(written)
+
+
+def _clear_geometries(geopackage: Path, where: str = "") -> None:
+    """Make NULL those of some rows, or else those that are empty."""
+    dataset = open_dataset(str(geopackage), update=True)
+    if dataset is not None and (table := dataset.GetLayer(0)).GetGeometryColumn():
+        name, column = quoted(table.GetName()), quoted(table.GetGeometryColumn())
+        words = ["UPDATE", name, "SET", column, "= NULL WHERE", where or f"ST_IsEmpty({column})"]
+        with quiet():
+            dataset.ExecuteSQL(" ".join(words))

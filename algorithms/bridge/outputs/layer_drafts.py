@@ -140,6 +140,13 @@ class FileDraft(StagedFile):
             self._written.note(self._adapter.filled_rows(features), self._key)
             self._writer.add(features)
 
+    def hand_over(self) -> tuple[Path, Path, read_back.Written] | None:
+        """For another writer: the empty GeoPackage, a work folder, and where to note its rows."""
+        if not (self._writer and self._adapter.format.driver == "GPKG" and self._adapter.is_idle):
+            return None
+        self._writer.abandon()
+        return self.path, self.staging.scratch, self._written
+
     def finish(self) -> None:
         if self._writer:
             self._writer.guarded = self._adapter.values.guarded

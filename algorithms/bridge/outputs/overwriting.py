@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
     QgsDataSourceUri,
@@ -19,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from ....core.errors import InputError
+from ....core.io.places import Place, file_place
 from ..gdal_access import ogr_table, open_dataset, quiet, source_parts
 from ..run import Run
 from . import postgis
@@ -26,29 +27,6 @@ from .destinations import OutputAddress, appended_layer, destination_of, files_o
 
 _LAYER_PARAMETERS = ("source", "vector", "raster", "layer")
 _MAX_DEPTH = 8  # Of virtual layers and VRTs, one within another.
-
-
-class _Place(NamedTuple):
-    """A file or a database, or one table in it. With no table, all of it is meant."""
-
-    container: Path | str
-    table: str = ""
-
-    def overlaps(self, other: _Place) -> bool:
-        if self.table and other.table and self.table != other.table:
-            return False
-        if not (isinstance(self.container, Path) and isinstance(other.container, Path)):
-            return self.container == other.container
-        try:
-            return self.container.samefile(other.container)
-        except OSError:
-            return os.path.normcase(self.container) == os.path.normcase(other.container)
-
-    @property
-    def label(self) -> str:
-        if not isinstance(self.container, Path):
-            return self.table
-        return f"{self.container} ({self.table})" if self.table else str(self.container)
 
 
 def refuse_overwriting(run: Run) -> None:
@@ -68,41 +46,41 @@ def refuse_overwriting(run: Run) -> None:
         taken += [(name, place) for place in places]
 
 
-def _written(run: Run, name: str) -> Iterator[_Place]:
+def _written(run: Run, name: str) -> Iterator[Place]:
     if run.algorithm.parameterDefinition(name).type() != "sink":
         if text := run.destination(name):
-            yield from map(_file, files_of(Path(text)))
+            yield from map(file_place, files_of(Path(text)))
     elif (layer := appended_layer(run, name)) is not None:
         yield from _read_by(run, layer)
     elif destination := destination_of(run, name):
         yield from _replaced(destination)
 
 
-def _replaced(destination: OutputAddress) -> Iterator[_Place]:
+def _replaced(destination: OutputAddress) -> Iterator[Place]:
     if destination.provider == "postgres":
         database, table = postgis.identity(QgsDataSourceUri(destination.address))
-        yield _Place(database, table)
+        yield Place(database, table)
     elif destination.provider == "spatialite":
-        yield _file(QgsDataSourceUri(destination.address).database(), destination.table)
+        yield file_place(QgsDataSourceUri(destination.address).database(), destination.table)
     elif destination.provider != "ogr":
         yield _other_database(destination.provider, destination.address)
     elif destination.table:
-        yield _file(destination.address, destination.table)
+        yield file_place(destination.address, destination.table)
     else:
-        yield from map(_file, files_of(Path(destination.address)))
+        yield from map(file_place, files_of(Path(destination.address)))
 
 
-def _inputs(run: Run) -> Iterator[tuple[str, _Place]]:
+def _inputs(run: Run) -> Iterator[tuple[str, Place]]:
     for definition in run.algorithm.parameterDefinitions():
         name = definition.name()
         if definition.type() == "file" and run.raw(name) is not None:
-            yield name, _file(run.read("File", name))
+            yield name, file_place(run.read("File", name))
         elif definition.type() in _LAYER_PARAMETERS and (layer := run.map_layer(name)) is not None:
             yield from ((name, place) for place in _read_by(run, layer))
     yield from _inputs_of_model(run)
 
 
-def _inputs_of_model(run: Run) -> Iterator[tuple[str, _Place]]:
+def _inputs_of_model(run: Run) -> Iterator[tuple[str, Place]]:
     """What the model that this run is a step of was given: layers, or their paths."""
     context = run.context.expressionContext()
     index = context.indexOfScope("algorithm_inputs")
@@ -118,13 +96,13 @@ def _inputs_of_model(run: Run) -> Iterator[tuple[str, _Place]]:
             yield from ((name, place) for place in _read_by(run, value))
 
 
-def _read_by(run: Run, layer: Any, depth: int = 0) -> Iterator[_Place]:
+def _read_by(run: Run, layer: Any, depth: int = 0) -> Iterator[Place]:
     """Every file and table that a layer's features or pixels come from."""
     provider = layer.providerType()
     if depth > _MAX_DEPTH or not layer.isValid():
         return
     if provider == "memory":
-        yield _Place(layer.id(), layer.name())
+        yield Place(layer.id(), layer.name())
     elif provider == "postgres":
         yield from _in_postgis(QgsDataSourceUri(layer.source()))
     elif provider == "gdal":
@@ -136,7 +114,9 @@ def _read_by(run: Run, layer: Any, depth: int = 0) -> Iterator[_Place]:
         yield from _in_sqlite(open_dataset(uri.database()), uri.table(), layer.subsetString())
     elif provider != "virtual":
         path = source_parts(layer).get("path") or layer.source().partition("?")[0]
-        yield _file(path) if os.path.exists(path) else _other_database(provider, layer.source())
+        yield (
+            file_place(path) if os.path.exists(path) else _other_database(provider, layer.source())
+        )
     for other in _layers_behind(run, layer):
         yield from _read_by(run, other, depth + 1)
 
@@ -158,7 +138,7 @@ def _layers_behind(run: Run, layer: Any) -> Iterator[Any]:
     return (other for other in found if other is not None)
 
 
-def _read_through_ogr(layer: Any) -> Iterator[_Place]:
+def _read_through_ogr(layer: Any) -> Iterator[Place]:
     with ogr_table(layer) as (dataset, table):
         driver = dataset.GetDriver().ShortName if dataset else ""
         if driver == "PostgreSQL":
@@ -168,17 +148,17 @@ def _read_through_ogr(layer: Any) -> Iterator[_Place]:
         else:
             yield from _files_of_dataset(dataset)
             if path := source_parts(layer).get("path"):
-                yield _file(path)
+                yield file_place(path)
                 if driver == "CSV" and layer.isSpatial():  # It has this CRS, or would get it.
-                    yield _file(Path(path).with_suffix(".prj"))
+                    yield file_place(Path(path).with_suffix(".prj"))
 
 
-def _files_of_dataset(dataset: Any, raster: bool = False, depth: int = 0) -> Iterator[_Place]:
+def _files_of_dataset(dataset: Any, raster: bool = False, depth: int = 0) -> Iterator[Place]:
     if dataset is None:
         return
     with quiet():
         paths = dataset.GetFileList() or []
-    yield from map(_file, paths)
+    yield from map(file_place, paths)
     if dataset.GetDriver().ShortName == "OGR_VRT" and os.path.isfile(dataset.GetDescription()):
         text = Path(dataset.GetDescription()).read_text(encoding="utf-8", errors="replace")
         for uri in postgis.uris_in_vrt(text):
@@ -188,7 +168,7 @@ def _files_of_dataset(dataset: Any, raster: bool = False, depth: int = 0) -> Ite
             yield from _files_of_dataset(open_dataset(path, raster=raster), raster, depth + 1)
 
 
-def _in_sqlite(dataset: Any, table: str, query: str) -> Iterator[_Place]:
+def _in_sqlite(dataset: Any, table: str, query: str) -> Iterator[Place]:
     """A table, and those that its filter names or, if it is a view, that the view names."""
     if dataset is None:
         return
@@ -203,19 +183,15 @@ def _in_sqlite(dataset: Any, table: str, query: str) -> Iterator[_Place]:
             if re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text):
                 read.add(name)
                 texts.append(views[name])
-    yield from (_file(dataset.GetDescription(), name) for name in read)
+    yield from (file_place(dataset.GetDescription(), name) for name in read)
 
 
-def _in_postgis(uri: QgsDataSourceUri) -> Iterator[_Place]:
+def _in_postgis(uri: QgsDataSourceUri) -> Iterator[Place]:
     database, tables = postgis.tables_read(uri)
-    return (_Place(database, table) for table in tables)
+    return (Place(database, table) for table in tables)
 
 
-def _other_database(provider: str, address: str) -> _Place:
+def _other_database(provider: str, address: str) -> Place:
     """Hosts and schemas have aliases that only the server knows, so they do not count."""
     uri = QgsDataSourceUri(address)
-    return _Place(f"{provider}:{uri.database().lower()}", uri.table().lower() or address)
-
-
-def _file(path: str | Path, table: str = "") -> _Place:
-    return _Place(Path(os.path.realpath(path)), table.lower())
+    return Place(f"{provider}:{uri.database().lower()}", uri.table().lower() or address)

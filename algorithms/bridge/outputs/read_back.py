@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,9 +10,9 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsGeometry
 
 from ....core.errors import InputError
-from ....core.io.wkb import Vertices
+from ....core.io.sql_dump import dumped_geometries, from_ewkb
+from ....core.io.wkb import box_of
 from ....core.messages import Message
-from ....core.numerics.arrays import Array
 from ..gdal_access import crs_of_table, open_dataset, quiet
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt
@@ -22,7 +20,6 @@ from ..systems.crs import full_wkt
 _SAMPLED = 16  # At least, and fewer than twice as many.
 _TOLERANCE_M = 0.0002
 _METRES_PER_DEGREE = 111_000
-_DUMPED_ROW = re.compile(r"^INSERT INTO .*? VALUES \((?:'(01[0-9A-F]{16,})')?", re.MULTILINE)
 
 
 class WrittenFeature(NamedTuple):
@@ -30,7 +27,13 @@ class WrittenFeature(NamedTuple):
 
     rank: int
     key: int | None
-    geometry: Any
+    wkb: bytes
+
+    @property
+    def geometry(self) -> Any:
+        geometry = QgsGeometry()
+        geometry.fromWkb(self.wkb)
+        return geometry
 
 
 class Written:
@@ -47,19 +50,22 @@ class Written:
 
     def note(self, features: list[Any], key: int = -1) -> None:
         """Count features, and keep a few that are spread over all. ``key`` is a field's index."""
-        while self._next < self.count + len(features):
-            feature = features[self._next - self.count]
-            own_key = feature.attribute(key) if key >= 0 else None
-            self.samples.append(
-                WrittenFeature(self._next, own_key, QgsGeometry(feature.geometry()))
-            )
+        self.note_rows(
+            len(features),
+            lambda row: features[row].attribute(key) if key >= 0 else None,
+            lambda row: bytes(features[row].geometry().asWkb()),
+        )
+        if self.located is not None:
+            self.located += sum(not feature.geometry().isEmpty() for feature in features)
+
+    def note_rows(self, count: int, key: Callable[[int], Any], wkb: Callable[[int], bytes]) -> None:
+        while (row := self._next - self.count) < count:
+            self.samples.append(WrittenFeature(self._next, key(row), wkb(row)))
             if len(self.samples) == 2 * _SAMPLED:
                 self.samples = self.samples[::2]
                 self._step *= 2
             self._next = self.samples[-1].rank + self._step
-        if self.located is not None:
-            self.located += sum(not feature.geometry().isEmpty() for feature in features)
-        self.count += len(features)
+        self.count += count
 
     def require_count(self, count: int, expected: int | None = None) -> None:
         expected = self.count if expected is None else expected
@@ -73,21 +79,13 @@ class Written:
 
     def require_geometry(self, sample: WrittenFeature, found: Sequence[bytes]) -> None:
         """One of the geometries ``found`` must span the same box as the sample."""
-        box = self._box(bytes(sample.geometry.asWkb()))
+        box = box_of(sample.wkb, self.z)
         limits = np.tile([self.tolerance, self.tolerance, _TOLERANCE_M], 2)
         if np.isnan(box[0]) or any(
-            (np.isnan(box) | (np.abs(self._box(wkb) - box) <= limits)).all() for wkb in found
+            (np.isnan(box) | (np.abs(box_of(wkb, self.z) - box) <= limits)).all() for wkb in found
         ):
             return
         raise self.mismatch(Message("other coordinates for feature {rank}", rank=sample.rank + 1))
-
-    def _box(self, wkb: bytes) -> Array:
-        """The least x, y and z, then the greatest. Formats may turn rings, or add a part level."""
-        vertices = Vertices([wkb])
-        if not vertices.counts[0]:
-            return np.full(6, math.nan)
-        rows = np.array([vertices.x, vertices.y, vertices.z if self.z else vertices.x * math.nan])
-        return np.append(rows.min(axis=1), rows.max(axis=1))
 
     def mismatch(self, found: Message) -> InputError:
         return InputError(
@@ -182,22 +180,15 @@ def _geometry(cells: list[str], axes: str) -> bytes:
 
 
 def check_dump(written: Written, path: Path) -> None:
-    """For an SQL dump, which no driver reads: each row starts with its geometry, in EWKB."""
-    from osgeo import ogr
-
+    """For an SQL dump, which no driver reads."""
     samples, count = {sample.rank: sample for sample in written.samples}, 0
-    with path.open(encoding="utf-8", errors="replace") as lines:
-        for count, row in enumerate(filter(None, map(_DUMPED_ROW.match, lines)), 1):
-            if row[1] and count - 1 in samples:
-                data = bytearray.fromhex(row[1])
-                has_z, has_m, has_srid = (bool(data[4] & flag) for flag in (0x80, 0x40, 0x20))
-                code = int.from_bytes(data[5:9], "little") * has_srid
-                if written.crs.isValid() and code != written.crs.postgisSrid():
-                    raise written.mismatch(Message("another CRS, or none"))
-                if not has_m:  # GDAL reads EWKB's flag for Z, and not that for M.
-                    data[4:9] = bytes([0x80 * has_z]) + (b"" if has_srid else data[5:9])
-                    wkb = ogr.CreateGeometryFromWkb(bytes(data)).ExportToIsoWkb(ogr.wkbNDR)
-                    written.require_geometry(samples[count - 1], [bytes(wkb)])
+    for count, text in enumerate(dumped_geometries(path), 1):
+        if text and count - 1 in samples:
+            code, wkb = from_ewkb(text)
+            if written.crs.isValid() and code != written.crs.postgisSrid():
+                raise written.mismatch(Message("another CRS, or none"))
+            if wkb:
+                written.require_geometry(samples[count - 1], [wkb])
     written.require_count(count)
 
 

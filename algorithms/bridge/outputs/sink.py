@@ -59,7 +59,7 @@ class Sink:
         if not run.wants(name) and run.is_optional(name):
             return
         key = parent.key_field("fid") if parent and ".gpkg" in run.destination(name).lower() else ""
-        with self._writing():
+        with self.writing():
             self._open(Schema(self.fields, wkb_type, crs, key, renumber), parent, changed)
         when_loaded(run, name, partial(_set_aliases, self.fields))
         for final, field in self._added.items():
@@ -121,6 +121,10 @@ class Sink:
     def __bool__(self) -> bool:
         return self._draft is not None
 
+    def hand_over(self) -> Any:
+        """See ``FileDraft.hand_over``. None if only this object can write the output."""
+        return self._draft.hand_over() if isinstance(self._draft, FileDraft) else None
+
     def mark(self, vertical: VerticalFrame | None, field: Field | None = None) -> None:
         """Record for later runs what Z holds, or else one of the added fields."""
         names = [name for name, added in self._added.items() if added == field]
@@ -161,11 +165,11 @@ class Sink:
 
     def add(self, features: list[Any]) -> None:
         if features and self:
-            with self._writing():
+            with self.writing():
                 self._draft.add(self._adapter(features))
 
     @contextmanager
-    def _writing(self) -> Iterator[None]:
+    def writing(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:

@@ -18,11 +18,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ....core.io import svg
 from .loading import Style
 
 # These stay apart for colour-blind readers.
 BLUE, ORANGE, RED, GREEN, GREY = "#2166ac", "#e69f00", "#b2182b", "#009e73", "#8c8c8c"
-INK = "#1c2430"
+INK = svg.INK
 DIVERGING = (BLUE, "#92c5de", "#f7f7f7", "#f4a582", RED)
 
 

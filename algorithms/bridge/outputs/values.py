@@ -12,12 +12,12 @@ from qgis.PyQt.QtCore import QDate, Qt
 
 from ....core.errors import InputError
 from ....core.io.formats import DATABASE, GEOPACKAGE, MEMORY, Format
+from ....core.io.mending import FORMULA_GUARD
 from ....core.messages import Message
 from ....core.text.folding import folded
 from ..compat import KEEPS_JSON, KEEPS_TIME_ZONES, field_kind, field_type, is_null
 from ..run import Run
 from .fields import free_name
-from .file_writer import FORMULA_GUARD
 
 Change = Callable[[Any], Any]
 

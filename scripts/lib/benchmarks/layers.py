@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -57,6 +58,24 @@ def _reprojections(count: int, vertices: int, on_disk: bool) -> Works:
     return partial(run, "meridienne:reproject"), partial(run, "native:reprojectlayer")
 
 
+def _beside_ogr2ogr(count: int, vertices: int) -> Works:
+    """Each tool writes a new GeoPackage with its spatial index; ogr2ogr takes the NTv2 grid."""
+    folder = Path(tempfile.mkdtemp(dir=QgsApplication.qgisSettingsDirPath()))
+    source, output = str(folder / "in.gpkg"), folder / "out.gpkg"
+    processing.run("native:savefeatures", {"INPUT": parcels(count, vertices), "OUTPUT": source})
+
+    def ours() -> None:
+        output.unlink(missing_ok=True)
+        given = {"INPUT": source, "TARGET_CRS": "EPSG:2154", "OUTPUT": str(output)}
+        processing.run("meridienne:reproject", given)
+
+    def peer() -> None:
+        output.unlink(missing_ok=True)
+        subprocess.run(["ogr2ogr", "-t_srs", "EPSG:2154", str(output), source], check=True)
+
+    return ours, peer
+
+
 LINES = [
     Line(
         f"`reproject`, {what}, {'GeoPackage' if on_disk else 'memory'}",
@@ -69,4 +88,11 @@ LINES = [
         ("100,000 points", 100_000, 1),
     )
     for on_disk in (False, True)
+] + [
+    Line(f"`reproject`, {what}, file to file", "ogr2ogr", partial(_beside_ogr2ogr, count, vertices))
+    for what, count, vertices in (
+        ("1,000 polygons of 1,000 vertices", 1_000, 1_000),
+        ("50,000 polygons of 20 vertices", 50_000, 20),
+        ("100,000 points", 100_000, 1),
+    )
 ]
