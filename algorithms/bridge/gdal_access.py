@@ -41,13 +41,13 @@ def checked(**options: str) -> Iterator[None]:
             raise OSError(str(error) or gdal.GetLastErrorMsg()) from error
 
 
-def open_dataset(name: str, update: bool = False, raster: bool = False) -> Any:
+def open_dataset(name: str, update: bool = False, raster: bool = False, options: Any = ()) -> Any:
     """A dataset, or None. It is closed when nothing refers to it any more."""
     from osgeo import gdal
 
     kind = gdal.OF_RASTER if raster else gdal.OF_VECTOR
     with quiet(), suppress(RuntimeError):
-        return gdal.OpenEx(name, kind | gdal.OF_UPDATE * update)
+        return gdal.OpenEx(name, kind | gdal.OF_UPDATE * update, open_options=list(options))
     return None
 
 

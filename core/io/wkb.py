@@ -88,7 +88,7 @@ class Packed(Sequence[bytes]):
     def as_multiparts(self) -> Packed:
         """With each single point, line or polygon made the one part of a multi-geometry."""
         rows = np.flatnonzero(self.sizes)
-        codes = _iso(_unaligned(self.data, "<u4")[self.starts[rows] + 1].astype(np.int64))
+        codes = _iso(unaligned(self.data, "<u4")[self.starts[rows] + 1].astype(np.int64))
         single = codes % 1000 <= POLYGON
         if not single.any():
             return self
@@ -106,7 +106,7 @@ class Vertices:
     def __init__(self, geometries: Sequence[Any]) -> None:
         packed = Packed.of(geometries)
         self._data, self._ends, self._is_packed = packed.data, packed.ends, packed is geometries
-        self._doubles = _unaligned(self._data, "<f8")
+        self._doubles = unaligned(self._data, "<f8")
         runs = _runs(self._data, self._ends)
         points = np.flatnonzero(runs.code % 1000 == POINT)
         at = runs.offset[points]
@@ -170,7 +170,7 @@ class Vertices:
         ``z`` is written only where there is one.
         """
         data = bytearray(self._data)
-        doubles = _unaligned(data, "<f8")
+        doubles = unaligned(data, "<f8")
         doubles[self._at] = x
         doubles[8:][self._at] = y
         if z is not None:
@@ -187,7 +187,7 @@ def box_of(wkb: bytes, with_z: bool = True) -> Array:
     return np.append(rows.min(axis=1), rows.max(axis=1))
 
 
-def _unaligned(data: bytes | bytearray, dtype: str) -> Array:
+def unaligned(data: bytes | bytearray, dtype: str) -> Array:
     """A view in which item i is the number that starts at byte i."""
     size = max(len(data) - np.dtype(dtype).itemsize + 1, 0)
     return np.ndarray((size,), dtype, data, strides=(1,))
@@ -209,7 +209,7 @@ def _stride(code: Any) -> Any:
 
 def _runs(data: bytes, ends: Array) -> Runs:
     """Most geometries are one point, line or ring, and are read without a loop."""
-    words = _unaligned(data + bytes(_PADDING), "<u4")
+    words = unaligned(data + bytes(_PADDING), "<u4")
     starts = np.append(0, ends)[:-1]
     starts, ends = starts[ends > starts], ends[ends > starts]
     outer = _iso(words[starts + 1].astype(np.int64)) % 1000

@@ -128,9 +128,9 @@ def _table(written: Written, dataset: Any, name: str) -> Any:
 
 def _picked(table: Any, sample: WrittenFeature, by_key: bool) -> bytes:
     if by_key:
-        return _wkb(table.GetFeature(sample.rank + 1 if sample.key is None else sample.key))
+        return wkb_of(table.GetFeature(sample.rank + 1 if sample.key is None else sample.key))
     table.SetNextByIndex(sample.rank)
-    return _wkb(table.GetNextFeature())
+    return wkb_of(table.GetNextFeature())
 
 
 def _scanned(written: Written, table: Any) -> list[bytes]:
@@ -140,14 +140,14 @@ def _scanned(written: Written, table: Any) -> list[bytes]:
         geometry = feature.GetGeometryRef()
         located += geometry is not None and not geometry.IsEmpty()
         if count - 1 in ranks:
-            found.append(_wkb(feature))
+            found.append(wkb_of(feature))
     written.require_count(count)
     if located != written.located:
         raise written.mismatch(Message("features that have lost their geometry"))
     return found
 
 
-def _wkb(feature: Any) -> bytes:
+def wkb_of(feature: Any) -> bytes:
     from osgeo import ogr
 
     geometry = None if feature is None else feature.GetGeometryRef()

@@ -67,7 +67,7 @@ def _file(path, kind, wkts, options=(), values=VALUES):
 
 
 def _dump(path):
-    """Every definition and row of a GeoPackage, but for when it was made and the shape of its index."""
+    """Every definition and row of a GeoPackage, but for its dates and its index's tree."""
     with closing(sqlite3.connect(path)) as database:
         names = database.execute("SELECT name, sql FROM sqlite_master WHERE type='table'")
         return [

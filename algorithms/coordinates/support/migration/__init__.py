@@ -1,0 +1,1 @@
+"""The parts of ``migrate``: what an archive holds, each kind of file, and the report."""
