@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import sqlite3
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -68,10 +68,12 @@ def _wkb(blob: Any, row: int) -> bytes:
     return blob[_HEADER.size + _ENVELOPE_BYTES[envelope] :]
 
 
-def blobs_of(geometries: Sequence[bytes], srs_id: int) -> list[bytes | None]:
+def blobs_of(
+    geometries: Sequence[bytes], srs_id: int, box_of_arcs: Callable[[bytes], Any]
+) -> list[bytes | None]:
     """Little-endian WKB as a GeoPackage stores it.
 
-    Points and arcs get no envelope: that of an arc's vertices would be too small.
+    Arcs reach beyond their vertices: ``box_of_arcs`` gives their west, east, south and north.
     """
     vertices = Vertices(geometries)
     filled, boxes = vertices.counts > 0, np.zeros((4, len(geometries)))
@@ -82,9 +84,11 @@ def blobs_of(geometries: Sequence[bytes], srs_id: int) -> list[bytes | None]:
             for axis in (vertices.x, vertices.y)
             for bound in (np.minimum, np.maximum)
         ]
-    boxed = vertices.counts > 1
-    boxed[vertices.owner[vertices.spread(vertices.runs.code % 1000 == CIRCULAR_STRING)]] = False
-    flags = _LITTLE_ENDIAN + _XY_ENVELOPE * boxed + _EMPTY * ~filled
+    for row in np.unique(
+        vertices.owner[vertices.spread(vertices.runs.code % 1000 == CIRCULAR_STRING)]
+    ):
+        boxes[:, row] = box_of_arcs(geometries[row])
+    flags = _LITTLE_ENDIAN + _XY_ENVELOPE * (vertices.counts > 1) + _EMPTY * ~filled
     return [
         _BOXED_HEADER.pack(b"GP", flag, srs_id, *box)[: None if flag & _XY_ENVELOPE else 8] + wkb
         if wkb

@@ -1,10 +1,35 @@
-"""Whether two names stand for the same file, or the same table of a file or a database."""
+"""Where data is: a file or a table, and whether two names stand for the same one."""
 
 from __future__ import annotations
 
 import os
 from pathlib import Path
 from typing import NamedTuple
+
+
+class OutputAddress(NamedTuple):
+    """``address`` is a path for the provider ``ogr``, and otherwise the provider's own URI.
+
+    With a ``table``, only that table of the file is written. ``text`` is what was typed.
+    """
+
+    provider: str
+    address: str
+    table: str = ""
+    geometry_column: str = ""
+    text: str = ""
+
+    @property
+    def is_file(self) -> bool:
+        """Whether it is a file of this computer."""
+        return self.provider == "ogr" and not self.address.startswith(("/vsi", "PG:"))
+
+    @property
+    def identifier(self) -> str:
+        """How Processing names the layer in its results."""
+        if self.provider != "ogr":
+            return self.text
+        return f"{self.address}|layername={self.table}" if self.table else self.address
 
 
 class Place(NamedTuple):

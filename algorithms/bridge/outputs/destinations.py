@@ -4,41 +4,18 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import QgsDataSourceUri, QgsProcessingUtils, QgsVectorFileWriter, QgsVectorLayer
 
 from ....core.io.formats import dataset_files, format_named
+from ....core.io.places import OutputAddress
 from ....core.messages import Message
 from ..run import Run
 
 # "postgres://dbname=..." or "postgres:dbname=...", but not "C:/...".
 _PROVIDER = re.compile(r"([a-z]\w{2,}):(?://)?(.*)", re.DOTALL)
 _DATABASE_FILES = (".gpkg", ".sqlite")
-
-
-class OutputAddress(NamedTuple):
-    """``address`` is a path for the provider ``ogr``, and otherwise the provider's own URI.
-
-    With a ``table``, only that table of the file is written. ``text`` is what was typed.
-    """
-
-    provider: str
-    address: str
-    table: str = ""
-    geometry_column: str = ""
-    text: str = ""
-
-    @property
-    def is_file(self) -> bool:
-        return self.provider == "ogr" and not self.address.startswith(("/vsi", "PG:"))
-
-    @property
-    def identifier(self) -> str:
-        """How Processing names the layer in its results."""
-        if self.provider != "ogr":
-            return self.text
-        return f"{self.address}|layername={self.table}" if self.table else self.address
 
 
 def destination_of(run: Run, name: str) -> OutputAddress | None:

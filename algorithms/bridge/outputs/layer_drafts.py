@@ -31,6 +31,7 @@ from ....core.errors import CrsError
 from ....core.frames.height_step import kind_of_height
 from ....core.heights.marks import Marks, Z
 from ....core.io.formats import Format
+from ....core.io.places import OutputAddress
 from ....core.messages import Message
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
 from ..heights.kinds import heights_in
@@ -41,7 +42,6 @@ from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, spellings_of
 from . import postgis, read_back
 from .adapting import Adapter
-from .destinations import OutputAddress
 from .drafts import Draft, StagedFile
 from .fields import Field, extended
 from .file_writer import FileOptions, FileWriter, Schema

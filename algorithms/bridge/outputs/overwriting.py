@@ -19,11 +19,11 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from ....core.errors import InputError
-from ....core.io.places import Place, file_place
+from ....core.io.places import OutputAddress, Place, file_place
 from ..gdal_access import ogr_table, open_dataset, quiet, source_parts
 from ..run import Run
 from . import postgis
-from .destinations import OutputAddress, appended_layer, destination_of, files_of
+from .destinations import appended_layer, destination_of, files_of
 
 _LAYER_PARAMETERS = ("source", "vector", "raster", "layer")
 _MAX_DEPTH = 8  # Of virtual layers and VRTs, one within another.

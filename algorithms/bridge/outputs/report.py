@@ -33,4 +33,4 @@ class Report(Page):
         if run.wants(name):
             text = self.text("fr" if language() == "fr" else "en", tr("Method"), run.lines)
             with output_file(run, name) as path:
-                path.write_text(text, encoding="utf-8")
+                path.write_text(text, encoding="utf-8", errors="replace")

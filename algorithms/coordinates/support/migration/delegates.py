@@ -65,9 +65,11 @@ def delegate(job: Job, name: str, table: Table, given: dict[str, Any]) -> dict[s
             return None
         if not log.isCanceled():
             raise InputError("{cause}", cause=str(error).strip()) from error
+    finally:
+        context.temporaryLayerStore().removeAllMapLayers()  # They hold their files open.
     table.crs, table.in_target = table.crs or log.source_crs(), True
     table.accuracy = results.get("ACCURACY")
-    table.count_in = table.count_out = results.get("COUNT")
+    table.count_in = table.count_out = results.get("COUNT", table.count_in)
     roles = (tr("Source CRS"), tr("Target CRS"))
     table.method = " ".join(line for line in log.lines if not (job.dry or line.startswith(roles)))
     job.outcome.status = Status.CONVERTED

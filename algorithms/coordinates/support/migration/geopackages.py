@@ -44,7 +44,7 @@ def convert_geopackage(job: Job) -> None:
     work = _planned(job, path, views) if len(tiles) < len(kinds) else []
     for name in tiles:
         convert_tiles(job, path, name)
-    if not (work or job.outcome.status == Status.CONVERTED) and job.outcome.lacks_crs:
+    if job.outcome.lacks_crs and not any(table.in_target for table in job.outcome.tables):
         raise NoCrsError("None of its tables was converted.")
     if job.dry:
         return
@@ -150,7 +150,9 @@ def _move_table(job: Job, database: sqlite3.Connection, work: _Work, srs_id: int
         with geopackage.without_triggers(database, name):
             for ids, geometries in geopackage.read_geometries(database, name, column):
                 moved = work.move.geometries(little_endian(geometries), ids)
-                database.executemany(update, zip(geopackage.blobs_of(moved, srs_id), ids))
+                database.executemany(
+                    update, zip(geopackage.blobs_of(moved, srs_id, _envelope), ids)
+                )
                 written.note_rows(len(ids), ids.__getitem__, moved.__getitem__)
                 job.progress(written.count / max(work.table.count_in or 0, written.count))
     except CancelledError:
@@ -159,6 +161,12 @@ def _move_table(job: Job, database: sqlite3.Connection, work: _Work, srs_id: int
         raise InputError("{name}: {cause}", name=name, cause=error.message) from error
     geopackage.declare_crs(database, name, srs_id)
     return written
+
+
+def _envelope(wkb: bytes) -> Any:
+    from osgeo import ogr
+
+    return ogr.CreateGeometryFromWkb(wkb).GetEnvelope()
 
 
 def _follow_view(job: Job, database: sqlite3.Connection, view: str, srs_id: int) -> None:

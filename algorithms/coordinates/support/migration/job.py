@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import math
+import sqlite3
+import struct
+import zipfile
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -30,6 +34,12 @@ from ....bridge.translation import render
 from ..departments import Departments
 from .inventory import Dataset
 from .outcome import Outcome, Status, Table
+
+#: The ways in which GDAL's bindings and Python's own readers fail on a damaged file.
+FAILURES = (
+    *(OSError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError, MemoryError),
+    *(EOFError, sqlite3.Error, struct.error, zipfile.BadZipFile, zlib.error),
+)
 
 
 class NoCrsError(CrsError):

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import os
-import sqlite3
+import shutil
 import stat
-import struct
 import tempfile
-import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -26,7 +24,7 @@ from ....bridge.translation import render
 from .delegates import convert_cloud, convert_drawing
 from .geopackages import convert_geopackage
 from .inventory import ASIDE, JOURNAL, Dataset, Kind
-from .job import Archive, Job
+from .job import FAILURES, Archive, Job
 from .journal import Journal, stamp
 from .other_files import examine
 from .outcome import Outcome, Status
@@ -44,8 +42,6 @@ _CONVERTERS: dict[Kind, Callable[[Job], None]] = {
     Kind.GEOPACKAGE: convert_geopackage,
     Kind.PROJECT: convert_project,
 }
-# The ways in which GDAL's bindings and Python's own readers fail on a damaged file.
-_FAILURES = (OSError, ValueError, LookupError, sqlite3.Error, struct.error, zipfile.BadZipFile)
 _COPIED_AT_ONCE = 16_000_000
 
 
@@ -73,6 +69,9 @@ def migrate(archive: Archive, datasets: list[Dataset], tell: Callable[[Dataset],
 
 def _prepare_output(archive: Archive) -> None:
     archive.output.mkdir(parents=True, exist_ok=True)
+    if (archive.output / JOURNAL).exists():  # The drafts of a run that was killed.
+        for draft in list(archive.output.rglob(".meridienne-????????/new")):
+            shutil.rmtree(draft.parent, ignore_errors=True)
     (archive.output / JOURNAL).touch()
     for folder in filter(Path.is_dir, archive.members):
         (archive.output / archive.name(folder)).mkdir(parents=True, exist_ok=True)
@@ -146,7 +145,7 @@ def _converted(job: Job) -> bool:
         raise
     except MeridienneError as error:
         job.warn(error.message)
-    except _FAILURES as error:
+    except FAILURES as error:
         job.warn(Message("It cannot be converted ({cause}).", cause=str(error)))
     job.outcome.status = Status.SET_ASIDE
     for table in job.outcome.tables:
@@ -179,6 +178,8 @@ def _place(
             files=tuple(foreign),
         )
     staging.commit()
+    for table in job.outcome.tables if job.outcome.status == Status.COPIED else ():
+        table.count_out = table.count_in
     for stale in (archive.output / path for path in old):
         if stale.resolve().is_relative_to(archive.output.resolve()):
             stale.unlink(missing_ok=True)

@@ -41,8 +41,8 @@ class Outcome:
     lacks_crs: bool = False
     resumed: bool = False
 
-    def in_target(self, name: str) -> bool:
-        """Whether a table, or else the first that has coordinates, is now in the target CRS."""
+    def table(self, name: str) -> Table:
+        """The table of this name, or else the first that has coordinates."""
         located = [table for table in self.tables if table.crs]
         named = [table for table in self.tables if table.name.lower() == name.lower()]
-        return any(table.in_target for table in (named or located)[:1])
+        return [*named, *located, Table()][0]

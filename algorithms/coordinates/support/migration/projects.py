@@ -81,7 +81,10 @@ def _move_layer(job: Job, project: ProjectFile, layer: ProjectLayer) -> str:
         if file.suffix.lower() == ".vrt":  # Only there are its files as it describes them.
             return _respelt(layer, layer.path.as_posix())
         place = archive.root / ASIDE / archive.name(layer.path)
-    elif outcome and outcome.in_target(layer.table):
+    elif outcome and (table := outcome.table(layer.table)).in_target:
+        system = system_or_none(layer.crs)
+        if system and table.crs and system.code and system.name not in table.crs:
+            job.warn(Message("Check the CRS of the layer “{name}”.", name=name))
         _set_crs(job, project, layer)
     elif outcome is None and file.is_file():
         job.warn(Message("Check the CRS of the layer “{name}”.", name=name))

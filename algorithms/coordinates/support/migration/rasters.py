@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import shutil
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from .....core.errors import InputError
 from .....core.grids.lattice import Lattice
 from .....core.messages import Message
 from ....bridge.gdal_access import open_dataset
+from ....bridge.heights.kinds import Evidence
 from ....bridge.systems.crs import without_heights
 from .delegates import delegate
 from .inventory import world_suffixes
@@ -31,7 +34,7 @@ def convert_raster(job: Job) -> None:
     path = job.dataset.path
     worlds = list(filter(None, map(job.dataset.side_file, world_suffixes(path))))
     is_placed = bool(worlds or job.dataset.side_file(".tab"))
-    source = open_dataset(str(path), raster=True)
+    source = open_dataset(str(path if job.dry else _stand_in(job)), raster=True)
     if source is None and (is_placed or path.suffix.lower() in _ALWAYS_RASTERS):
         raise InputError("It cannot be read: it is damaged, or this QGIS lacks its format.")
     if source is None or not (source.GetGeoTransform(can_return_null=True) or source.GetGCPCount()):
@@ -63,13 +66,27 @@ def convert_raster(job: Job) -> None:
         job.warn(Message("Its MapInfo .tab file is not kept. Open the raster in MapInfo again."))
 
 
+def _stand_in(job: Job) -> Path:
+    """The raster in the work folder, since QGIS writes statistics beside one that it loads."""
+    folder = job.scratch / "original"
+    folder.mkdir()
+    for path in job.dataset.files:
+        if path == job.dataset.path or path.suffix.lower() in (".ovr", ".rrd"):
+            with suppress(OSError):  # Windows seldom allows links.
+                (folder / path.name).symlink_to(path)
+        if not (folder / path.name).exists():
+            shutil.copyfile(path, folder / path.name)
+    return folder / job.dataset.path.name
+
+
 def convert_tiles(job: Job, geopackage: Path, name: str) -> None:
     """One raster of a GeoPackage, which is replaced in the copy."""
     from osgeo import gdal
 
-    address, warped = f'GPKG:"{geopackage}":{name}', job.scratch / "warped.tif"
+    folder = Path(tempfile.mkdtemp(dir=job.scratch))
+    address, warped = f'GPKG:"{geopackage}":{name}', folder / "warped.tif"
     source = opened(address, raster=True)
-    alone = job.scratch / "tiles.vrt"  # QGIS misreads some of these addresses.
+    alone = folder / "tiles.vrt"  # QGIS misreads some of these addresses.
     gdal.Translate(str(alone), source, format="VRT")
     metadata = {key: source.GetMetadataItem(key) for key in ("IDENTIFIER", "DESCRIPTION")}
     source = opened(alone, raster=True)
@@ -83,8 +100,6 @@ def convert_tiles(job: Job, geopackage: Path, name: str) -> None:
     options += (f"RASTER_{key}={value}" for key, value in metadata.items() if value)
     _translate(job, warped, str(job.path), "GPKG", options)
     _check(job, f'GPKG:"{job.path}":{name}', warped)
-    shutil.rmtree(job.scratch)
-    job.scratch.mkdir()
 
 
 def _warp(job: Job, table: Table, source: Any, warped: Path) -> bool:
@@ -101,12 +116,13 @@ def _warp(job: Job, table: Table, source: Any, warped: Path) -> bool:
         table.in_target = True
         job.note(Message("What is in the target CRS already is kept as it is."))
         return False
+    table.count_in = source.RasterXSize * source.RasterYSize
+    if job.dry:
+        return job.plan(table, Evidence(stated, {}), False, lambda: sample) is not None
     given = {"INPUT": source.GetDescription(), "OUTPUT": str(warped), "SOURCE_CRS": crs}
     delegate(job, "reprojectraster", table, given)
-    table.count_in = source.RasterXSize * source.RasterYSize
-    if not job.dry:
-        result = opened(warped, raster=True)
-        table.count_out = result.RasterXSize * result.RasterYSize
+    result = opened(warped, raster=True)
+    table.count_out = result.RasterXSize * result.RasterYSize
     return True
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from pathlib import Path
 
 from .....core.messages import Message
 from ....bridge.outputs.report import Column, Report
@@ -51,7 +52,7 @@ def conclude(archive: Archive) -> None:
     run.results |= {"CONVERTED": converted, "COPIED": copied, "NOT_CONVERTED": failed}
     tables = [table for outcome in outcomes.values() for table in outcome.tables]
     methods = list(dict.fromkeys(table.method for table in tables if table.method))
-    run.say(*(Message("({n}) {method}", n=n, method=text) for n, text in enumerate(methods, 1)))
+    run.say(*(Message("Method {n}. {text}", n=n, text=text) for n, text in enumerate(methods, 1)))
     if archive.dry:
         run.say(Message("This is a dry run: nothing was written, and few features were tried."))
     run.say(
@@ -77,7 +78,9 @@ def conclude(archive: Archive) -> None:
     run.lines[:0] = archive.lines
 
 
-def _report(archive: Archive, outcomes: dict, methods: list[str], alert: str) -> Report:
+def _report(
+    archive: Archive, outcomes: dict[Path, Outcome], methods: list[str], alert: str
+) -> Report:
     report = Report(tr("Migration: dry run") if archive.dry else tr("Migration"))
     report.facts(
         [
@@ -88,7 +91,7 @@ def _report(archive: Archive, outcomes: dict, methods: list[str], alert: str) ->
     )
     if alert:
         report.paragraph(alert, alert=True)
-    rows, alerts, numbers = [], [], {text: f"({n})" for n, text in enumerate(methods, 1)}
+    rows, alerts, numbers = [], [], {text: str(n) for n, text in enumerate(methods, 1)}
     for path, outcome in sorted(outcomes.items(), key=lambda item: not item[1].problems):
         tables = (
             outcome.tables

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import os
-import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from .....core.errors import CrsError, InputError, MeridienneError
-from ....bridge.outputs.drafts import writing
 from ....bridge.run import Run
 from ....bridge.systems.crs import system_of
 from ....bridge.systems.local import system_or_none
 from .inventory import Dataset, Kind, datasets_of, walk, with_side_files
-from .job import Archive
+from .job import FAILURES, Archive
 from .project_file import ProjectFile
 
 _PROJECTS = (".qgs", ".qgz")
-_UNREADABLE = (MeridienneError, OSError, zipfile.BadZipFile)  # It is reported in its turn.
 
 
 def survey(run: Run) -> tuple[Archive, list[Dataset]]:
@@ -32,8 +29,11 @@ def survey(run: Run) -> tuple[Archive, list[Dataset]]:
     if folder and given.is_dir():
         root, members = given, set(walk(given, run.warn))
     elif given.is_file() and given.suffix.lower() in (".gpkg", *_PROJECTS):
-        with writing("OUTPUT"):
+        try:
             root, members = _reached_from(given)
+        except FAILURES as error:
+            cause = error.message if isinstance(error, InputError) else str(error)
+            raise InputError("{name}: {cause}", name=given.name, cause=cause) from error
     else:
         raise InputError("{path} is not a folder, a GeoPackage or a QGIS project.", path=given)
     archive = Archive(
@@ -46,7 +46,7 @@ def survey(run: Run) -> tuple[Archive, list[Dataset]]:
     for dataset in datasets:
         run.check_cancelled()
         if dataset.kind == Kind.PROJECT:
-            with suppress(*_UNREADABLE):
+            with suppress(MeridienneError, *FAILURES):  # It is reported in its turn.
                 _note_assigned(archive, ProjectFile.read(dataset.path))
     return archive, datasets
 
