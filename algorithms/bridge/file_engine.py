@@ -21,7 +21,8 @@ from .outputs.fields import Field
 from .outputs.sink import Sink
 
 BATCH_FEATURES, BATCH_BYTES = 20_000, 2_000_000
-_CACHE = {"OGR_SQLITE_CACHE": "32"}  # MB: the spatial index is written in no order.
+# A cache in MB, for the spatial index; and no reading ahead, which opens the file again.
+_TUNING = {"OGR_SQLITE_CACHE": "32", "OGR_GPKG_NUM_THREADS": "1"}
 _PLAIN_TYPES = ("Integer", "Integer64", "Real", "String", "Date", "Binary")
 
 #: Given a batch and the features to compute: those that could be, and their ``Result``.
@@ -60,7 +61,7 @@ def copy_file(layer: Layer, output: Sink, added: Sequence[Field], step: Step) ->
         if not draft:
             return False
         path, scratch, written = draft
-        with output.writing(), checked(**_CACHE), _recreated(path, scratch) as target:
+        with output.writing(), checked(**_TUNING), _recreated(path, scratch) as target:
             sink, size = target.GetLayer(0), Path(dataset.GetDescription()).stat().st_size
             names, key = output.fields.names(), sink.GetFIDColumn()
             geometry, total = sink.GetGeometryColumn(), table.GetFeatureCount()

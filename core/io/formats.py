@@ -49,6 +49,15 @@ class Format(NamedTuple):
     refusal: str = ""
 
 
+class FileOptions(NamedTuple):
+    """``scratch`` is a folder for work files."""
+
+    scratch: Path
+    encoding: str = "UTF-8"
+    table: str = ""
+    geometry_column: str = ""
+
+
 MEMORY = Format("memory", nested_values=True, binary=True)
 DATABASE = Format("database", nested_values=True, binary=True)
 GEOPACKAGE = Format("GeoPackage", "GPKG", direct=True, binary=True, own_columns=("fid", "geom"))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFeatureSink, QgsVectorFileWriter
 
 from ....core.io.columns import quoted
-from ....core.io.formats import GEOPACKAGE, Format
+from ....core.io.formats import GEOPACKAGE, FileOptions, Format
 from ....core.io.mapinfo import fitting_bounds
 from ....core.io.mending import remove_guards, restore_name
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
@@ -29,15 +29,6 @@ class Schema(NamedTuple):
     crs: Any
     key: str = ""
     renumber: bool = False
-
-
-class FileOptions(NamedTuple):
-    """``scratch`` is a folder for work files."""
-
-    scratch: Path
-    encoding: str = "UTF-8"
-    table: str = ""
-    geometry_column: str = ""
 
 
 class FileWriter:

@@ -30,7 +30,7 @@ from ....core.datums import ALTITUDES, ELLIPSOIDAL
 from ....core.errors import CrsError
 from ....core.frames.height_step import kind_of_height
 from ....core.heights.marks import Marks, Z
-from ....core.io.formats import Format
+from ....core.io.formats import FileOptions, Format
 from ....core.io.places import OutputAddress
 from ....core.messages import Message
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
@@ -44,7 +44,7 @@ from . import postgis, read_back
 from .adapting import Adapter
 from .drafts import Draft, StagedFile
 from .fields import Field, extended
-from .file_writer import FileOptions, FileWriter, Schema
+from .file_writer import FileWriter, Schema
 from .loading import load_on_completion
 
 _RENUMBER = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey

@@ -79,6 +79,8 @@ class Written:
 
     def require_geometry(self, sample: WrittenFeature, found: Sequence[bytes]) -> None:
         """One of the geometries ``found`` must span the same box as the sample."""
+        if sample.wkb in found:
+            return
         box = box_of(sample.wkb, self.z)
         limits = np.tile([self.tolerance, self.tolerance, _TOLERANCE_M], 2)
         if np.isnan(box[0]) or any(
