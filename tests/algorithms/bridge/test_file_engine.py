@@ -132,6 +132,16 @@ def test_a_compound_crs_and_its_mark_are_the_same(both_paths, tmp_path):
     assert used == HAS_ENGINE
 
 
+def test_a_feature_with_no_geometry_gets_none(tmp_path):
+    source = _file(tmp_path / "in.gpkg", *SHAPES["polygons"])
+    output = run("reproject", INPUT=source, OUTPUT=str(tmp_path / "out.gpkg"))["OUTPUT"]
+    assert [f.hasGeometry() for f in QgsVectorLayer(output).getFeatures()] == [
+        True,
+        False,
+        True,
+    ] * 3
+
+
 def test_big_endian_geometries_give_circes_result(tmp_path, ign_grids):
     source = _file(tmp_path / "in.gpkg", ogr.wkbPoint25D, POINTS[:1], ["SPATIAL_INDEX=NO"])
     wkb = bytes(ogr.CreateGeometryFromWkt(POINTS[0]).ExportToIsoWkb(ogr.wkbXDR))

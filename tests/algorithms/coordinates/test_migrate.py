@@ -136,6 +136,8 @@ def test_real_layers_move_as_with_reproject(new):
         expected = run("reproject", INPUT=str(folder / name))["OUTPUT"]
         assert farthest(vertices(QgsVectorLayer(str(new / name))), vertices(expected)) < 1e-6
     assert (new / "_not_migrated/IGN_ADMINISTRATIVE_LIMIT.shp").exists()
+    assert "Clarke 1880 IGN" in results["warnings"][1]
+    assert migrated(folder, new, SOURCE_CRS="EPSG:27572")["CONVERTED"] == 5
     assert any("Appellation_origine.zip" in w and "Unzip" in w for w in results["warnings"])
 
 
@@ -173,6 +175,17 @@ def test_geojson_keeps_its_ids_and_its_own_members(old, new):
     assert farthest(found["features"][0].pop("geometry")["coordinates"], G) < 0.001
     assert found["features"][0] == {k: v for k, v in feature.items() if k != "geometry"}
     assert (found["licence"], found["crs"]["properties"]["name"][-4:]) == ("open", "2154")
+
+
+def test_geojson_in_metres_has_no_crs_and_an_unreadable_geometry_is_not_dropped(old, new):
+    for name, place in (("bare", P), ("texts", list(map(str, P)))):
+        shapes = [{"type": "Point", "coordinates": xy} for xy in (P, place)]
+        features = [{"type": "Feature", "properties": {}, "geometry": one} for one in shapes]
+        whole = {"type": "FeatureCollection", "features": features}
+        (old / f"{name}.geojson").write_text(json.dumps(whole))
+    migrated(old, new, SOURCE_CRS="EPSG:27572")
+    assert tree(new / "_not_migrated").keys() == {"texts.geojson"}
+    assert farthest(_place(new / "bare.geojson"), G) < 0.001
 
 
 @pytest.mark.parametrize(

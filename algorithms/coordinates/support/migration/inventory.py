@@ -83,7 +83,8 @@ def walk(root: Path, warn: Callable[[Message], None]) -> Iterator[Path]:
 
 def datasets_of(files: Iterable[Path]) -> list[Dataset]:
     """Each file is in one dataset."""
-    kinds, by_name, taken, found = {path: _kind(path) for path in files}, {}, set(), []
+    kinds, taken, found = {path: _kind(path) for path in files}, set(), []
+    by_name: dict[str, list[Path]] = {}
     for path in kinds:
         by_name.setdefault(str(path).lower(), []).append(path)
     for path in sorted(kinds, key=lambda path: (kinds[path] == Kind.OTHER, kinds[path], path)):

@@ -17,7 +17,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
 from .....core.datums import ALTITUDES, ELLIPSOIDAL
 from .....core.errors import CrsError, InputError, PointError
-from .....core.frames import Method, Transformation
+from .....core.frames import CoordinateSystem, Method, Transformation
 from .....core.heights.marks import Marks, Z
 from .....core.identification import rank_systems, rivals
 from .....core.io.wkb import Vertices
@@ -144,7 +144,12 @@ class Job:
             for name, crs in self.archive.assigned.get(self.dataset.path, ())
             if not (name and table.name) or name.lower() == table.name.lower()
         ]
-        has_own = system_or_none(own) is not None
+        try:
+            has_own = system_or_none(own) is not None
+        except CrsError as doubt:  # It names the CRS that was probably meant.
+            given, has_own = self.archive.run.crs("SOURCE_CRS"), False
+            if not (given and given.authid() and f"{given.authid()} " in str(doubt)):
+                raise
         crs = own if has_own else next(iter(assigned), self.archive.run.crs("SOURCE_CRS"))
         self.outcome.lacks_crs |= not has_own
         if crs is None:
@@ -206,6 +211,14 @@ class Job:
         prj = self.dataset.side_file(".prj")
         text = prj.read_bytes().decode("utf-8-sig", "replace").strip() if prj else ""
         return QgsCoordinateReferenceSystem.fromWkt(text)
+
+
+def recognised(crs: Any) -> CoordinateSystem | None:
+    """None for no CRS, and for a doubtful one."""
+    try:
+        return system_or_none(crs)
+    except CrsError:
+        return None
 
 
 def same_crs(one: Any, other: Any) -> bool:

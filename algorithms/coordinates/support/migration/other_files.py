@@ -12,7 +12,18 @@ from .....core.messages import Message
 from .job import Job
 from .outcome import Status
 
-_UNCONVERTED = (".dwg", ".dgn", ".mdb", ".gxt", ".thf", ".e00", ".e57", ".wor", ".mxd", ".aprx")
+_UNCONVERTED: tuple[str, ...] = (
+    ".dwg",
+    ".dgn",
+    ".mdb",
+    ".gxt",
+    ".thf",
+    ".e00",
+    ".e57",
+    ".wor",
+    ".mxd",
+    ".aprx",
+)
 _UNCONVERTED += (".grd", ".nc", ".sdat", ".flt", ".mbtiles")
 _MARKERS = ("gdb", "hdr.adf")  # One file of each folder that is a dataset.
 _PACKED = (".shp", ".tab", ".mif", ".gpkg", ".geojson", ".gml", ".tif", ".dxf", ".las", ".laz")

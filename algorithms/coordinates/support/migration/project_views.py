@@ -13,9 +13,8 @@ from .....core.frames import Method
 from .....core.messages import Message
 from .....core.numerics.arrays import Array
 from ....bridge.systems.crs import system_of, without_heights
-from ....bridge.systems.local import system_or_none
 from ....bridge.systems.planning import plan
-from .job import Job, same_crs
+from .job import Job, recognised, same_crs
 from .project_file import ProjectFile, crs_in
 
 _EDGES = ("xmin", "ymin", "xmax", "ymax")
@@ -62,7 +61,7 @@ def _move_map(job: Job, project: ProjectFile, item: Any, old: Any) -> None:
     """A map in a modern CRS of its own, such as an inset of the world, is meant to stay so."""
     holder = item.firstChildElement("crs")
     crs = _or(crs_in(holder), old)
-    if (system := system_or_none(crs)) and system.frame.modern and not same_crs(crs, old):
+    if (system := recognised(crs)) and system.frame.modern and not same_crs(crs, old):
         return
     if move_extent(job, project, item.firstChildElement("Extent"), crs, keeps_scale=True):
         if not holder.isNull():
@@ -91,10 +90,12 @@ def move_extent(
 
 def _moved(job: Job, edges: Array, crs: Any, keeps_scale: bool = False) -> list[float] | None:
     """The box that holds the old one or, to keep a scale, one of the same size and centre."""
-    source, target = system_or_none(crs), system_of(job.target)
+    source, target = recognised(crs), system_of(job.target)
     if source is None or not np.isfinite(edges).all():
         return None
-    x, y = (a.ravel() for a in np.meshgrid(*(np.linspace(*edges[i::2], 3) for i in (0, 1))))
+    x, y = (
+        a.ravel() for a in np.meshgrid(*(np.linspace(edges[i], edges[i + 2], 3) for i in (0, 1)))
+    )
     # A view may reach beyond the grid, and a metre or two are then nothing.
     for method in (Method(job.archive.run.choice("METHOD")), Method.STANDARD_SHIFT):
         with suppress(MeridienneError):

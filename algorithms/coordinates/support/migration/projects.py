@@ -9,9 +9,8 @@ from urllib.parse import quote
 from .....core.errors import InputError
 from .....core.messages import Message
 from ....bridge.systems.crs import without_heights
-from ....bridge.systems.local import system_or_none
 from .inventory import ASIDE
-from .job import Job
+from .job import Job, recognised
 from .outcome import Status
 from .project_file import ProjectFile, ProjectLayer, content_of, crs_in
 from .project_views import move_extent, move_views
@@ -35,7 +34,7 @@ def move_project(job: Job, content: bytes, is_listed: bool = False) -> bytes:
         raise InputError("It is a project of QGIS 2. Open it in QGIS 3 and save it first.")
     layers = list(project.layers())
     if is_listed:
-        table, system = job.table(count=len(layers)), system_or_none(crs_in(holder))
+        table, system = job.table(count=len(layers)), recognised(crs_in(holder))
         table.crs, table.count_out = (
             system.label if system else "",
             None if job.dry else len(layers),
@@ -82,7 +81,7 @@ def _move_layer(job: Job, project: ProjectFile, layer: ProjectLayer) -> str:
             return _respelt(layer, layer.path.as_posix())
         place = archive.root / ASIDE / archive.name(layer.path)
     elif outcome and (table := outcome.table(layer.table)).in_target:
-        system = system_or_none(layer.crs)
+        system = recognised(layer.crs)
         if system and table.crs and system.code and system.name not in table.crs:
             job.warn(Message("Check the CRS of the layer “{name}”.", name=name))
         _set_crs(job, project, layer)

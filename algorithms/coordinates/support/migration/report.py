@@ -91,7 +91,8 @@ def _report(
     )
     if alert:
         report.paragraph(alert, alert=True)
-    rows, alerts, numbers = [], [], {text: str(n) for n, text in enumerate(methods, 1)}
+    rows: list[tuple[object, ...]] = []
+    alerts, numbers = [], {text: str(n) for n, text in enumerate(methods, 1)}
     for path, outcome in sorted(outcomes.items(), key=lambda item: not item[1].problems):
         tables = (
             outcome.tables

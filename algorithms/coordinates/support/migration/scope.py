@@ -10,9 +10,8 @@ from pathlib import Path
 from .....core.errors import CrsError, InputError, MeridienneError
 from ....bridge.run import Run
 from ....bridge.systems.crs import system_of
-from ....bridge.systems.local import system_or_none
 from .inventory import Dataset, Kind, datasets_of, walk, with_side_files
-from .job import FAILURES, Archive
+from .job import FAILURES, Archive, recognised
 from .project_file import ProjectFile
 
 _PROJECTS = (".qgs", ".qgz")
@@ -53,7 +52,7 @@ def survey(run: Run) -> tuple[Archive, list[Dataset]]:
 
 def _note_assigned(archive: Archive, project: ProjectFile) -> None:
     for layer in project.layers():
-        if layer.file and system_or_none(crs := layer.crs):
+        if layer.file and recognised(crs := layer.crs):
             archive.assigned.setdefault(layer.file, []).append((layer.table, crs))
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
 
 from .....core.errors import InputError
 from .....core.heights.marks import read_side_file
@@ -30,6 +31,7 @@ from .job import Job, Move, own_crs
 from .outcome import Table
 
 _SAMPLED_FEATURES, _SAMPLED_VERTICES, _BATCH_FEATURES = 100, 200, 500
+_HAS_COORDINATES = re.compile(r'"coordinates"\s*:[\s\[]*[^\s\[\]]')  # In GeoJSON.
 _MAPINFO = "MapInfo File"
 
 
@@ -59,8 +61,11 @@ def plan_table(job: Job, table: Table, layer: Any, marks: Any) -> Move | None:
     if kind == ogr.wkbUnknown:
         layer.ResetReading()
         has_z = any((shape := f.GetGeometryRef()) is not None and shape.Is3D() for f in layer)
-    evidence = Evidence(own_crs(layer), marks)
-    return job.plan(table, evidence, bool(has_z), cache(partial(sample_of, layer)))
+    crs, sample = own_crs(layer), cache(partial(sample_of, layer))
+    is_geojson = job.path.suffix.lower().endswith("json")
+    if is_geojson and crs.isGeographic() and (np.abs(sample()[0]) > 360).any():
+        crs = QgsCoordinateReferenceSystem()  # GDAL says WGS 84 of any that names no CRS.
+    return job.plan(table, Evidence(crs, marks), bool(has_z), sample)
 
 
 def convert_shapefile(job: Job) -> None:
@@ -194,7 +199,12 @@ def _copy_features(job: Job, layer: Any, copy: Any, move: Move | None, written: 
         moved = list(map(wkb_of, features))
         if move:
             moved = list(move.geometries(moved, [feature.GetFID() for feature in features]))
-        for feature, wkb in zip(features, moved):
+        counts = Vertices(moved).counts
+        for feature, wkb, count in zip(features, moved, counts):
+            if not count and _HAS_COORDINATES.search(feature.GetNativeData() or ""):
+                raise InputError(
+                    "The geometry of feature {id} cannot be read.", id=feature.GetFID()
+                )
             new = ogr.Feature(definition)
             new.SetFromWithMap(feature, True, columns)
             if wkb:
@@ -202,7 +212,7 @@ def _copy_features(job: Job, layer: Any, copy: Any, move: Move | None, written: 
             if copy.CreateFeature(new):
                 raise OSError
         written.note_rows(len(moved), lambda _: None, moved.__getitem__)
-        written.located = (written.located or 0) + int(np.count_nonzero(Vertices(moved).counts))
+        written.located = (written.located or 0) + int(np.count_nonzero(counts))
         job.progress(written.count / total)
 
 
