@@ -30,7 +30,8 @@ from ....core.datums import ALTITUDES, ELLIPSOIDAL
 from ....core.errors import CrsError
 from ....core.frames.height_step import kind_of_height
 from ....core.heights.marks import Marks, Z
-from ....core.io.formats import Format
+from ....core.io.formats import FileOptions, Format
+from ....core.io.places import OutputAddress
 from ....core.messages import Message
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
 from ..heights.kinds import heights_in
@@ -41,10 +42,9 @@ from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, spellings_of
 from . import postgis, read_back
 from .adapting import Adapter
-from .destinations import OutputAddress
 from .drafts import Draft, StagedFile
 from .fields import Field, extended
-from .file_writer import FileOptions, FileWriter, Schema
+from .file_writer import FileWriter, Schema
 from .loading import load_on_completion
 
 _RENUMBER = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
@@ -139,6 +139,13 @@ class FileDraft(StagedFile):
         if self._writer:
             self._written.note(self._adapter.filled_rows(features), self._key)
             self._writer.add(features)
+
+    def hand_over(self) -> tuple[Path, Path, read_back.Written] | None:
+        """For another writer: the empty GeoPackage, a work folder, and where to note its rows."""
+        if not (self._writer and self._adapter.format.driver == "GPKG" and self._adapter.is_idle):
+            return None
+        self._writer.abandon()
+        return self.path, self.staging.scratch, self._written
 
     def finish(self) -> None:
         if self._writer:
