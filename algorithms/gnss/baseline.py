@@ -9,7 +9,12 @@ import numpy as np
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 
 from ...core import gnss
+from ...core.errors import InputError
+from ...core.gnss.antennas import Calibrations
+from ...core.gnss.observations import Observations
+from ...core.gnss.orbits.broadcast import BroadcastOrbits
 from ...core.gnss.positioning.baseline import Baseline
+from ...core.gnss.positioning.session import static_occupations
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
 from ...core.numerics.progress import part_of
@@ -21,7 +26,7 @@ from ..bridge.outputs.fields import Field
 from ..bridge.outputs.report import Column, Report
 from ..bridge.run import Run
 from ..bridge.translation import render, tr
-from .support import inputs, outputs, stations
+from .support import inputs, outputs, rover_points, stations
 
 
 class StaticBaseline(Algorithm):
@@ -38,20 +43,20 @@ class StaticBaseline(Algorithm):
 
     def paragraphs(self) -> Iterable[str]:
         yield tr(
-            "Computes the vector between two receivers that stood still, to about a centimetre, "
-            "over up to about 15 km."
+            "Computes the vector between two receivers that stood still, to a few centimetres, "
+            "such as from an RGP station up to about 50 km away. A rover's file with several "
+            "occupations gives a vector for each."
         )
         yield tr(
-            "Double differences of phase, λ ∇ΔΦ = ∇Δρ + λ N, are free of clocks. Cycle slips are "
-            "found by triple differences. The ambiguities N are fixed to integers only if the "
-            "second-best set fits clearly worse than the best. Otherwise the solution is float, "
-            "good to decimetres, and a warning says so."
+            "Double differences of phase, λ ∇ΔΦ = ∇Δρ − ∇ΔI + ∇ΔT + λ N, are free of clocks. The "
+            "ionosphere I and the troposphere T are estimated. The ambiguities N are fixed only if "
+            "they are 99.9 % sure, and give 0.10 m in plan and 0.15 m in height at 3 σ. Otherwise "
+            "the solution is float, good to decimetres, and a warning says so."
         )
         yield tr(
-            "The vector is the rover minus the base: geocentric, in metres, from marker to marker "
-            "by the headers' antenna heights. Antenna phase centres are not modelled, so use "
-            "antennas of one type. The output is a point at the base with the vector and its "
-            "covariance, ready for adjusting or developing vectors."
+            "The vector is the rover minus the base: geocentric, in metres, from marker to marker. "
+            "Give an ANTEX file unless the antennas are of one type. The output is a point at the "
+            "base with the vector and its covariance, ready for adjusting or developing vectors."
         )
         yield tr(
             "Example: an hour between the Japanese stations 3040 and 0759 gives (2022.772, "
@@ -63,6 +68,12 @@ class StaticBaseline(Algorithm):
         yield inputs.declare_observations("BASE", tr("Base's observation file"))
         yield from inputs.declare_navigation()
         yield from stations.declare_base_position()
+        yield from stations.declare_base_point()
+        yield from _declare_antennas()
+        yield inputs.declare_more_files("ROVER", tr("More files of the rover"))
+        yield inputs.declare_more_files("BASE", tr("More files of the base"))
+        yield from inputs.declare_window()
+        yield rover_points.declare_target()
         yield inputs.declare_systems()
         yield inputs.declare_mask(15.0)
         yield parameters.advanced(
@@ -79,7 +90,7 @@ class StaticBaseline(Algorithm):
             parameters.sink(
                 "OUTPUT",
                 tr("Baseline"),
-                tr("One 3D point, at the base."),
+                tr("One 3D point an occupation, at the base."),
                 parameters.POINTS,
                 optional=True,
             )
@@ -87,7 +98,7 @@ class StaticBaseline(Algorithm):
         yield parameters.sink(
             "ROVER_POINT",
             tr("Rover's position"),
-            tr("One 3D point: the base plus the vector."),
+            tr("One 3D point an occupation: the base plus the vector."),
             parameters.POINTS,
             optional=True,
         )
@@ -100,37 +111,121 @@ class StaticBaseline(Algorithm):
         rover = inputs.observations(run, "ROVER", part_of(run.progress, 0, 0.2))
         observed = inputs.observations(run, "BASE", part_of(run.progress, 0.2, 0.4))
         orbits = inputs.navigation(run, part_of(run.progress, 0.4, 0.45))
-        base = stations.base_station(run, observed)
-        crs = stations.base_crs(run, round(decimal_year(rover.times[[0, -1]].mean()), 4))
-        settings = run.number("MASK"), inputs.systems(run), run.number("MIN_RATIO")
-        line = gnss.static_baseline(rover, base, orbits, *settings, part_of(run.progress, 0.45, 1))
-        run.say(*_description(line, run.number("MASK")))
-        run.warn(*line.cautions)
-        if rover.marker == observed.marker:
+        epoch = round(decimal_year(rover.times[[0, -1]].mean()), 4)
+        base = stations.base_station(run, observed, orbits, epoch)
+        crs = stations.base_crs(run, epoch)
+        target = rover_points.target(run, stations.base_frame(run, epoch))
+        names, lines = zip(*_baselines(run, rover, base, orbits))
+        inputs.name_orbitless(run, rover, orbits)
+        origin, start = np.array(base.position), base.observations.marker
+        if start in names:
             run.warn(
                 Message(
                     "Both files name their marker “{name}”. Rename one end before adjusting.",
-                    name=rover.marker,
+                    name=start,
                 )
             )
-        origin, names = np.array(base.position), (observed.marker, rover.marker)
-        upper = line.covariance[np.triu_indices(3)]
-        values = [*names, *line.vector.tolist(), *upper.tolist(), line.fixed, line.ratio]
-        fixed = Field("fixed", tr("Ambiguities fixed"), bool)
-        for name, fields, row, xyz in (
-            ("OUTPUT", [*_vector_fields(), fixed, Field("ratio", tr("Ratio"))], values, origin),
+        if repeated := sorted({name for name in names if names.count(name) > 1}):
+            run.warn(
+                Message(
+                    "Several occupations have the same name: {names}. An adjustment takes them for "
+                    "one point: rename them if they are not.",
+                    names=tuple(repeated),
+                )
+            )
+        rows = [
             (
-                "ROVER_POINT",
-                [Field("name", tr("Marker"), str), fixed],
-                [rover.marker, line.fixed],
-                origin + line.vector,
-            ),
-        ):
-            sink = outputs.point_sink(run, name, crs, fields)
-            place = geodetic(xyz[None])
-            outputs.write_rows(run, sink, [[value] for value in row], place)
-        run.results.update(zip(("DX", "DY", "DZ"), line.vector.tolist()), FIXED=line.fixed)
-        _report(line, origin, names).save(run)
+                start,
+                name,
+                *line.vector,
+                *line.covariance[np.triu_indices(3)],
+                line.fixed,
+                line.ratio,
+            )
+            for name, line in zip(names, lines)
+        ]
+        fields = [*_vector_fields(), rover_points.fixed_field(), Field("ratio", tr("Ratio"))]
+        sink = outputs.point_sink(run, "OUTPUT", crs, fields)
+        columns = [np.array(column).tolist() for column in zip(*rows)]
+        outputs.write_rows(run, sink, columns, geodetic(np.tile(origin, (len(rows), 1))))
+        places = rover_points.write(run, names, lines, origin, crs, target)
+        run.results.update(zip(("DX", "DY", "DZ"), lines[0].vector.tolist()))
+        run.results["FIXED"] = all(line.fixed for line in lines)
+        title = tr("Baseline from {base} to {rover}", base=start, rover=", ".join(names))
+        report = Report(title)
+        for rank, (name, line) in enumerate(zip(names, lines)):
+            if lines[1:]:
+                report.heading(render(_occupation(name, line.times)))
+            _report(report, line, origin, (start, name))
+            for place in places[rank : rank + 1]:
+                report.paragraph(render(place))
+        report.save(run)
+
+
+def _declare_antennas() -> Iterable[Any]:
+    yield inputs.declare_antenna_height("ROVER", tr("Rover's antenna height (m)"))
+    yield inputs.declare_antenna_height("BASE", tr("Base's antenna height (m)"))
+    yield parameters.file(
+        "ANTEX",
+        tr("Antenna calibrations (ANTEX)"),
+        tr("A file that has both antennas, such as the IGS's igs20.atx, compressed or not."),
+        optional=True,
+    )
+    help_text = tr("Its IGS name and radome, such as TRM57971.00 NONE, in place of the file's.")
+    for name, label in (
+        ("ROVER_ANTENNA", tr("Type of the rover's antenna")),
+        ("BASE_ANTENNA", tr("Type of the base's antenna")),
+    ):
+        yield parameters.advanced(parameters.text(name, label, help_text, optional=True))
+
+
+def _calibrations(run: Run) -> Calibrations | None:
+    if not run.wants("ANTEX"):
+        return None
+    found = gnss.read_antennas(run.read("File", "ANTEX"), part_of(run.progress, 0.45, 0.5))
+    run.warn(*found.damage)
+    return found
+
+
+def _baselines(
+    run: Run, rover: Observations, base: gnss.Base, orbits: BroadcastOrbits
+) -> list[tuple[str, Baseline]]:
+    """One an occupation. Of several, one that fails is named and does not stop the others."""
+    occupations, calibrations = static_occupations(rover), _calibrations(run)
+    if moving := int(np.count_nonzero(rover.epoch_site < 0)):
+        run.say(Message("Epochs left out, which the file marks as moving: {count}.", count=moving))
+    settings = run.number("MASK"), inputs.systems(run), run.number("MIN_RATIO")
+    found, failures, share = [], [], 0.5 / len(occupations)
+    for rank, stay in enumerate(occupations):
+        progress = part_of(run.progress, 0.5 + share * rank, 0.5 + share * (rank + 1))
+        title = _occupation(stay.marker, stay.times)
+        try:
+            line = gnss.static_baseline(stay, base, orbits, *settings, progress, calibrations)
+        except InputError as error:
+            failures.append(error)
+            if occupations[1:]:
+                run.warn(Message("{title}: {text}", title=title, text=error.message))
+            continue
+        notes, cautions = list(_description(line, run.number("MASK"))), line.cautions
+        if line.calibrated:
+            notes.append(
+                Message(
+                    "Phase centres and their variations are applied, for “{rover}” and “{base}”.",
+                    rover=stay.antenna,
+                    base=base.observations.antenna,
+                )
+            )
+        for tell, texts in ((run.say, notes), (run.warn, cautions)):
+            titled = (Message("{title}: {text}", title=title, text=text) for text in texts)
+            tell(*(titled if occupations[1:] else texts))
+        found.append((stay.marker, line))
+    if not found:
+        raise failures[0]
+    return found
+
+
+def _occupation(name: str, times: Any) -> Message:
+    return Message("{name}, from {start} (GPS time)", name=name, start=calendar_text(times[0]))
 
 
 def _vector_fields() -> list[Field]:
@@ -161,7 +256,7 @@ def _description(line: Baseline, mask: float) -> Iterable[Message]:
         yield _fix(line)
     yield Message(
         "From marker to marker: ΔX = {x:.4f} m, ΔY = {y:.4f} m, ΔZ = {z:.4f} m; length "
-        "{length:.4f} m. The covariance includes 1 mm/km for the atmosphere, but no centring "
+        "{length:.4f} m. The covariance includes the atmosphere and multipath, but no centring "
         "error.",
         length=line.length,
         **dict(zip("xyz", line.vector.tolist())),
@@ -177,8 +272,7 @@ def _fix(line: Baseline) -> Message:
     )
 
 
-def _report(line: Baseline, origin: Any, names: tuple[str, str]) -> Report:
-    report = Report(tr("Baseline from {base} to {rover}", base=names[0], rover=names[1]))
+def _report(report: Report, line: Baseline, origin: Any, names: tuple[str, str]) -> None:
     if line.fixed:
         report.paragraph(render(_fix(line)))
     for caution in line.cautions:
@@ -214,4 +308,3 @@ def _report(line: Baseline, origin: Any, names: tuple[str, str]) -> Report:
         [(name, *xyz, *geodetic(xyz)) for name, xyz in ends],
     )
     report.facts([(tr("Satellites"), " ".join(line.satellites))])
-    return report

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ...core import gnss
 from ...core.gnss.constants import SYSTEMS
-from ...core.gnss.positioning.point_position import Positions
+from ...core.gnss.positioning.point_position import MAX_CORRECTION_AGE, Positions
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
 from ...core.numerics.progress import part_of
@@ -62,6 +62,12 @@ class PointPosition(Algorithm):
             "BASE", tr("Base's observation file, for differential positions"), optional=True
         )
         yield from stations.declare_base_position()
+        yield from stations.declare_base_point()
+        yield inputs.declare_antenna_height("OBSERVATIONS", tr("Antenna height (m)"))
+        yield inputs.declare_antenna_height("BASE", tr("Base's antenna height (m)"))
+        yield inputs.declare_more_files("OBSERVATIONS", tr("More observation files"))
+        yield inputs.declare_more_files("BASE", tr("More files of the base"))
+        yield from inputs.declare_window()
         yield inputs.declare_systems()
         yield inputs.declare_mask(10.0)
         yield from map(parameters.advanced, _declare_models())
@@ -90,11 +96,13 @@ class PointPosition(Algorithm):
         epoch = run.results["EPOCH"] = round(decimal_year(rover.times[[0, -1]].mean()), 4)
         base = None
         if run.wants("BASE"):
-            observed = inputs.observations(run, "BASE", part_of(run.progress, 0.3, 0.45))
-            base, crs = stations.base_station(run, observed), stations.base_crs(run, epoch)
+            reading = part_of(run.progress, 0.3, 0.45)
+            observed = inputs.observations(run, "BASE", reading, MAX_CORRECTION_AGE)
+            base = stations.base_station(run, observed, orbits, epoch)
+            crs = stations.base_crs(run, epoch)
         else:
             crs = stations.broadcast_crs(run, epoch)
-            if run.wants("BASE_XYZ") or run.crs("BASE_CRS") is not None:
+            if run.wants("BASE_XYZ") or run.wants("BASE_POINT") or run.crs("BASE_CRS") is not None:
                 run.warn(Message("With no base file (BASE), its position and frame are not used."))
         settings = gnss.CodeSettings(
             run.number("MASK"),
@@ -106,6 +114,7 @@ class PointPosition(Algorithm):
         found = gnss.point_positions(
             rover, orbits, settings, base, part_of(run.progress, 0.45, 0.9)
         )
+        inputs.name_orbitless(run, rover, orbits)
         _describe(run, found, base is not None)
         _write_positions(run, found, crs)
         _write_mean(run, found, crs, rover.marker)
@@ -165,6 +174,13 @@ def _describe(run: Run, found: Positions, differential: bool) -> None:
             **dict(zip("xyz", found.mean.tolist())),
         ),
     )
+    if strays := int(np.count_nonzero(~found.typical)):
+        run.say(
+            Message(
+                "Epochs left out of the mean, being far from most of the others: {count}.",
+                count=strays,
+            )
+        )
     if found.gaps:
         run.warn(Message("Epochs with no position: {causes}.", causes=found.gaps))
     if settings.ionosphere == gnss.Ionosphere.NONE and not differential:
@@ -183,19 +199,11 @@ def _describe(run: Run, found: Positions, differential: bool) -> None:
         )
 
 
-def _deviation_fields() -> list[Field]:
-    return [
-        Field("sd_east", tr("Standard deviation, east (m)")),
-        Field("sd_north", tr("Standard deviation, north (m)")),
-        Field("sd_up", tr("Standard deviation, up (m)")),
-    ]
-
-
 def _write_positions(run: Run, found: Positions, crs: Any) -> None:
     fields = [
         outputs.time_field(),
         *outputs.dop_fields(),
-        *_deviation_fields(),
+        *outputs.deviation_fields(),
         Field("rms", tr("RMS of the residuals (m)")),
         Field("rejected", tr("Rejected satellites"), str),
     ]
@@ -214,9 +222,9 @@ def _write_positions(run: Run, found: Positions, crs: Any) -> None:
 
 def _write_mean(run: Run, found: Positions, crs: Any, marker: str) -> None:
     fields = [Field("name", tr("Marker"), str), Field("epochs", tr("Number of epochs"), int)]
-    sink = outputs.point_sink(run, "MEAN", crs, fields + _deviation_fields())
-    scatter = local_deviations(found.mean, np.cov(found.xyz.T, bias=True))
-    columns = [[marker], [found.times.size], *scatter[:, None]]
+    sink = outputs.point_sink(run, "MEAN", crs, fields + outputs.deviation_fields())
+    scatter = local_deviations(found.mean, np.cov(found.xyz[found.typical].T, bias=True))
+    columns = [[marker], [int(found.typical.sum())], *scatter[:, None]]
     outputs.write_rows(run, sink, columns, geodetic(found.mean[None]))
 
 

@@ -7,7 +7,7 @@ from ..atmosphere.weather import KelvinWeather as Weather
 from ..atmosphere.weather import standard_weather
 from ..time.gps import gps_seconds, utc_of
 from .atmosphere import goad_goodman, klobuchar, saastamoinen
-from .formats import read_navigation, read_observations, read_orbits
+from .formats import read_antennas, read_navigation, read_observations, read_orbits
 from .orbits.kepler import Elements, elements_from_state, state_from_elements
 from .orbits.secular import geostationary_radius, secular_rates, sun_synchronous_inclination
 from .positioning.baseline import static_baseline
@@ -35,6 +35,7 @@ __all__ = [
     "klobuchar",
     "point_positions",
     "range_rate",
+    "read_antennas",
     "read_navigation",
     "read_observations",
     "read_orbits",

@@ -15,6 +15,7 @@ from .constants import SPEED_OF_LIGHT
 from .orbits.broadcast import Klobuchar
 
 _ZENITH_DELAY = 0.002277  # Metres for each hectopascal (Saastamoinen, 1972).
+_SHELL = 350e3  # Metres.
 
 
 def klobuchar(
@@ -38,6 +39,11 @@ def klobuchar(
     phase = 2 * np.pi * (local_time - 50400) / period
     daytime = np.where(np.abs(phase) < 1.57, 1 - phase**2 / 2 + phase**4 / 24, 0.0)
     return SPEED_OF_LIGHT * (1 + 16 * (0.53 - up) ** 3) * (5e-9 + amplitude * daytime)
+
+
+def ionosphere_slant(elevation: ArrayLike) -> Array:
+    """Slant over vertical delay, through a thin shell 350 km up."""
+    return (1 - (GRS80.a / (GRS80.a + _SHELL) * np.cos(to_radians(elevation))) ** 2) ** -0.5
 
 
 def _parts(weather: Weather | KelvinWeather) -> tuple[Array, Array, Array, Array]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,21 +22,27 @@ class Measurements(NamedTuple):
     lock: Array
 
 
+class Site(NamedTuple):
+    """What a file says of one occupation: its marker, and the type of its antenna."""
+
+    marker: str
+    antenna: str
+
+
 @dataclass(frozen=True, eq=False)
 class Observations:
     """One row of ``measures`` for each satellite at each epoch, in the order of the epochs.
 
     ``times`` are the receiver's, in GPS seconds. ``offsets`` holds east, north and up from the
-    marker to the antenna at each epoch. ``position`` is the header's, if it has one. ``moves``
-    is true if the file says that the antenna left its marker. ``damage`` and ``skipped`` are as for
-    broadcast orbits.
+    marker to the antenna at each epoch. ``position`` is the header's, if it has one. ``epoch_site``
+    gives each epoch's place in ``sites``, or −1 while the file says that the antenna is moving.
+    ``damage`` and ``skipped`` are as for broadcast orbits.
     """
 
     name: str
-    marker: str
-    antenna: str
+    sites: tuple[Site, ...]
     position: tuple[float, ...] | None
-    moves: bool
+    epoch_site: Array
     times: Array
     offsets: Array
     satellites: tuple[str, ...]
@@ -46,6 +52,47 @@ class Observations:
     damage: tuple[Message, ...] = ()
     skipped: tuple[tuple[str, int], ...] = ()
 
+    @property
+    def marker(self) -> str:
+        """The name of the first occupation's marker."""
+        return self._first_site.marker
+
+    @property
+    def antenna(self) -> str:
+        """The type of the first occupation's antenna."""
+        return self._first_site.antenna
+
+    @property
+    def _first_site(self) -> Site:
+        return self.sites[max(self.epoch_site[np.argmax(self.epoch_site >= 0)], 0)]
+
+    @property
+    def moves(self) -> bool:
+        """Whether the file says that the antenna is not on one marker throughout."""
+        return bool(self.epoch_site.min() < 0 or np.ptp(self.epoch_site))
+
+    def occupations(self) -> list[Observations]:
+        """The epochs of each stay on a marker, in the order of time."""
+        sites = dict.fromkeys(self.epoch_site[self.epoch_site >= 0].tolist())
+        return [self.at(np.flatnonzero(self.epoch_site == site)) for site in sites]
+
+    def at(self, epochs: Array) -> Observations:
+        """These epochs alone, given by their rising indices."""
+        if len(epochs) == self.times.size:
+            return self
+        rows = np.flatnonzero(np.isin(self.row_epoch, epochs))
+        seen, row_satellite = np.unique(self.row_satellite[rows], return_inverse=True)
+        return replace(
+            self,
+            times=self.times[epochs],
+            offsets=self.offsets[epochs],
+            epoch_site=self.epoch_site[epochs],
+            satellites=tuple(self.satellites[index] for index in seen),
+            row_epoch=np.searchsorted(epochs, self.row_epoch[rows]),
+            row_satellite=row_satellite,
+            measures=Measurements._make(values[rows] for values in self.measures),
+        )
+
     def table(self, epochs: Array, satellites: Sequence[str]) -> Measurements:
         """By epoch, satellite and band. An epoch of −1 has no measure."""
         first, last = (np.searchsorted(self.row_epoch, epochs, side) for side in ("left", "right"))
@@ -53,7 +100,7 @@ class Observations:
         line = np.repeat(np.arange(len(epochs)), counts)
         rows = np.arange(line.size) + (first - np.cumsum(counts) + counts)[line]
         places = [satellites.index(name) if name in satellites else -1 for name in self.satellites]
-        column = np.array(places)[self.row_satellite[rows]]
+        column = np.array(places, int)[self.row_satellite[rows]]
         kept = column >= 0
         tables = np.full((3, len(epochs), len(satellites), BANDS), np.nan)
         for table, values in zip(tables, self.measures):

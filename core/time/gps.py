@@ -7,10 +7,12 @@ from datetime import date, datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..messages import Message
 from ..numerics.arrays import Array
 from .scales import DAY, HOUR, LAST_YEAR, WEEK, TimeScale, convert_time, from_gps_week, gps_week
 
 _ORIGIN = datetime(1980, 1, 6)
+_LEAPS_KNOWN_UNTIL = "2026-06-28"  # As the table of ``scales`` says, after IERS Bulletin C.
 
 
 def gps_seconds(utc: ArrayLike) -> Array:
@@ -26,6 +28,16 @@ def gps_seconds(utc: ArrayLike) -> Array:
 def utc_of(seconds: ArrayLike) -> Array:
     """The way back, as ``datetime64``."""
     return convert_time(from_gps_week(0, seconds), TimeScale.GPS, TimeScale.UTC)
+
+
+def leap_second_notes(seconds: float) -> tuple[Message, ...]:
+    """A note for a time, in GPS seconds, that the table of leap seconds is not known to cover."""
+    note = Message(
+        "The table of leap seconds is known to hold until {date}. Any leap second since then "
+        "shifts UTC times by 1 s.",
+        date=_LEAPS_KNOWN_UNTIL,
+    )
+    return (note,) if seconds > gps_seconds(_LEAPS_KNOWN_UNTIL) else ()
 
 
 def from_calendar(text: str) -> float:

@@ -1,5 +1,6 @@
 """The simulator's sky and measures, written as RINEX, compact RINEX, YUMA and SP3."""
 
+import zipfile
 from datetime import datetime, timedelta
 from itertools import zip_longest
 
@@ -17,6 +18,17 @@ def labelled(text, label):
 
 def saved(path, lines):
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return str(path)
+
+
+def text(lines):
+    return ("\n".join(lines) + "\n").encode()
+
+
+def zipped(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
     return str(path)
 
 
@@ -193,6 +205,32 @@ def sp3_lines(epochs=12, satellites=SATELLITES[:4]):
             values = [*satellite.terrestrial(seconds) / 1e3, satellite.clock * 1e6]
             lines.append(f"P{satellite.name}" + "".join(f"{value:14.6f}" for value in values))
     return [*lines, "EOF"]
+
+
+def antenna_lines(name, offset, variation=lambda azimuth, zenith: 0, step=30):
+    """``offset`` is north, east and up on L1, in millimetres. L2's is 10 mm higher."""
+    lines = [
+        labelled("", "START OF ANTENNA"),
+        labelled(f"{name:16}NONE", "TYPE / SERIAL NO"),
+        labelled(f"{step:8.1f}", "DAZI"),
+        labelled("     0.0  90.0  10.0", "ZEN1 / ZEN2 / DZEN"),
+    ]
+    rows = [("   NOAZI", 0), *((f"{a:8.1f}", a) for a in (range(0, 361, step) if step else ()))]
+    for band, rise in (("G01", 0), ("G02", 10)):
+        centre = "".join(f"{value:10.2f}" for value in np.add(offset, [0, 0, rise]))
+        lines += [
+            labelled(f"   {band}", "START OF FREQUENCY"),
+            labelled(centre, "NORTH / EAST / UP"),
+        ]
+        lines += [s + "".join(f"{variation(a, z):8.2f}" for z in range(0, 91, 10)) for s, a in rows]
+        lines.append(labelled(f"   {band}", "END OF FREQUENCY"))
+    return [*lines, labelled("", "END OF ANTENNA")]
+
+
+def antex_lines(*antennas, kind="A"):
+    header = [("     1.4            M", "ANTEX VERSION / SYST"), (kind, "PCV TYPE / REFANT")]
+    lines = [labelled(*line) for line in (*header, ("", "END OF HEADER"))]
+    return lines + [line for antenna in antennas for line in antenna]
 
 
 def session(folder, rover=ROVER, epochs=20, **options):

@@ -33,6 +33,14 @@ def direction_fields() -> list[Field]:
     return [Field("azimuth", tr("Azimuth (°)")), Field("elevation", tr("Elevation (°)"))]
 
 
+def deviation_fields() -> list[Field]:
+    return [
+        Field("sd_east", tr("Standard deviation, east (m)")),
+        Field("sd_north", tr("Standard deviation, north (m)")),
+        Field("sd_up", tr("Standard deviation, up (m)")),
+    ]
+
+
 def dop_fields() -> list[Field]:
     count = Field("satellites", tr("Number of satellites"), int)
     return [count, *(Field(name, name.upper()) for name in Dop._fields)]

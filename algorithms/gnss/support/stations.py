@@ -7,16 +7,24 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ....core.datums import ITRF2014, ITRF2020, WGS84, Frame
-from ....core.errors import CrsError, InputError
+from ....core.datums import ITRF2014, ITRF2020, NTF, RGF93, WGS84, Frame
+from ....core.ellipsoid import GRS80
+from ....core.errors import CrsError, InputError, PointError
+from ....core.frames import CoordinateSystem
 from ....core.gnss import Base
 from ....core.gnss.observations import Observations
+from ....core.gnss.orbits.broadcast import BroadcastOrbits
+from ....core.gnss.positioning.base_check import base_cautions
+from ....core.gnss.positioning.session import only_occupation, require_base
 from ....core.messages import Message
 from ....core.text.numbers import parse_number
 from ...bridge import parameters
+from ...bridge.heights.geoids import chosen_geoid
 from ...bridge.run import Run
+from ...bridge.systems.clicked_points import clicked_point
 from ...bridge.systems.crs import system_of
 from ...bridge.systems.qgis_operation import crs_from
 from ...bridge.translation import tr
@@ -46,8 +54,38 @@ def declare_base_position() -> Iterator[Any]:
     )
 
 
-def base_station(run: Run, observations: Observations) -> Base:
-    position = _typed_position(run.text("BASE_XYZ")) if run.wants("BASE_XYZ") else None
+def declare_base_point() -> Iterator[Any]:
+    yield parameters.described(
+        parameters.point("BASE_POINT", tr("Or the base as a point"), optional=True),
+        tr(
+            "The base's marker in any CRS, such as 700000.123,6600000.456 [EPSG:2154], with its "
+            "ellipsoidal height or its altitude. With no CRS, it is in that of BASE_CRS."
+        ),
+    )
+    yield parameters.number(
+        "BASE_HEIGHT",
+        tr("Ellipsoidal height of that point (m)"),
+        tr("That of the marker, as on the station's sheet."),
+        optional=True,
+        decimals=4,
+    )
+    yield parameters.number(
+        "BASE_ALTITUDE",
+        tr("Or its altitude (m)"),
+        tr("It is converted with IGN's model for the place."),
+        optional=True,
+        decimals=4,
+    )
+
+
+def base_station(
+    run: Run, observations: Observations, orbits: BroadcastOrbits, epoch: float
+) -> Base:
+    """Where the user says, or else the header. Its own codes check it."""
+    observations = only_occupation(observations)
+    position = _point_position(run, epoch)
+    if run.wants("BASE_XYZ"):
+        position = _typed_position(run.text("BASE_XYZ"))
     if position is None:
         if observations.position is None:
             raise InputError(
@@ -68,7 +106,41 @@ def base_station(run: Run, observations: Observations) -> Base:
             **dict(zip("xyz", position)),
         )
     )
-    return Base(observations, position)
+    base = Base(observations, position)
+    require_base(base)
+    run.warn(*base_cautions(base, orbits))
+    return base
+
+
+def _point_position(run: Run, epoch: float) -> tuple[float, ...] | None:
+    point = clicked_point(run, "BASE_POINT")
+    height, altitude = run.optional_number("BASE_HEIGHT"), run.optional_number("BASE_ALTITUDE")
+    if point is None and height is None and altitude is None:
+        return None
+    if point is None or (height is None) == (altitude is None) or run.wants("BASE_XYZ"):
+        raise InputError(
+            "Give the base either by its X, Y and Z (BASE_XYZ), or as a point (BASE_POINT) with "
+            "one of its ellipsoidal height (BASE_HEIGHT) and its altitude (BASE_ALTITUDE)."
+        )
+    frame, crs = base_frame(run, epoch), point.crs or run.crs("BASE_CRS")
+    if frame is None or crs is None:
+        raise CrsError(
+            "The base's point has no CRS. Add it, as in 700000,6600000 [EPSG:2154], or choose it "
+            "(BASE_CRS)."
+        )
+    own = system_of(crs).frame
+    if height is not None and own.at(None) != frame.at(None):
+        run.say(Message("The base's ellipsoidal height is taken in {frame}.", frame=frame.name))
+    lon, lat = point._replace(crs=crs).position(run, CoordinateSystem.geographic(frame))
+    if height is None:
+        try:
+            place = np.array([[lon], [lat], [altitude]])
+            height = float(chosen_geoid(run, frame).ellipsoidal_height(*place)[0])
+        except PointError as error:
+            raise InputError(
+                "{name}: {cause}", name="BASE_ALTITUDE", cause=error.message
+            ) from error
+    return tuple(map(float, GRS80.to_geocentric(lon, lat, height)))
 
 
 def _typed_position(text: str) -> tuple[float, ...]:
@@ -83,23 +155,35 @@ def _typed_position(text: str) -> tuple[float, ...]:
     )
 
 
-def base_crs(run: Run, epoch: float) -> QgsCoordinateReferenceSystem:
-    """Longitude, latitude and ellipsoidal height in the base's frame."""
-    chosen = run.crs("BASE_CRS")
-    frame = WGS84 if chosen is None else system_of(chosen).frame
+def base_frame(run: Run, epoch: float) -> Frame | None:
+    """That of ``BASE_CRS``, or else of the base's point; RGF93 for a point in NTF."""
+    point = clicked_point(run, "BASE_POINT")
+    chosen = run.crs("BASE_CRS") or (point and point.crs)
+    if chosen is None:
+        return None
+    frame = system_of(chosen).frame
+    if point and frame == NTF:
+        return RGF93
     if not frame.modern:
         raise CrsError(
             "{frame} is not a geocentric frame. Give the base in one, such as RGF93 (BASE_CRS).",
             frame=frame.name,
         )
-    if chosen is None:
+    return frame.at(frame.epoch or epoch) if frame.dynamic else frame
+
+
+def base_crs(run: Run, epoch: float) -> QgsCoordinateReferenceSystem:
+    """Longitude, latitude and ellipsoidal height in the base's frame."""
+    frame = base_frame(run, epoch)
+    if frame is None:
+        frame = WGS84
         run.say(
             Message(
                 "The base's frame is not stated (BASE_CRS), so the output is labelled WGS 84 with "
                 "no epoch. It is really in the base's frame."
             )
         )
-    return _labelled(run, frame, frame.epoch or (epoch if frame.dynamic else None))
+    return _labelled(run, frame, frame.epoch)
 
 
 def broadcast_crs(run: Run, epoch: float) -> QgsCoordinateReferenceSystem:

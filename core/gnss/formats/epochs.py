@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...time.gps import from_calendar
 from .observation_header import ObservationHeader
+from .rinex import starts_file
 from .source import Source, satellite_name
 
 FIELD = 16  # Columns: a value, its loss-of-lock indicator and its strength.
@@ -50,14 +51,18 @@ def parse_epoch_line(line: str, modern: bool) -> tuple[float, int, int]:
 def read_event(source: Source, header: ObservationHeader, count: int) -> None:
     """Read the ``count`` lines that follow an event's flag into the header."""
     for _ in range(count):
-        header.read(_inner_line(source, header))
+        header.read(_inner_line(source, header, event=True))
     header.check()
 
 
 def plain_epochs(source: Source, header: ObservationHeader) -> Iterator[Epoch]:
-    """The epochs of an uncompressed RINEX file. Damaged ones are noted and passed over."""
+    """The epochs of an uncompressed RINEX file. Damaged ones are noted and passed over.
+    They end at the header of another file."""
     lost = False
     for line in source:
+        if starts_file(line):
+            source.give_back(line)
+            return
         if not line.strip() or (lost and not _starts_epoch(line, header)):
             continue
         records: list[Record] = []
@@ -87,9 +92,10 @@ def _starts_epoch(line: str, header: ObservationHeader) -> bool:
     return line.startswith(">") if header.modern else bool(_OLD_EPOCH.match(line))
 
 
-def _inner_line(source: Source, header: ObservationHeader) -> str:
+def _inner_line(source: Source, header: ObservationHeader, event: bool = False) -> str:
     line = source.take()
-    if _starts_epoch(line, header) and not line.rstrip().endswith("COMMENT"):
+    early = _starts_epoch(line, header) or (starts_file(line) and not event)
+    if early and not line.rstrip().endswith("COMMENT"):
         source.give_back(line)
         raise ValueError(line)
     return line
@@ -131,7 +137,11 @@ def _require_no_extra_line(source: Source, header: ObservationHeader) -> None:
     following = next((line for line in source if line.strip()), None)
     if following is None:
         return
-    if _starts_epoch(following, header) or "." not in following[10::FIELD]:
+    if (
+        _starts_epoch(following, header)
+        or starts_file(following)
+        or "." not in following[10::FIELD]
+    ):
         source.give_back(following)
     if source.number > last:
         raise ValueError(following)

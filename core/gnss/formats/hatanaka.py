@@ -8,6 +8,7 @@ from ...errors import InputError
 from ..constants import SYSTEMS
 from .epochs import SLIP_RECORDS, Epoch, Record, is_event, parse_epoch_line, read_event
 from .observation_header import ObservationHeader
+from .rinex import starts_file
 from .source import Source, satellite_name
 
 
@@ -59,6 +60,9 @@ def compact_epochs(source: Source, header: ObservationHeader) -> Iterator[Epoch]
     tracks: dict[str, _Track] = {}
     lost = False
     for line in source:
+        if starts_file(line):
+            source.give_back(line)
+            return
         if line.startswith(fresh):
             previous, tracks, lost = "", {}, False
         elif lost or line.startswith("&") or not line.strip():  # Version 3 has comments.

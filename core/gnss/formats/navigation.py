@@ -1,17 +1,20 @@
-"""RINEX 2 and 3 navigation files."""
+"""RINEX 2, 3 and 4 navigation files."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...errors import InputError
+from ...messages import Message
+from ...numerics.arrays import Array
 from ...time.gps import from_calendar
 from ...time.scales import WEEK
 from ..constants import SYSTEMS
 from ..orbits.broadcast import RECORD, TERMS, BroadcastOrbits, Klobuchar
-from .rinex import header_lines, label_of, read_kind
+from .rinex import header_lines, label_of, read_kind, starts_file
 from .source import Source, number, satellite_name
 
 _WIDTH = 19
@@ -33,10 +36,33 @@ _LARGEST = {
     "af0": 1.0,
 }
 _CLOCK_FOR_E5A = 0x102  # Galileo's data sources: F/NAV, or a clock for E1 and E5a.
+_EPHEMERIDES = ("LNAV", "INAV", "FNAV")  # Of RINEX 4's messages, those laid out as in RINEX 3.
+
+_Lines = list[tuple[int, str]]
 
 
-def parse_navigation(source: Source) -> BroadcastOrbits:
-    """The GPS and Galileo orbits of a RINEX navigation file."""
+def parse_navigation(sources: Iterable[Source]) -> BroadcastOrbits:
+    """The GPS and Galileo orbits of RINEX navigation files."""
+    tables, ionosphere = [], None
+    damage: list[Message] = []
+    skipped: Counter[str] = Counter()
+    for source in sources:
+        while True:
+            table, coefficients = _read_file(source)
+            tables.append(table)
+            ionosphere = ionosphere or coefficients
+            if source.at_end():  # Otherwise another file is joined to it.
+                break
+        damage += source.damage
+        skipped.update(dict(source.skipped))
+    records = np.concatenate(tables)
+    if not records.size:
+        raise source.nothing_usable()
+    others = tuple(sorted(skipped.items()))
+    return BroadcastOrbits(records, ionosphere, False, tuple(damage), others)
+
+
+def _read_file(source: Source) -> tuple[Array, Klobuchar | None]:
     kind = read_kind(source)
     if kind.letter not in ("N", "E", "L"):
         raise InputError(
@@ -44,9 +70,9 @@ def parse_navigation(source: Source) -> BroadcastOrbits:
             "like .24n or _MN.rnx.",
             file=source.name,
         )
-    if not 2 <= kind.version < 4:
+    if not 2 <= kind.version < 5:
         raise InputError(
-            "{file} is a navigation file in RINEX {version}. Versions 2 and 3 are read: export or "
+            "{file} is a navigation file in RINEX {version}. Versions 2 to 4 are read: export or "
             "convert it to one of them.",
             file=source.name,
             version=f"{kind.version:.2f}",
@@ -55,7 +81,10 @@ def parse_navigation(source: Source) -> BroadcastOrbits:
     # RINEX 2 gives the constellation once, and so is one column narrower.
     prefix = "" if kind.version >= 3 else "G" if kind.letter == "N" and kind.system != "E" else "E"
     records, starts = [], []
-    for lines in _records(source, 3 - len(prefix)):
+    for lines in _messages(source) if kind.version >= 4 else _records(source, 3 - len(prefix)):
+        if lines[0][1].startswith("> ION"):
+            ionosphere = ionosphere or _broadcast_ionosphere(source, lines)
+            continue
         at, line = lines[0]
         try:
             satellite = satellite_name(prefix + line)
@@ -72,13 +101,11 @@ def parse_navigation(source: Source) -> BroadcastOrbits:
             starts.append(at)
         except ValueError:
             source.damaged(at)
-    if not records:
-        raise source.nothing_usable()
     table = np.array(records, RECORD)
     astray = BroadcastOrbits(table).contradicted()
     for index in np.flatnonzero(astray):
         source.damaged(starts[index])
-    return BroadcastOrbits(table[~astray], ionosphere, False, source.damage, source.skipped)
+    return table[~astray], ionosphere
 
 
 def _ionosphere(source: Source) -> Klobuchar | None:
@@ -102,10 +129,38 @@ def _ionosphere(source: Source) -> Klobuchar | None:
     return Klobuchar(found["A"], found["B"]) if len(found) == 2 and any(found["B"]) else None
 
 
-def _records(source: Source, margin: int) -> Iterator[list[tuple[int, str]]]:
+def _broadcast_ionosphere(source: Source, lines: _Lines) -> Klobuchar | None:
+    """From RINEX 4's record ION of GPS: a date, four α and four β."""
+    try:
+        fields = [line[4 + _WIDTH * i :][:_WIDTH] for _, line in lines[1:4] for i in range(4)]
+        values = tuple(map(number, fields[1:9]))
+        if len(values) < 8 or max(map(abs, values[:4])) > 1e-4 or max(map(abs, values)) > 1e8:
+            raise ValueError(values)
+    except ValueError:
+        source.damaged(lines[0][0])
+        return None
+    return Klobuchar(values[:4], values[4:]) if any(values[4:]) else None
+
+
+def _messages(source: Source) -> Iterator[_Lines]:
+    """RINEX 4's orbits without their title line, and GPS's ionosphere with it."""
+    title = ["", "", "", ""]
+    for lines in _records(source, 3):
+        if lines[0][1].startswith(">"):
+            title = [*lines[0][1].split(), "", "", ""]
+            if title[1] == "ION" and title[2].startswith("G") and title[3] == "LNAV":
+                yield lines
+        elif title[3] in _EPHEMERIDES or lines[0][1][0] not in SYSTEMS:
+            yield lines
+
+
+def _records(source: Source, margin: int) -> Iterator[_Lines]:
     """The numbered lines of each record. Only its first has something in the margin."""
-    lines: list[tuple[int, str]] = []
+    lines: _Lines = []
     for line in source:
+        if starts_file(line):
+            source.give_back(line)
+            break
         if lines and line[:margin].strip():
             yield lines
             lines = []

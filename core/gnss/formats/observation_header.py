@@ -18,8 +18,8 @@ _SIGNALS = {
 
 
 class BandColumns(NamedTuple):
-    """Where a band's measures are among the types, each with its divisor. Any code will do, but
-    only one phase is listed: two of one band may differ by a quarter of a cycle."""
+    """Where a band's measures are among the types, each with its divisor. The most wanted
+    comes first."""
 
     codes: tuple[tuple[int, float], ...]
     phases: tuple[tuple[int, float], ...]
@@ -33,6 +33,7 @@ class ObservationHeader:
         self.marker = self.antenna = ""
         self.position: tuple[float, ...] | None = None
         self.offset = (0.0, 0.0, 0.0)
+        self.revision = 0  # Of the lists of types.
         self._source = source
         self._types: dict[str, list[str]] = {}
         self._counts: dict[str, int] = {}
@@ -59,7 +60,7 @@ class ObservationHeader:
 
     def _read(self, label: str, text: str) -> None:
         if label == "MARKER NAME":
-            self.marker = self.marker or text.strip()
+            self.marker = text.strip() or self.marker
         elif label == "ANT # / TYPE":
             self.antenna = " ".join(text[20:40].split())
         elif label == "APPROX POSITION XYZ":
@@ -72,6 +73,7 @@ class ObservationHeader:
                 raise ValueError(text)
             self.offset = east, north, up
         elif label in ("# / TYPES OF OBSERV", "SYS / # / OBS TYPES"):
+            self.revision += 1
             if text[:6].strip():
                 self._continued = text[0] if self.modern else ""
                 self._counts[self._continued], self._types[self._continued] = int(text[1:6]), []
@@ -119,7 +121,7 @@ class ObservationHeader:
             tuple((types.index(n), self._scales.get((system, n), usual)) for n in of if n in types)
             for of in (codes, phases)
         ]
-        return BandColumns(found[0], found[1][:1])
+        return BandColumns(found[0], found[1])
 
 
 def _triple(text: str) -> tuple[float, ...]:

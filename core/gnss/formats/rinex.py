@@ -25,6 +25,11 @@ def is_rinex(line: str) -> bool:
     return "RINEX VERS" in line.upper()
 
 
+def starts_file(line: str) -> bool:
+    """Whether a line within a file is the first of another, joined to it."""
+    return "RINEX VERS" in line[55:]
+
+
 def label_of(line: str) -> str:
     """Writers that count an accented letter as two columns pull the label to the left."""
     shifted = (label for label in _FREE_TEXT if line.rstrip().endswith(label))

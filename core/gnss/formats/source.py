@@ -17,10 +17,12 @@ from ...numerics.progress import Progress, part_of
 from ...text import TextFile
 from ...text.decoding import MAX_LINE
 from .compression import BROKEN, COMPRESS, GZIP, expanded
+from .raw_logs import refuse_raw_log
 
 FilePath = Union[str, "os.PathLike[str]"]
 
 _NAMED_LINES = 10
+_HEAD = 4096
 _OTHER_SYSTEMS = {"R": "GLONASS", "C": "BeiDou", "J": "QZSS", "S": "SBAS", "I": "NavIC", "L": "LEO"}
 _FORTRAN = str.maketrans("Dd,", "ee.")
 
@@ -192,7 +194,8 @@ def skipped_notes(name: str, skipped: tuple[tuple[str, int], ...]) -> tuple[Mess
 def opened(path: FilePath, max_bytes: int, progress: Progress) -> Iterator[Source]:
     """A compressed file is known by its content, and expanded into a temporary one."""
     path = Path(path)
-    if _magic(path) not in (GZIP, COMPRESS):
+    refuse_raw_log(path.name, head_of(path, expand=True))
+    if head_of(path)[:2] not in (GZIP, COMPRESS):
         with closing(Source(TextFile(path, max_bytes=max_bytes), progress, False)) as source:
             yield source
         return
@@ -212,14 +215,18 @@ def opened(path: FilePath, max_bytes: int, progress: Progress) -> Iterator[Sourc
             yield source
 
 
-def _magic(path: Path) -> bytes:
-    """``TextFile`` says what is wrong with a file that cannot be opened."""
+def head_of(path: Path, expand: bool = False) -> bytes:
+    """The first bytes, or none: ``TextFile`` says what is wrong with a file that will not open."""
     try:
         if not path.is_file():
             return b""
         with path.open("rb") as stream:
-            return stream.read(2)
-    except OSError:
+            head = stream.read(_HEAD)
+            stream.seek(0)
+            if expand and head[:2] in (GZIP, COMPRESS):
+                return next(expanded(stream), b"")[:_HEAD]
+            return head
+    except (OSError, *BROKEN):
         return b""
 
 

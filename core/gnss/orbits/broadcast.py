@@ -31,6 +31,7 @@ RECORD = np.dtype([("satellite", "U3"), *((term, float) for term in TERMS)])
 
 # How long before and after its toe a record holds. Galileo's are fitted from the toe onwards.
 _VALIDITY = {"G": (2 * HOUR + 1, 2 * HOUR + 1), "E": (0.5 * HOUR, 3 * HOUR)}
+_STALE = 12 * HOUR
 _ASTRAY = 20e3  # Metres. A sound record drifts by about a kilometre in a day.
 
 
@@ -59,8 +60,13 @@ class BroadcastOrbits:
 
     @property
     def span(self) -> tuple[float, float]:
-        """The first and last reference times, in GPS seconds."""
-        return float(self.records["toe"].min()), float(self.records["toe"].max())
+        """The first and last reference times, in GPS seconds. Receivers keep stale records of
+        satellites that they no longer hear: those half a day from all the others do not count."""
+        toe = np.sort(self.records["toe"])
+        spells = np.split(toe, np.flatnonzero(np.diff(toe) > _STALE) + 1)
+        most = max(spell.size for spell in spells)
+        kept = [spell for spell in spells if spell.size > most / 4]
+        return float(kept[0][0]), float(kept[-1][-1])
 
     def joined(self, other: BroadcastOrbits) -> BroadcastOrbits:
         """The records of both, with the first ionosphere model that either has."""

@@ -1,161 +1,221 @@
-"""The rover's position and real-valued ambiguities, from double differences of phase and code."""
+"""The rover's position and real-valued ambiguities, by generalised least squares.
+
+A clock for each signal at each epoch makes single differences equivalent to double ones. The
+atmosphere and multipath are in the covariance, which amounts to estimating them under their prior
+weights. The size of each is estimated by restricted maximum likelihood (Förstner's iteration).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...numerics.arrays import Array
-from ..sky import inverses
-from .differences import Signal, centred, from_median
-from .slips import reference_arcs
+from ...numerics.progress import Progress
+from ..constants import FREQUENCIES, SPEED_OF_LIGHT
+from .differences import Signal, from_median
+from .error_model import FLOORS, ErrorModel, Rows
+from .slips import lasting_arcs, reference_arcs
 
-MAX_AMBIGUITIES = 1500
-PHASE_SIGMA, CODE_SIGMA = 0.003, 0.3  # Metres, times the square root of the noise factor.
-
-_CODE_OUTLIER = 6.0  # Standard deviations.
-_LEAST_VARIANCE_FACTOR = 0.1
-_MULTIPATH_TIME = 120.0  # Seconds over which errors are taken to persist, at the least.
-
-
-class Scatter(NamedTuple):
-    """``rms`` is that of the single differences of phase, in metres. ``factor`` turns cofactors
-    into a covariance."""
-
-    rms: float
-    factor: float
+_FEWEST_EPOCHS, _MOST_EPOCHS, _SPACING = 20, 96, 180.0  # Closer epochs repeat the same errors.
+_CODE_OUTLIER, _CODE_SIGMA = 6.0, 0.3  # Standard deviations, and the least of them in metres.
+_PRIOR_FREEDOM = 1.0  # The first size of an error counts for so many observations of it.
+_ITERATIONS, _SETTLED = 8, 0.2
+_L1 = SPEED_OF_LIGHT / FREQUENCIES["G"][0]
 
 
-class _Phases(NamedTuple):
-    """``unknown`` indexes the parameters. It is −1 on a reference arc or an unused phase."""
+class _Equations(NamedTuple):
+    """One item a row. ``ambiguity`` is −1 on a code and on a reference arc."""
 
-    signal: Signal
     values: Array
-    weight: Array
-    unknown: Array
+    design: Array
+    wavelength: Array
+    ambiguity: Array
+    clock: Array
+
+
+class _Block(NamedTuple):
+    """One satellite's equations, on the unknowns at ``columns``."""
+
+    rows: Rows
+    columns: Array
+    design: Array
+    values: Array
 
 
 class FloatSolution:
-    """``parameters`` are a correction to the position, then double-difference ambiguities in
-    cycles, less a whole number. ``lengths`` counts the epochs of each ambiguity."""
+    """``parameters`` are a correction to the position, in metres, then double-difference
+    ambiguities in cycles, less a whole number. ``lengths`` counts the epochs of each ambiguity."""
 
-    def __init__(self, signals: Sequence[Signal], arcs: Sequence[Array], times: Array) -> None:
-        self._times = times
-        self._phases: list[_Phases] = []
-        size = 3
-        for signal, numbers in zip(signals, arcs):
-            if (numbers >= 0).any():
-                self._phases.append(_phases(signal, numbers, size))
-                size = max(size, int(self._phases[-1].unknown.max()) + 1)
-        if size - 3 > MAX_AMBIGUITIES:
-            raise InputError(
-                "The phase is broken into more than {limit} arcs. Use a shorter session or a "
-                "higher elevation mask, and check that neither antenna moved.",
-                limit=MAX_AMBIGUITIES,
-            )
-        # The last row and column take what belongs to the reference arcs, and are dropped.
-        normal, right = np.zeros((size + 1, size + 1)), np.zeros(size + 1)
-        self.lengths = np.zeros(size + 1, int)
-        for phases in self._phases:
-            _add_phases(normal, right, phases)
-            np.add.at(self.lengths, phases.unknown.ravel(), 1)
-        for signal in signals:
-            weight = signal.weight / CODE_SIGMA**2
-            sound = np.abs(from_median(signal.code)) * np.sqrt(weight) < _CODE_OUTLIER
-            _add_position(normal, right, signal.design, signal.code, weight * sound)
-        if size < 6 or np.isnan(inverses(normal[:3, :3])).any():
+    def __init__(
+        self,
+        signals: Sequence[Signal],
+        arcs: Sequence[Array],
+        times: Array,
+        shift: Array,
+        model: ErrorModel,
+        progress: Progress,
+    ) -> None:
+        rows, equations = _stacked(signals, arcs, times, shift)
+        equations = equations._replace(values=equations.values - model.expected(rows))
+        self._rows, self._equations, self._model = rows, equations, model
+        self.lengths = np.bincount(equations.ambiguity[equations.ambiguity >= 0])
+        self.satellites = tuple(np.unique(rows.satellite[rows.dispersion < 0]).tolist())
+        if self.lengths.size < 3 or len(self.satellites) < 4:
             raise too_few_phases()
-        self.lengths = self.lengths[3:-1]
-        try:
-            root = np.linalg.inv(np.linalg.cholesky(normal[:-1, :-1]))
-        except np.linalg.LinAlgError as error:
-            raise too_few_phases() from error
-        self.cofactors = root.T @ root
-        self.parameters = self.cofactors @ right[:-1]
+        shared, size = model.shared(rows), 3 + self.lengths.size
+        self._prior = np.repeat([0, 1, 0], [size, shared.shape[1], equations.clock.max() + 1])
+        self._blocks = [
+            _block(rows, equations, shared, size, np.flatnonzero(rows.satellite == name))
+            for name in np.unique(rows.satellite)
+        ]
+        scales = np.ones(FLOORS.size)
+        for iteration in range(_ITERATIONS):
+            progress(iteration / _ITERATIONS)
+            try:
+                unknowns, covariance, better = self._solve(scales)
+            except np.linalg.LinAlgError as error:
+                raise too_few_phases() from error
+            if np.abs(np.log(better / scales)).max() < _SETTLED:
+                break
+            scales = better
+        self.scales = scales
+        self.parameters, self.covariance = unknowns[:size], covariance[:size, :size]
 
-    def held(self, chosen: Array, integers: Array) -> tuple[Array, Array]:
-        """The parameters and the position's cofactors, once some ambiguities are known."""
-        across = self.cofactors[chosen]
-        gain = np.linalg.solve(across[:, chosen], across).T
-        parameters = self.parameters - gain @ (self.parameters[chosen] - integers)
-        return parameters, self.cofactors[:3, :3] - gain[:3] @ across[:, :3]
+    def _solve(self, scales: Array) -> tuple[Array, Array, Array]:
+        """The unknowns, their covariance, and better scales for the variances of the sources."""
+        normal, right = np.diag(self._prior.astype(float)), np.zeros(self._prior.size)
+        kept = []
+        for block in self._blocks:
+            sources = self._model.own(block.rows)
+            weight = np.linalg.inv(np.tensordot(scales, sources, 1))
+            weighted = weight @ block.design
+            normal[np.ix_(block.columns, block.columns)] += block.design.T @ weighted
+            right[block.columns] += block.values @ weighted
+            kept.append((sources, weight, weighted))
+        root = np.linalg.inv(np.linalg.cholesky(normal))
+        covariance, unknowns = root.T @ root, root.T @ (root @ right)
+        squares, freedom = np.zeros((2, scales.size))
+        for block, (sources, weight, weighted) in zip(self._blocks, kept):
+            misfit = weight @ (block.values - block.design @ unknowns[block.columns])
+            taken = weighted @ covariance[np.ix_(block.columns, block.columns)] @ weighted.T
+            squares += scales**2 * (sources @ misfit @ misfit)
+            freedom += scales * np.tensordot(sources, weight - taken, 2)
+        better = (squares + _PRIOR_FREEDOM) / (freedom + _PRIOR_FREEDOM)
+        return unknowns, covariance, np.maximum(better, FLOORS)
 
-    def scatter(self, parameters: Array) -> Scatter:
-        """Errors that persist do not average out. With ρ the correlation of successive residuals,
-        (1 + ρ)/(1 − ρ) epochs are worth one."""
-        squares = weighted = lagged = count = 0.0
-        for signal, values, weight, unknown in self._phases:
-            ambiguity = signal.wavelength * np.append(parameters, 0.0)[unknown]
-            residuals = centred(signal.design @ parameters[:3] + ambiguity - values, weight)
-            scaled = residuals * np.sqrt(weight)
-            squares += np.sum(residuals**2)
-            weighted += np.sum(scaled**2)
-            lagged += np.sum(scaled[1:] * scaled[:-1])
-            count += np.count_nonzero(weight) - np.count_nonzero(weight.any(axis=1))
-        correlation = min(lagged / max(weighted, 1e-300), 0.999)
-        interval = float(np.median(np.diff(self._times)))
-        persistence = max((1 + correlation) / (1 - correlation), _MULTIPATH_TIME / interval, 1.0)
-        variance = max(weighted / max(count - parameters.size, 1), _LEAST_VARIANCE_FACTOR)
-        return Scatter((squares / count) ** 0.5, variance * min(persistence, self._times.size))
+    def held(self, combinations: Array, integers: Array) -> tuple[Array, Array]:
+        """The parameters and the position's covariance, once these combinations of the parameters,
+        one a row, are known."""
+        across = combinations @ self.covariance
+        gain = np.linalg.solve(across @ combinations.T, across).T
+        parameters = self.parameters - gain @ (combinations @ self.parameters - integers)
+        return parameters, self.covariance[:3, :3] - gain[:3] @ across[:, :3]
+
+    def rms(self, parameters: Array) -> float:
+        """Of the single differences of phase, in metres, with the atmosphere left in them."""
+        phase = self._rows.dispersion < 0
+        values, design, wavelength, ambiguity, clock = (a[phase] for a in self._equations)
+        cycles = np.append(parameters[3:], 0.0)[ambiguity]
+        misfit = values - design @ parameters[:3] - wavelength * cycles
+        _, clock, counts = np.unique(clock, return_inverse=True, return_counts=True)
+        misfit -= (np.bincount(clock, misfit) / counts)[clock]
+        return float(np.sqrt(misfit @ misfit / (misfit.size - counts.size)))
 
 
 def too_few_phases() -> InputError:
     """The error for a session that cannot give a baseline."""
     return InputError(
         "A baseline needs the unbroken phase of at least four satellites, at both receivers, over "
-        "three epochs or more. Check that both files hold phases, that neither antenna moved, and "
+        "two epochs or more. Check that both files hold phases, that neither antenna moved, and "
         "the elevation mask."
     )
 
 
-def _phases(signal: Signal, numbers: Array, first: int) -> _Phases:
-    used, references = numbers >= 0, reference_arcs(numbers)
-    free = references != np.arange(references.size)
-    unknown = np.where(used, np.where(free, first + np.cumsum(free) - 1, -1)[numbers], -1)
-    return _Phases(
-        signal,
-        _reduced(signal, numbers),
-        np.where(used, signal.weight / PHASE_SIGMA**2, 0),
-        unknown,
-    )
+def _spread(arcs: Sequence[Array], times: Array) -> Array:
+    """Epochs evenly spaced among those that have phases: of each stretch, the best observed."""
+    counts = sum((numbers >= 0).sum(axis=1) for numbers in arcs) + np.zeros(times.size, int)
+    usable = np.flatnonzero(counts)
+    if not usable.size:
+        raise too_few_phases()
+    wanted = int(np.clip(np.ptp(times[usable]) / _SPACING, _FEWEST_EPOCHS, _MOST_EPOCHS))
+    stretches = np.array_split(usable, min(wanted, usable.size))
+    stretches[-1] = stretches[-1][::-1]
+    return np.array([stretch[counts[stretch].argmax()] for stretch in stretches])
 
 
-def _reduced(signal: Signal, numbers: Array) -> Array:
+def _stacked(
+    signals: Sequence[Signal], arcs: Sequence[Array], times: Array, shift: Array
+) -> tuple[Rows, _Equations]:
+    epochs = _spread(arcs, times)
+    rows, equations = [], []
+    for signal, sign, values, ambiguity in _channels(signals, arcs, epochs, shift):
+        at = epoch, column = np.nonzero(np.isfinite(values))
+        source, ones = (epochs[epoch], column), np.ones(epoch.size)
+        rows.append(
+            Rows(
+                satellite=np.array(signal.satellites)[column],
+                time=times[epochs[epoch]],
+                band=signal.band * ones,
+                dispersion=sign * (signal.wavelength / _L1) ** 2 * ones,
+                elevation=signal.elevation[source],
+                noise=signal.weight[source] ** -0.5,
+                slant_gap=signal.slant_gap[source],
+            )
+        )
+        clock = len(rows) * epochs.size + epoch
+        equations.append(
+            (values[at], signal.design[source], signal.wavelength * ones, ambiguity[at], clock)
+        )
+    stacked = _Equations._make(map(np.concatenate, zip(*equations)))
+    clocks = np.unique(stacked.clock, return_inverse=True)[1]
+    return Rows._make(map(np.concatenate, zip(*rows))), stacked._replace(clock=clocks)
+
+
+def _channels(
+    signals: Sequence[Signal], arcs: Sequence[Array], epochs: Array, shift: Array
+) -> Iterator[tuple[Signal, int, Array, Array]]:
+    """For codes and phases: the sign of the ionosphere's effect, the values, the ambiguities."""
+    count = 0
+    for signal, all_numbers in zip(signals, arcs):
+        code = signal.code[epochs]
+        misfit = np.abs(from_median(code - signal.design[epochs] @ shift))
+        misfit *= np.sqrt(signal.weight[epochs])
+        known = misfit[np.isfinite(misfit)]
+        sigma = max(_CODE_SIGMA, 1.48 * np.median(known) if known.size else 0)
+        code = np.where(misfit < _CODE_OUTLIER * sigma, from_median(code), np.nan)
+        yield signal, 1, code, np.full(code.shape, -1)
+        numbers = lasting_arcs(all_numbers[epochs], all_numbers[epochs] >= 0, 2)
+        if (numbers >= 0).any():
+            references = reference_arcs(numbers)
+            free = references != np.arange(references.size)
+            ambiguity = np.where(free, count + np.cumsum(free) - 1, -1)[numbers]
+            count += int(free.sum())
+            yield signal, -1, _reduced(signal.phase[epochs], signal.wavelength, numbers), ambiguity
+
+
+def _reduced(phase: Array, wavelength: float, numbers: Array) -> Array:
     """Phases less the receivers' clocks, roughly, and less whole cycles for each arc: sums of
     numbers the size of the raw ones would lose the millimetres."""
     used = numbers >= 0
-    phase = np.where(used, signal.phase, np.nan)
+    phase = np.where(used, phase, np.nan)
     steps = np.where(numbers[1:] == numbers[:-1], np.diff(phase, axis=0), np.nan)
     phase = phase - np.append(0, np.cumsum(np.nan_to_num(np.fmin.reduce(steps, axis=1))))[:, None]
     _, first = np.unique(numbers[used], return_index=True)
-    cycles = np.rint(phase[used][first] / signal.wavelength)
-    return phase - signal.wavelength * cycles[numbers]
+    cycles = np.rint(phase[used][first] / wavelength)
+    return phase - wavelength * cycles[numbers]
 
 
-def _add_position(
-    normal: Array, right: Array, design: Array, values: Array, weight: Array
-) -> tuple[Array, Array]:
-    design, values = centred(design, weight), centred(values, weight)
-    normal[:3, :3] += np.einsum("ts,tsi,tsj->ij", weight, design, design)
-    right[:3] += np.einsum("ts,tsi,ts->i", weight, design, values)
-    return design, values
-
-
-def _add_phases(normal: Array, right: Array, phases: _Phases) -> None:
-    signal, values, weight, unknown = phases
-    design, values = _add_position(normal, right, signal.design, values, weight)
-    scaled = signal.wavelength * weight
-    across = np.zeros((len(normal), 3))
-    np.add.at(across, unknown, scaled[..., None] * design)
-    normal[:, :3] += across
-    normal[:3] += across.T
-    np.add.at(right, unknown, scaled * values)
-    np.add.at(normal, (unknown, unknown), signal.wavelength * scaled)
-    # What the clock of each epoch takes back.
-    shares = scaled / np.sqrt(np.maximum(weight.sum(axis=1, keepdims=True), 1e-300))
-    pairs = unknown[:, :, None] % len(normal) * len(normal) + unknown[:, None] % len(normal)
-    products = shares[:, :, None] * shares[:, None]
-    normal -= np.bincount(pairs.ravel(), products.ravel(), normal.size).reshape(normal.shape)
+def _block(rows: Rows, equations: _Equations, shared: Array, size: int, index: Array) -> _Block:
+    """The unknowns are the position, the ambiguities, the shared errors, then the clocks."""
+    values, design, wavelength, ambiguity, clock = (column[index] for column in equations)
+    own, clocks = np.unique(ambiguity[ambiguity >= 0]), np.unique(clock)
+    columns = np.concatenate(
+        [np.arange(3), 3 + own, size + np.arange(shared.shape[1]), size + shared.shape[1] + clocks]
+    )
+    cycles = wavelength[:, None] * (ambiguity[:, None] == own)
+    matrix = np.hstack([design, cycles, shared[index], clock[:, None] == clocks])
+    return _Block(rows.taken(index), columns, matrix, values)

@@ -11,6 +11,7 @@ from ...numerics.arrays import Array
 
 _MAX_STEPS = 50_000
 _MAX_RATIO = 9999.0
+_CANDIDATES = 2000
 
 
 class Integers(NamedTuple):
@@ -23,28 +24,80 @@ class Integers(NamedTuple):
     success: float
 
 
+class Decorrelated(NamedTuple):
+    """``values`` are ``forward`` times the given ones, and their covariance is L D Lᵀ with
+    ``lower`` and ``variances``. ``forward`` and its inverse ``back`` hold integers."""
+
+    lower: Array
+    variances: Array
+    values: Array
+    forward: Array
+    back: Array
+
+    @property
+    def successes(self) -> Array:
+        """The chance of rounding the first value right, then the first two, and so on."""
+        return np.cumprod([math.erf(1 / math.sqrt(8 * variance)) for variance in self.variances])
+
+
 def nearest_integers(values: Array, covariance: Array) -> Integers:
     """The vector z that minimises (values − z)ᵀ covariance⁻¹ (values − z)."""
     whole = np.rint(values)
-    lower, variances, centre, back = _decorrelated(values - whole, covariance)
-    success = math.prod(math.erf(1 / math.sqrt(8 * variance)) for variance in variances)
-    found = _two_nearest(centre, lower, variances)
+    space = decorrelated(values - whole, covariance)
+    best, ratio, _ = nearest_leading(space, values.size)
+    return Integers(whole + space.back @ best, ratio, float(space.successes[-1]))
+
+
+def nearest_leading(space: Decorrelated, size: int) -> tuple[Array, float, float]:
+    """The best integers for the first ``size`` values, the ratio, and their squared distance."""
+    found = _two_nearest(space.values[:size], space.lower, space.variances)
     if not found:
-        return Integers(whole, 0.0, success)
+        return np.rint(space.values[:size]), 0.0, math.inf
     (least, best), (second, _) = found
-    return Integers(whole + back @ best, float(second / max(least, second / _MAX_RATIO)), success)
+    return best, float(second / max(least, second / _MAX_RATIO)), float(least)
 
 
-def _decorrelated(values: Array, covariance: Array) -> tuple[Array, Array, Array, Array]:
-    """L and D of the transformed covariance L D Lᵀ, the transformed values, and the way back."""
+def likeliest(space: Decorrelated) -> tuple[Array, Array]:
+    """The likeliest integers, and the probability, given the values, that the first is right, then
+    the first two, and so on.
+
+    A vector at the squared distance q weighs exp(−q/2). The sums run over the 2000 heaviest at each
+    level. Each probability is the lesser of those with and without the values that follow.
+    """
+    size = space.values.size
+    costs, offsets, chosen = np.zeros(1), np.zeros((1, size)), np.zeros((1, size))
+    alone = []
+    for level, variance in enumerate(space.variances):
+        expected = space.values[level] - offsets @ space.lower[level]
+        reach = min(math.ceil(3 * variance**0.5), 5)
+        integers = np.rint(expected)[:, None] + np.arange(-reach, reach + 1)
+        gaps = expected[:, None] - integers
+        costs = (costs[:, None] + gaps**2 / variance).ravel()
+        kept = np.argsort(costs)[:_CANDIDATES]
+        parents = kept // gaps.shape[1]
+        costs, offsets, chosen = costs[kept] - costs[kept[0]], offsets[parents], chosen[parents]
+        offsets[:, level], chosen[:, level] = gaps.ravel()[kept], integers.ravel()[kept]
+        weights = np.exp(-costs / 2) / np.exp(-costs / 2).sum()
+        alone.append((chosen[0], weights[0]))
+    agreeing = weights @ np.logical_and.accumulate(chosen == chosen[0], axis=1)
+    early = [
+        weight * np.array_equal(best[:count], chosen[0, :count])
+        for count, (best, weight) in enumerate(alone, 1)
+    ]
+    return chosen[0], np.minimum(agreeing, early)
+
+
+def decorrelated(values: Array, covariance: Array) -> Decorrelated:
+    """Integer combinations that are nearly independent, the most precise first."""
     root = np.linalg.cholesky(covariance)
     lower, variances = root / np.diag(root), np.diag(root) ** 2
-    values, back = values.copy(), np.eye(values.size)
+    values, forward, back = values.copy(), np.eye(values.size), np.eye(values.size)
 
     def subtract(row: int, other: int) -> None:
         if times := round(lower[row, other]):
             lower[row] -= times * lower[other]
             values[row] -= times * values[other]
+            forward[row] -= times * forward[other]
             back[:, other] += times * back[:, row]
 
     row = 1
@@ -64,8 +117,9 @@ def _decorrelated(values: Array, covariance: Array) -> tuple[Array, Array, Array
         lower[row + 1 :, pair] = lower[row + 1 :, pair] @ [[new_link, 1], [kept, -link]]
         lower[pair, :above], lower[row, above] = lower[swapped, :above], new_link
         values[pair], back[:, pair] = values[swapped], back[:, swapped]
+        forward[pair] = forward[swapped]
         row = max(above, 1)
-    return lower, variances, values, back
+    return Decorrelated(lower, variances, values, forward, back)
 
 
 def _two_nearest(centre: Array, lower: Array, variances: Array) -> list[tuple[float, Array]]:

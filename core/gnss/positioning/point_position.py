@@ -17,12 +17,13 @@ from ..sky import Dop, dilution
 from .code_model import CodeModel, CodeSettings, code_model
 from .code_solver import fit_without_outliers
 from .ranging import eccentricity, ranges
-from .session import Base, matching_epochs, require_base, usable_satellites
+from .session import Base, matching_epochs, only_occupation, require_base, usable_satellites
 
 MAX_GDOP = 30.0
 MAX_CORRECTION_AGE = 30.0  # Seconds.
 
 _BLOCK = 512
+_STRAY, _NEVER_STRAY = 5.0, 3.0  # Median distances; metres.
 _MISPLACED_BASE = 100.0  # Metres of scatter in the corrections.
 _DEFAULTS = CodeSettings()
 
@@ -51,8 +52,14 @@ class Positions(NamedTuple):
 
     @property
     def mean(self) -> Array:
-        """The mean geocentric X, Y and Z, in metres."""
-        return self.xyz.mean(axis=0)
+        """The mean geocentric X, Y and Z of the ``typical`` epochs, in metres."""
+        return self.xyz[self.typical].mean(axis=0)
+
+    @property
+    def typical(self) -> Array:
+        """Which epochs are no farther from the median position than five times most are."""
+        distance = np.linalg.norm(self.xyz - np.median(self.xyz, axis=0), axis=1)
+        return distance <= max(_STRAY * float(np.median(distance)), _NEVER_STRAY)
 
     @property
     def rms(self) -> Array:
@@ -73,6 +80,7 @@ def point_positions(
     matches = np.zeros(times.size, int)
     if base:
         require_base(base)
+        base = base._replace(observations=only_occupation(base.observations))
         matches = matching_epochs(observations, base.observations, MAX_CORRECTION_AGE)
     satellites = usable_satellites(observations, orbits, settings.systems)
     model = code_model(observations, orbits, satellites, settings, base is not None)

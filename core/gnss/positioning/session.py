@@ -14,6 +14,8 @@ from ..constants import SYSTEMS
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
 
+_CLOCK_SLACK = 0.025  # Seconds by which a receiver may stamp an epoch early or late.
+
 
 class Base(NamedTuple):
     """A reference station (*pivot*), and the geocentric coordinates of its marker."""
@@ -29,16 +31,58 @@ def require_base(base: Base) -> None:
             "The position of the base is not on the Earth. Give its geocentric X, Y and Z, in "
             "metres."
         )
-    require_static(base.observations)
 
 
-def require_static(observations: Observations) -> None:
-    """Refuse a file whose flags say that its antenna moves."""
-    if observations.moves:
+def within(observations: Observations, start: float | None, end: float | None) -> Observations:
+    """The epochs from ``start`` to ``end``, in GPS seconds, both included. None is no limit."""
+    times = observations.times
+    first, last = times[0] if start is None else start, times[-1] if end is None else end
+    epochs = np.flatnonzero((times >= first - _CLOCK_SLACK) & (times <= last + _CLOCK_SLACK))
+    if not epochs.size:
         raise InputError(
-            "{file} says that its antenna moves, or changes site. Cut out one static occupation.",
+            "{file} runs from {start} to {end}, and has no epoch from {first} to {last} (GPS "
+            "time). Check the period (START, END) and its time zone.",
             file=observations.name,
+            start=calendar_text(times[0]),
+            end=calendar_text(times[-1]),
+            first=calendar_text(first),
+            last=calendar_text(last),
         )
+    return observations.at(epochs)
+
+
+def static_occupations(observations: Observations) -> list[Observations]:
+    """The stays on a marker, between the file's event flags. A file with none is refused."""
+    found = observations.occupations()
+    if not found:
+        raise InputError(
+            "{file} says that its antenna moves, from {time} (GPS time), and marks no occupation. "
+            "Record in static mode.",
+            file=observations.name,
+            time=calendar_text(observations.times[0]),
+        )
+    return found
+
+
+def only_occupation(observations: Observations) -> Observations:
+    """The one stay on a marker. A file with several is refused."""
+    first, *others = static_occupations(observations)
+    if others:
+        raise InputError(
+            "{file} holds several occupations: its marker or its antenna moves or changes at "
+            "{time} (GPS time), from “{first}” to “{second}”. Keep one (START, END).",
+            file=observations.name,
+            time=calendar_text(others[0].times[0]),
+            first=f"{first.marker} {first.antenna}".strip(),
+            second=f"{others[0].marker} {others[0].antenna}".strip(),
+        )
+    return first
+
+
+def orbitless(observations: Observations, orbits: BroadcastOrbits, systems: str) -> tuple[str, ...]:
+    """The satellites that are observed, and have no healthy orbit at any time of the session."""
+    observed = {name for name in observations.satellites if name[0] in systems}
+    return tuple(sorted(observed - set(usable_satellites(observations, orbits, systems))))
 
 
 def usable_satellites(

@@ -58,16 +58,22 @@ def find_arcs(signal: Signal, shift: Array) -> Arcs:
     continued = np.isfinite(jumps) & ~slipped & (np.diff(signal.lock, axis=0) == 0)
     starts = np.vstack([np.ones((1, jumps.shape[1]), bool), ~continued])
     numbers = np.cumsum(starts.T).reshape(starts.T.shape).T
-    used = np.isfinite(signal.phase)
+    shortest = min(MIN_ARC, len(numbers))
+    return Arcs(lasting_arcs(numbers, np.isfinite(signal.phase), shortest), int(slipped.sum()))
+
+
+def lasting_arcs(numbers: Array, used: Array, shortest: int) -> Array:
+    """Number again, from 0, the arcs that share ``shortest`` epochs with others; −1 elsewhere."""
+    numbers = np.maximum(numbers, 0)
     while True:
-        kept = used & (np.bincount(numbers.ravel(), used.ravel())[numbers] >= MIN_ARC)
+        kept = used & (np.bincount(numbers.ravel(), used.ravel())[numbers] >= shortest)
         kept &= (kept.sum(axis=1) > 1)[:, None]
         if np.array_equal(kept, used):
             break
         used = kept
     result = np.full(numbers.shape, -1)
     result[used] = np.unique(numbers[used], return_inverse=True)[1]
-    return Arcs(result, int(slipped.sum()))
+    return result
 
 
 def reference_arcs(numbers: Array) -> Array:

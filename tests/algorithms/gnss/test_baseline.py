@@ -10,7 +10,6 @@ from support.gnss_simulator import BASE, ROVER, Site, observe
 from support.layers import Log, column, farthest, refusal, run, vertices
 from support.reference import shared
 
-# The ionosphere, which is not modelled, shortens it by 1.4 mm.
 TRUTH = ROVER.xyz - BASE.xyz
 GIVEN = {"BASE_XYZ": " ".join(f"{value:.4f}" for value in BASE.xyz)}
 
@@ -112,11 +111,11 @@ def test_ambiguities_that_are_not_integers_give_a_plain_float_solution(tmp_path)
 
 
 def test_it_warns_of_length_antennas_and_a_header_s_position(tmp_path):
-    far, log = ROVER._replace(lat=46.7), Log()
+    far, log = ROVER._replace(lat=47.5), Log()
     given = _with_rover(tmp_path, observe(far), far, antenna="LEIAR25")
     run("baseline", log, **given | {"BASE_XYZ": ""})
     assert len(log.warnings) == 3
-    for warning, words in zip(log.warnings, ("header", "22.3 km long", "antennas differ")):
+    for warning, words in zip(log.warnings, ("header", "111.2 km long", "antennas differ")):
         assert words in warning
 
 
@@ -141,18 +140,18 @@ def test_files_that_give_no_baseline_are_refused(tmp_path):
     codes = {t: {n: [v[0], None] * 2 for n, v in e.items()} for t, e in observe(ROVER, 4).items()}
     for epochs, extra, words in (
         (observe(ROVER, 4, start=3600), [], "no epoch in common"),
+        ({}, files.event_lines(2, []) + files.epoch_lines(0, codes[0]), "antenna moves"),
         (observe(ROVER, 4, start=7), [], "no epoch in common"),
-        (observe(ROVER, 2), [], "unbroken phase"),
+        (observe(ROVER, 1), [], "unbroken phase"),
         (codes, [], "unbroken phase"),
-        (observe(ROVER, 4), files.event_lines(3, []), "antenna moves"),
     ):
         assert words in refusal("baseline", **_with_rover(tmp_path, epochs, extra=extra))
 
 
-def test_an_antenna_moved_without_notice_is_never_a_fix(tmp_path):
+def test_an_antenna_moved_without_notice_is_refused_with_the_time(tmp_path):
     moved = observe(ROVER._replace(lon=ROVER.lon + 5e-6, lat=ROVER.lat + 3e-6))
     epochs = observe(ROVER) | {time: row for time, row in moved.items() if time >= 300}
-    assert not run("baseline", **_with_rover(tmp_path, epochs))["FIXED"]
+    assert "at 2024-05-03 00:05:00" in refusal("baseline", **_with_rover(tmp_path, epochs))
 
 
 # RTKLIB 2.4.3 b34 ends on these positions from either end, fixed:

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from meridienne.core.gnss.positioning.integers import nearest_integers
+from meridienne.core.gnss.positioning.integers import decorrelated, likeliest, nearest_integers
 
 
 def test_de_jonge_and_tiberius_s_example():
@@ -29,3 +29,16 @@ def test_the_chance_of_success_is_that_of_the_normal_law():
     assert nearest_integers(np.zeros(2), np.eye(2) / 16).success == pytest.approx(
         0.9545**2, abs=1e-4
     )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_probability_of_the_best_is_its_share_of_the_weight_of_every_vector(seed):
+    random = np.random.default_rng(seed)
+    root, values = random.normal(size=(3, 2)) / 2, random.uniform(-9, 9, 3)
+    covariance = root @ root.T + 0.02 * np.eye(3)
+    gaps = np.rint(values) + np.array(list(product(range(-8, 9), repeat=3))) - values
+    weights = np.exp(-np.sum(gaps @ np.linalg.inv(covariance) * gaps, 1) / 2)
+    space = decorrelated(values, covariance)
+    best, chances = likeliest(space)
+    assert space.back @ best == pytest.approx(values + gaps[weights.argmax()], abs=1e-9)
+    assert chances[-1] == pytest.approx(weights.max() / weights.sum(), abs=1e-3)

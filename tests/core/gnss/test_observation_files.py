@@ -145,7 +145,7 @@ def test_types_and_scales_may_change_within_a_file(read):
         labelled("G   10   1 L1C", "SYS / SCALE FACTOR"),
     ]
     lines = files.observation_lines(ROVER, {0: ONE}) + event_lines(4, changes)
-    found = read(lines + epoch_lines(30, {"G01": [1e9, 2e7]}) + event_lines(2, []))
+    found = read(lines + event_lines(2, []) + epoch_lines(30, {"G01": [1e9, 2e7]}))
     assert _content(found)[30, "G01"] == [2e7, 1e8, None, None]
     assert found.moves
 

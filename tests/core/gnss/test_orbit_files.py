@@ -125,7 +125,7 @@ def test_sp3_s_missing_values_and_velocities(read):
     ("lines", "words"),
     [
         (["31 CURRENT.ALM", " 862 319488"], "not a YUMA almanac"),
-        ([x.replace("3.04", "4.01") for x in SAMPLES["RINEX 3"]], "RINEX 4.01"),
+        ([x.replace("3.04", "5.01") for x in SAMPLES["RINEX 3"]], "RINEX 5.01"),
         (
             [x.replace("N: GPS", "G: GLO") for x in SAMPLES["RINEX 2"]],
             "not a navigation file of GPS",

@@ -1,0 +1,37 @@
+"""A sample of ``scripts/sweep-baselines``: FIXED is right, and deviations cover errors."""
+
+import numpy as np
+import pytest
+
+from support import gnss_sessions as sessions
+from support.gnss_sessions import BASQUE, JAPANESE, real_session, simulated_session
+
+
+@pytest.mark.parametrize("setting", sessions.SETTINGS)
+def test_no_fix_is_wrong_over_22_km_and_deviations_are_honest(setting):
+    # With a mask of 20°, the first once fixed 33 cm off; so did the second, with GPS alone.
+    results = [real_session(BASQUE, *span, setting) for span in ((45, 5), (85, 30), (20, 10))]
+    assert not any(result.wrong for result in results)
+    assert all(result.covered for result in results)
+
+
+def test_it_fixes_more_often_than_rtklib(tmp_path):
+    spans = [(0, 15), (40, 15), (80, 5)]
+    ours = sum(real_session(BASQUE, *span).fixed for span in spans)
+    assert ours > sum(sessions.rtklib_fixes(BASQUE, *span, tmp_path) for span in spans)
+
+
+@pytest.mark.parametrize(("setting", "minutes"), [("two bands", 5), ("one band", 10)])
+def test_a_short_baseline_fixes_in_minutes(setting, minutes):
+    results = [real_session(JAPANESE, start, minutes, setting) for start in (0, 16, 32, 48)]
+    assert all(result.fixed and np.linalg.norm(result.error) < 0.03 for result in results)
+
+
+@pytest.mark.parametrize(("km", "ppm", "fixes"), [(3, 4, True), (20, 1, True), (50, 4, False)])
+def test_no_fix_is_wrong_under_simulated_travelling_waves(tmp_path, km, ppm, fixes):
+    results = [
+        simulated_session(tmp_path, seed, km, 10, setting, ppm)
+        for seed, setting in enumerate(("two bands", "one band", "two bands"))
+    ]
+    assert all(result.covered and not result.wrong for result in results)
+    assert any(result.fixed for result in results) == fixes
