@@ -33,7 +33,7 @@ def main(parts: list[str], folder: Path) -> None:
     sessions = import_module("support.gnss_sessions")
     long, short = sessions.BASQUE, sessions.JAPANESE
     spans = [(start, m) for m in DURATIONS for start in sessions.starts(long, m, EVERY)]
-    for antex, setting in product((True, False), sessions.SETTINGS) if "long" in parts else ():
+    for antex, setting in product((False, True), sessions.SETTINGS) if "long" in parts else ():
         results = [sessions.real_session(long, *span, setting, antex) for span in spans]
         _show(f"22 km, {setting}, {'with' if antex else 'no'} ANTEX", results)
     for setting, m in (

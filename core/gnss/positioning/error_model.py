@@ -17,7 +17,8 @@ from ..atmosphere import ionosphere_slant
 #: metres. Those of survey antennas lie about 5 to 20 cm over their reference points.
 UNKNOWN_ANTENNAS = np.array([0.003, 0.003, 0.05])
 
-_PHASE_NOISE, _PHASE_MULTIPATH = 0.001, 0.0015  # Metres, times the root of the noise factor.
+# Metres, times the root of the noise factor. A bias is what the antenna's surroundings add.
+_PHASE_NOISE, _PHASE_MULTIPATH, _PHASE_BIAS = 0.001, 0.0012, 0.0008
 _CODE_NOISE, _CODE_MULTIPATH, _CODE_BIAS = 0.15, 0.15, 0.1
 # Of the length, on L1 at the zenith. It comes in twice, shared and each satellite's own, which
 # makes 2 mm/km in all: mid-latitudes under an active Sun.
@@ -31,7 +32,7 @@ _MULTIPATH_TIME, _WAVE_TIME, _WEATHER_TIME = 120.0, 600.0, 3600.0  # Seconds.
 
 #: The least share of its first variance that each source keeps. Slow errors hide in the unknowns
 #: of a short session, so a quiet one does not prove that they are small.
-FLOORS = np.array([0.04, 0.1, 0.04, 0.04, 0.25, 0.25, 0.25])
+FLOORS = np.array([0.04, 0.1, 0.25, 0.04, 0.04, 0.25, 0.25, 0.25])
 
 
 class Rows(NamedTuple):
@@ -77,7 +78,8 @@ class ErrorModel(NamedTuple):
         waves = 0.7 * _smooth(lag / _WAVE_TIME) + 0.3 * _smooth(lag / _WEATHER_TIME)
         sources = (
             (_PHASE_NOISE * rows.noise * phase, white),
-            (_PHASE_MULTIPATH * rows.noise * phase, 0.7 * echo + 0.3 * lasting),
+            (_PHASE_MULTIPATH * rows.noise * phase, echo),
+            (_PHASE_BIAS * rows.noise * phase, lasting),
             (_CODE_NOISE * rows.noise * ~phase, white),
             (_CODE_MULTIPATH * rows.noise * ~phase, echo),
             (_CODE_BIAS * rows.noise * ~phase, lasting),

@@ -31,6 +31,19 @@ class Outcome(NamedTuple):
     success: float
 
 
+class _Set(NamedTuple):
+    """The first ``size`` decorrelated ambiguities, and their squared distance from the integers."""
+
+    size: int
+    ratio: float
+    misfit: float
+    fits: bool
+
+    def follows(self, spent: float, min_ratio: float) -> bool:
+        """Whether it passes the ratio test once a part of it, of misfit ``spent``, is held."""
+        return self.fits and self.ratio * self.misfit - spent >= min_ratio * (self.misfit - spent)
+
+
 def resolved(solution: FloatSolution, position: Array, min_ratio: float) -> Outcome:
     """Hold as many as possible of the decorrelated ambiguities, the most precise first.
 
@@ -63,18 +76,25 @@ def _attempt(
     combinations[:, chosen] = space.forward
     best, chances = likeliest(space)
     sure = [size for size in range(chosen.size, 0, -1) if chances[size - 1] >= min_success]
-    tests = []
+    tried: list[_Set] = []
     for size in (size for size in sure if size >= _FEWEST_INTEGERS):
-        integers, ratio, misfit = nearest_leading(space, size)
-        parameters, covariance = solution.held(combinations[:size], integers)
-        if np.trace(covariance) > _WORST_LOSS**2 * finest:
+        if np.trace(solution.held(combinations[:size], best[:size])[1]) > _WORST_LOSS**2 * finest:
             break
-        tests.append((ratio, float(chances[size - 1])))
-        passed = ratio >= min_ratio and np.array_equal(integers, best[:size])
-        if passed and misfit <= chi_square_quantile(MIN_SUCCESS, size):
-            covariance = covariance * max(misfit / size, 1.0)
-            east, north, up = 3 * local_deviations(position, covariance)
-            if np.hypot(east, north) <= PLAN_TOLERANCE and up <= HEIGHT_TOLERANCE:
-                return Outcome(parameters, covariance, size, *tests[-1])
-    tests.append((nearest_leading(space, chosen.size)[1], float(chances[-1])))
-    return Outcome(solution.parameters, solution.covariance[:3, :3], 0, *tests[0])
+        integers, ratio, misfit = nearest_leading(space, size)
+        fits = np.array_equal(integers, best[:size]) and misfit <= chi_square_quantile(
+            MIN_SUCCESS, size
+        )
+        tried.append(_Set(size, ratio, misfit, fits))
+        if not (fits and ratio >= min_ratio):
+            continue
+        held = next((s for s in tried if s.follows(misfit, min_ratio)), tried[-1])
+        parameters, covariance = solution.held(combinations[: held.size], best[: held.size])
+        covariance = covariance * max(held.misfit / held.size, 1.0)
+        east, north, up = 3 * local_deviations(position, covariance)
+        if np.hypot(east, north) <= PLAN_TOLERANCE and up <= HEIGHT_TOLERANCE:
+            return Outcome(parameters, covariance, held.size, ratio, float(chances[held.size - 1]))
+    size = tried[0].size if tried else chosen.size
+    ratio = tried[0].ratio if tried else nearest_leading(space, size)[1]
+    return Outcome(
+        solution.parameters, solution.covariance[:3, :3], 0, ratio, float(chances[size - 1])
+    )

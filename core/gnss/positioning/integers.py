@@ -11,7 +11,7 @@ from ...numerics.arrays import Array
 
 _MAX_STEPS = 50_000
 _MAX_RATIO = 9999.0
-_CANDIDATES = 2000
+_CANDIDATES, _NEGLIGIBLE = 2000, 50.0  # How many are weighed, and how far behind the best.
 
 
 class Integers(NamedTuple):
@@ -73,7 +73,8 @@ def likeliest(space: Decorrelated) -> tuple[Array, Array]:
         integers = np.rint(expected)[:, None] + np.arange(-reach, reach + 1)
         gaps = expected[:, None] - integers
         costs = (costs[:, None] + gaps**2 / variance).ravel()
-        kept = np.argsort(costs)[:_CANDIDATES]
+        kept = np.flatnonzero(costs < costs.min() + _NEGLIGIBLE)
+        kept = kept[np.argsort(costs[kept])[:_CANDIDATES]]
         parents = kept // gaps.shape[1]
         costs, offsets, chosen = costs[kept] - costs[kept[0]], offsets[parents], chosen[parents]
         offsets[:, level], chosen[:, level] = gaps.ravel()[kept], integers.ravel()[kept]

@@ -38,9 +38,10 @@ def given(tmp_path):
 def test_two_hours_over_22_km_are_within_30_mm_of_euref():
     log, antex = Log(), str(BASQUE.path("*.atx.gz"))
     found = run("baseline", log, **_files(BASQUE), BASE_XYZ=_typed(BASQUE.base), ANTEX=antex)
-    assert (found["FIXED"], log.warnings) == (True, [])
+    assert found["FIXED"]
     assert np.linalg.norm(BASQUE.error(_vector(found))) < 0.030
-    assert "no healthy orbit" in found["OPERATION"]
+    (warning,) = log.warnings
+    assert "not used: E10, E16, E34, E36, G07, G10, G26, G27." in warning
 
 
 def test_a_car_that_drives_off_is_refused_with_the_time_and_its_stop_is_usable():
