@@ -13,7 +13,7 @@ import numpy as np
 from headless import ROOT, import_checkout
 
 DURATIONS, EVERY = (5, 10, 15, 30), 5  # Minutes.
-SEEDS = 10
+SEEDS = 5
 
 
 def _show(title: str, results: list[Any]) -> None:

@@ -13,11 +13,11 @@ _LOGS = (
     ("Septentrio SBF", "sbf2rin", r"sbf|\d\d_", rb"\$@..[\x00-\xff][\x0f\x10\x16\x17\x2f\x30]"),
     ("NovAtel OEM", "NovAtel Convert", r"gps", rb"\xaa\x44\x12\x1c"),
     ("RTCM 3", "RTKLIB convbin", r"rtcm3?", rb"\xd3[\x00-\x03].[\x3e\x3f\x43\x44]"),
-    ("Trimble", "Trimble Convert to RINEX", r"t0[0-4]", None),
-    ("Leica MDB", "Leica Infinity", r"m\d\d|mdb", None),
-    ("Topcon TPS", "tps2rin", r"tps", None),
-    ("Javad JPS", "jps2rin", r"jps", None),
-    ("CHCNAV HCN", "CHCData", r"hcn", None),
+    ("Trimble", "Trimble Convert to RINEX", r"t0[0-4]", b""),
+    ("Leica MDB", "Leica Infinity", r"m\d\d|mdb", b""),
+    ("Topcon TPS", "tps2rin", r"tps", b""),
+    ("Javad JPS", "jps2rin", r"jps", b""),
+    ("CHCNAV HCN", "CHCData", r"hcn", b""),
 )
 
 

@@ -24,7 +24,10 @@ _LEAST_LEAP, _STRETCH = 10.0, 5  # Metres between code positions; epochs in a me
 
 def require_still(name: str, signals: Sequence[Signal], times: Array, codes: Positions) -> None:
     """Refuse a rover that the phases show to move, or the codes if the phases are lost."""
-    found = [*_steps(signals, times, codes)[:1], *_leaps(codes)[:1]]
+    steps, unwatched = _steps(signals, times, codes)
+    # Codes wander under trees: they count only once the phases have stopped vouching.
+    leaps = [time for time in _leaps(codes)[:1] if (unwatched <= time).any()]
+    found = [*steps[:1], *leaps]
     if found:
         raise InputError(
             "The antenna of {file} moves, or the base's does, at {time} (GPS time). Keep a period "
@@ -34,12 +37,12 @@ def require_still(name: str, signals: Sequence[Signal], times: Array, codes: Pos
         )
 
 
-def _steps(signals: Sequence[Signal], times: Array, codes: Positions) -> Array:
-    """The times at which one displacement explains the change of nearly all phases. A slip is
-    one satellite's own, and fits none."""
+def _steps(signals: Sequence[Signal], times: Array, codes: Positions) -> tuple[Array, Array]:
+    """The times at which one displacement explains the change of nearly all phases, and those at
+    which too few phases agree to tell. A slip is one satellite's own, and fits no displacement."""
     signals = [signal for signal in signals if signal.band == 0]
     if not signals:
-        return times[:0]
+        return times[:0], times
     changes = [np.diff(signal.phase, axis=0) for signal in signals]
     weight = np.hstack(
         [
@@ -50,6 +53,7 @@ def _steps(signals: Sequence[Signal], times: Array, codes: Positions) -> Array:
     weight, change = weight / _STEP_NOISE**2, np.hstack(changes)
     directions = np.hstack([signal.design[1:] for signal in signals])
     steps, sure = np.zeros(times.size - 1), np.zeros(times.size - 1, bool)
+    watched = sure.copy()
     left, noise = np.arange(times.size - 1), 1.0
     for slips in range(_MOST_SLIPS + 1):
         # Both constellations share the change of the clocks.
@@ -67,13 +71,15 @@ def _steps(signals: Sequence[Signal], times: Array, codes: Positions) -> Array:
         fits = w.max(axis=1) < noise * _SIGNIFICANT / 2
         checked = np.count_nonzero(own, axis=1) > _FEWEST_SATELLITES + slips
         clear = np.einsum("ti,tij,tj->t", step, normal, step) > (noise * _SIGNIFICANT) ** 2
-        steps[left], sure[left] = np.linalg.norm(step, axis=1), fits & checked & clear
+        steps[left], sure[left] = np.linalg.norm(step, axis=1), clear
+        watched[left] = fits & checked
         weight[left, w.argmax(axis=1)] = 0
         left = left[~fits]
     # Seen from a wrong place, a still antenna seems to creep as the satellites turn.
     astray = np.interp(times[1:], codes.times, np.linalg.norm(codes.xyz - codes.mean, axis=1))
     creep = _TURNING * (astray + 1) + _DRIFT * signals[0].length
-    return times[1:][sure & (steps > _LEAST_STEP + creep * np.diff(times))]
+    moved = watched & sure & (steps > _LEAST_STEP + creep * np.diff(times))
+    return times[1:][moved], times[1:][~watched]
 
 
 def _leaps(codes: Positions) -> Array:

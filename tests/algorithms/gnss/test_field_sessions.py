@@ -57,6 +57,17 @@ def test_an_antenna_carried_off_with_its_phases_lost_is_refused(given):
     assert "at 2024-05-03 00:05:00" in refusal("baseline", **given)
 
 
+def test_codes_that_wander_while_the_phases_stay_are_no_movement(given):
+    epochs, astray = observe(ROVER), observe(ROVER._replace(lat=46.51015))
+    for time in list(epochs)[15:]:
+        for name, row in epochs[time].items():
+            row[::2] = astray[time][name][::2]
+    files.saved(Path(given["ROVER"]), files.observation_lines(ROVER, epochs))
+    files.saved(Path(given["BASE"]), files.observation_lines(BASE, observe(BASE)))
+    found = run("baseline", **given)
+    assert farthest(_vector(found), ROVER.xyz - BASE.xyz) < (0.01 if found["FIXED"] else 0.5)
+
+
 def test_the_occupation_between_trimble_s_flags_is_used():
     found = run("baseline", **_real("trimble_events", "*o.gz", "*o.gz", "*n.gz"), MASK=5)
     assert "2 epochs from 2018-06-22 06:17:45" in found["OPERATION"]
