@@ -59,8 +59,8 @@ class StaticBaseline(Algorithm):
             "base with the vector and its covariance, ready for adjusting or developing vectors."
         )
         yield tr(
-            "Example: an hour between the Japanese stations 3040 and 0759 gives (2022.772, "
-            "−468.631, 2610.287) m, fixed."
+            "Example: an hour between the Japanese stations 3040 and 0759 gives (2022.774, "
+            "−468.629, 2610.294) m, fixed."
         )
 
     def declarations(self) -> Iterable[Any]:
