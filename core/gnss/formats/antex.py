@@ -64,7 +64,7 @@ def _patterns(source: Source) -> Iterator[tuple[str, Pattern]]:
             first, last, spacing = map(number, line[:60].split())
             if not (0 <= first < last <= 180 and spacing >= 0.1):
                 raise ValueError(line)
-            zeniths = np.arange(first, last + spacing / 2, spacing)
+            zeniths = np.arange(first, last + spacing / 2, spacing, dtype=float)
         elif label == "START OF FREQUENCY":
             if zeniths.size < 2 or not (step == 0 or 0.1 <= step <= 360):
                 raise ValueError(line)
