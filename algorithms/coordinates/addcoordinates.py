@@ -116,7 +116,7 @@ class AddCoordinates(Algorithm):
         writer = _Writer(run, target)
         needs_z = source.geocentric or target.geocentric
         with_z = converts_z(run, source, target, move, layer.has_z)
-        unused, vertical = UnusedHeights(layer, move), resulting_heights(source, target)
+        unused, vertical = UnusedHeights(layer, source, move), resulting_heights(source, target)
         unit = vertical.unit if vertical else 1.0
 
         def add(batch: Batch) -> Result:

@@ -21,7 +21,7 @@ from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
-from ..bridge.settings import chosen_grid_folder, profile_grid_folder
+from ..bridge.settings import chosen_grid_folder, grid_store, profile_grid_folder
 from ..bridge.translation import tr
 from .support.download import download, is_url
 
@@ -102,7 +102,8 @@ class InstallGrids(Algorithm):
         run.results.update(FOLDER=str(folder), INSTALLED=len(done.written))
         if is_single_grid(source):
             return
-        published, text_only = absent_grids({file.name for file in files}, *sets)
+        at_hand = (path.name for one in grid_store().folders for path in one.glob("*.*"))
+        published, text_only = absent_grids({*at_hand, *(file.name for file in files)}, *sets)
         if published:
             run.warn(Message("Not in this source: {files}.", files=published))
         if text_only:

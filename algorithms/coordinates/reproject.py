@@ -103,7 +103,7 @@ class Reproject(Algorithm):
         if source.frame.at(None) == target.frame.at(None) and not move.accuracy:
             run.say(Message("The frame does not change, so the conversion is exact."))
         with_z = converts_z(run, source, target, move, layer.has_z)
-        unused = UnusedHeights(layer, move)
+        unused = UnusedHeights(layer, source, move)
 
         rated, grids = run.flag("PRECISION"), grid_store()
         kinds = [False, True][: 1 + any(step.vertical for step in move.steps)] if rated else []

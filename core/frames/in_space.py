@@ -61,7 +61,9 @@ class SpatialShift(Step):
 
 def is_height(metres: Array) -> Array:
     """Whether each value can be a height, rather than NaN or a mark for no data."""
-    return (metres >= -MAX_GROUND_M) & (metres <= MAX_AIRBORNE_M)
+    size = np.abs(metres)
+    marked = (size == 9999) | (size == 99999)
+    return (metres >= -MAX_GROUND_M) & (metres <= MAX_AIRBORNE_M) & ~marked
 
 
 @dataclass(frozen=True)
@@ -99,13 +101,16 @@ class AtHeight(Step):
 
     def apply(self, x: Array, y: Array, z: Array) -> Triple:
         height = z * self.heights.unit
-        height = np.where(is_height(height), height, 0.0)
+        usable = is_height(height)
+        height = np.where(usable, height, 0.0)
         if self._over_target:
             height = self.reversed()._through(x, y, height)[2]
         elif self.geoids:
             height = height + self._separation(x, y)
         lon, lat, moved = self._through(x, y, height)
-        return lon, lat, z + (moved - height) / self.heights.unit if self.changes_z else z
+        if self.changes_z:
+            z = np.where(usable, z + (moved - height) / self.heights.unit, z)
+        return lon, lat, z
 
     def _through(self, lon: Array, lat: Array, height: Array) -> Triple:
         for shift in self.shifts:

@@ -15,8 +15,9 @@ from .. import itrf, similarities
 from ..angles import wrap_longitude
 from ..area import WORLD, Area, extent, overlap, within
 from ..datums import RENEWED, WGS84, Frame
-from ..errors import OutsideGridError
+from ..errors import MissingGridError, OutsideGridError
 from ..grids import Grid, GridStore, read_geoid
+from ..grids.catalogue import TEXT_ONLY
 from ..messages import Message
 from ..numerics.arrays import Array, blockwise, require_finite, require_positions
 from .catalogue import ALL_MODELS, TERRITORIES, HeightModel, shares_heights
@@ -62,7 +63,10 @@ class Geoid(Separation):
     @classmethod
     def load(cls, model: HeightModel, grids: GridStore | None = None) -> Geoid:
         """The geoid of a model of the catalogue, from ``grids`` or else the default folders."""
-        return cls((grids or GridStore.default()).load(model.grid, model.name), model)
+        grids = grids or GridStore.default()
+        if model.grid in TEXT_ONLY and not grids.find(model.grid):
+            raise _missing(model, grids)
+        return cls(grids.load(model.grid, model.name), model)
 
     @classmethod
     def from_file(cls, path: str | Path) -> Geoid:
@@ -115,6 +119,21 @@ class Geoid(Separation):
             vertical=self.model.vertical.name,
             accuracy=accuracy,
         )
+
+
+def _missing(model: HeightModel, grids: GridStore) -> MissingGridError:
+    """A grid that only Circé has may be hard to get, so the model that it replaced is named."""
+    error = grids.missing(model.grid)
+    for other in ALL_MODELS:
+        same_frames = (other.frame, other.through) == (model.frame, model.through)
+        if same_frames and other.vertical == model.vertical and not other.current:
+            return MissingGridError(
+                "{cause} Or pick the retired model {name} in “Convert heights” (MODEL): its "
+                "altitudes are not Circé's.",
+                cause=error.message,
+                name=other.name,
+            )
+    return error
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ....core.frames.shifts import Assimilation
 from ....core.grids import GridStore
 from ....core.heights import MODELS, Geoid, GeoidByLocation, Separation, model_for
 from ....core.heights.altitudes import NGF
-from ....core.heights.catalogue import IGN69, IGN78, seen_from
+from ....core.heights.catalogue import IGN69, IGN78, HeightModel, seen_from
 from ....core.heights.geoid import DatedGeoid
 from ....core.itrf import TIED_AREAS
 from ....core.messages import Message
@@ -21,7 +21,7 @@ from ..run import Run
 from ..settings import grid_store
 from ..systems.planning import epoch_of
 from ..translation import tr
-from .kinds import Heights
+from .kinds import Heights, _stated_kind
 
 
 def declare_direction() -> Any:
@@ -83,16 +83,27 @@ def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Sepa
     if vertical is not None and vertical != NGF:
         model = model or model_for(vertical, frame)
         if model.vertical != vertical:
-            raise CrsError(
-                "The layer's altitudes are in {vertical}, but {model} leads to {other}. "
-                "Pick another model.",
-                vertical=vertical.name,
-                model=model.name,
-                other=model.vertical.name,
-            )
+            _overrule_or_refuse(run, vertical, model)
     if model is None:
         return GeoidByLocation(frame, grid_store())
     return Geoid.load(seen_from(frame, model), grid_store())
+
+
+def _overrule_or_refuse(run: Run, vertical: VerticalFrame, model: HeightModel) -> None:
+    """``model`` does not lead to the layer's ``vertical``."""
+    clash = Message(
+        "The layer's altitudes are in {vertical}, but {model} leads to {other}.",
+        vertical=vertical.name,
+        model=model.name,
+        other=model.vertical.name,
+    )
+    if _stated_kind(run) is None:
+        raise CrsError(
+            "{clash} Pick another model or, if the layer is wrong, say that its heights are "
+            "altitudes (HEIGHT_KIND), which overrides it.",
+            clash=clash,
+        )
+    run.warn(Message("{clash} Your model prevails, since you set HEIGHT_KIND.", clash=clash))
 
 
 class Conversion(NamedTuple):

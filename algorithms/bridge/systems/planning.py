@@ -150,7 +150,15 @@ def converts_z(
     known = source.heights and source.heights.name != ALTITUDES.name
     if (known and target.heights) or source.geocentric or move.changes_z:
         return True
-    if has_z:
+    if has_z and source.heights and target.heights:
+        run.warn(
+            Message(
+                "Z is left as it is, since the frame of its altitudes is not known. Check that "
+                "they are what the target CRS states: {kind}.",
+                kind=kind_of_height(target.heights),
+            )
+        )
+    elif has_z:
         drifts = any(isinstance(step, DatedShift) for step in move.steps)
         report = run.warn if target.heights or (drifts and not source.heights) else run.say
         report(

@@ -9,6 +9,7 @@ from pyproj import CRS, Transformer
 from meridienne.algorithms.bridge.systems.crs import CompoundCrs
 from meridienne.core.heights import MODELS, height_model
 from support.layers import Log, column, farthest, points, refusal, run, vertices
+from support.rasters import write_raster
 from support.reference import groups, numbers, shared, table
 
 pytestmark = pytest.mark.usefixtures("overseas_grids")
@@ -135,9 +136,39 @@ def test_the_model_in_force_serves_and_a_retired_one_can_be_picked(crs, place, m
     assert ("replaced it" in results["OPERATION"]) == model.startswith("gg")
 
 
-def test_saint_martin_never_falls_back_on_its_retired_model(monkeypatch):
+@pytest.mark.parametrize("crs", ["EPSG:5489", "EPSG:4558", "EPSG:4326"])
+@pytest.mark.parametrize(("place", "island"), [((-63, 18.1), "sm"), ((-62.83, 17.9), "sb")])
+def test_without_circes_grid_the_retired_model_is_offered_not_used(crs, place, island, monkeypatch):
     monkeypatch.setenv("MERIDIENNE_GRIDS", str(shared("grids")))
-    assert "gg23sm.tac" in refusal("convertheights", INPUT=points("EPSG:5489", [(-63, 18.1, 0)]))
+    source, retired = points(crs, [(*place, 0)]), f"gg10_{island}v2"
+    message = refusal("convertheights", INPUT=source)
+    assert f"gg23{island}.tac" in message
+    assert retired in message
+    results = run("convertheights", INPUT=source, MODEL=MODELS.index(height_model(retired)) + 1)
+    assert retired in results["OPERATION"]
+
+
+def test_height_kind_lets_a_model_of_another_vertical_frame_prevail():
+    marked = run("convertheights", INPUT=points("EPSG:4463", [(-56.18, 46.78, 50)]))["OUTPUT"]
+    index = MODELS.index(height_model("CGVD2013RGSPM06")) + 1
+    log, job = Log(), {"INPUT": marked, "DIRECTION": 1, "MODEL": index}
+    assert "(HEIGHT_KIND), which overrides" in refusal("convertheights", **job)
+    raised = run("convertheights", log, **job, HEIGHT_KIND=1)["OUTPUT"]
+    grid = shared("grids/fr_ign_CGVD2013RGSPM06.tif")
+    by_proj = Transformer.from_pipeline(f"+proj=vgridshift +grids={grid} +multiplier=1")
+    assert farthest(vertices(raised, "xyz"), by_proj.transform(*vertices(marked, "xyz")[0])) < 1e-4
+    (warning,) = log.warnings
+    assert "Danger 1950" in warning
+    assert "Your model prevails" in warning
+
+
+def test_as_the_layer_says_does_not_let_such_a_model_prevail(tmp_path):
+    corner = (700000, 100, 0, 6600000, 0, -100)
+    dem = write_raster(tmp_path / "dem.tif", np.full((9, 9), 300.0), "EPSG:5698", corner)
+    log, job = Log(), {"DEM": str(dem), "MODEL": MODELS.index(height_model("EGM96")) + 1}
+    assert "which overrides" in refusal("distortionmap", **job, HEIGHT_KIND=2)
+    run("distortionmap", log, **job, HEIGHT_KIND=1)
+    assert "Your model prevails" in log.warnings[0]
 
 
 def test_cgvd2013_at_saint_pierre_is_what_proj_gives():
@@ -197,13 +228,37 @@ def test_depths_in_feet_count_as_heights_below_zero():
     assert farthest(in_feet, (*in_metres[0, :2], 1000)) < 1e-6
 
 
-def test_a_mark_for_no_data_is_not_taken_for_a_height():
-    log, rows = Log(), [(*PITON[:2], z) for z in (0, -99999)]
+@pytest.mark.parametrize("mark", [-99999, -9999, 9999, 99999])
+def test_a_mark_for_no_data_is_not_taken_for_a_height(mark):
+    log, rows = Log(), [(*PITON[:2], z) for z in (0, mark)]
     job = {"INPUT": points("EPSG:3727", rows), "TARGET_CRS": "EPSG:2975", "HEIGHT_KIND": 1}
     found = vertices(run("reproject", log, **job)["OUTPUT"], "xyz")
     assert farthest(found[:, :2], [found[0, :2]] * 2) < 1e-6
-    assert found[1, 2] == -99999
-    assert "-99999" in log.warnings[0]
+    assert found[1, 2] == mark
+    assert str(mark) in log.warnings[0]
+    job = {"INPUT": points("EPSG:4557", [(-61.17, 14.81, mark)]), "TARGET_CRS": "EPSG:5490"}
+    assert vertices(run("reproject", **job)["OUTPUT"], "z").item() == mark
+
+
+def test_a_geocentric_z_is_not_taken_for_an_absurd_height():
+    assert _moved("EPSG:4964", [(4425094.66, 530931.152, 4553994.981)], "EPSG:27572")[1] == []
+
+
+def test_the_ntv2_grid_tells_what_known_heights_would_change():
+    found, (warning,) = _moved("EPSG:7421", [MONT_BLANC], "EPSG:5698", METHOD=1)
+    told = float(re.search(r"is ([\d.]+) m from", warning)[1])
+    assert told == pytest.approx(998233.133 - found[0, 0], abs=1e-3)
+    assert _moved("EPSG:7421", [(*MONT_BLANC[:2], 900)], "EPSG:5698", METHOD=1)[1] == []
+
+
+def test_an_operation_of_qgis_says_that_it_leaves_heights_aside():
+    job = {"INPUT": points("EPSG:3304", [(230000, 8055000, 2000)]), "TARGET_CRS": "EPSG:3297"}
+    assert "at height 0" in run("reproject", **job, HEIGHT_KIND=1)["OPERATION"]
+
+
+def test_altitudes_of_no_frame_are_to_be_checked_against_the_targets():
+    _, (warning,) = _moved("EPSG:27572", [MONT_BLANC], "EPSG:5698", HEIGHT_KIND=1)
+    assert "Check that they are what the target CRS states: altitudes in NGF-IGN69" in warning
 
 
 def test_rraf_heights_change_with_the_frame_as_in_proj():

@@ -93,6 +93,15 @@ def test_a_zip_is_searched_in_its_folders_and_what_it_lacks_is_said(
     assert "two.tif" in log.warnings[0]
 
 
+def test_grids_already_installed_are_not_missed_in_a_source(small_catalogue, grid_folder, tmp_path):
+    for name, content in CONTENT.items():
+        log, source = Log(), tmp_path / name.replace(".", "_")
+        source.mkdir()
+        (source / name).write_bytes(content)
+        run("installgrids", log, SOURCE=str(source))
+    assert (_files(grid_folder), log.warnings) == (CONTENT, [])
+
+
 def test_a_download_leaves_no_call_pending(server, grid_folder):
     """One that outlived its function would crash QGIS."""
     run("installgrids", SOURCE=f"{server}/sound")
