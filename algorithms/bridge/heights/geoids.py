@@ -21,7 +21,7 @@ from ..run import Run
 from ..settings import grid_store
 from ..systems.planning import epoch_of
 from ..translation import tr
-from .kinds import Heights, _stated_kind
+from .kinds import Heights, stated_kind
 
 
 def declare_direction() -> Any:
@@ -97,7 +97,7 @@ def _overrule_or_refuse(run: Run, vertical: VerticalFrame, model: HeightModel) -
         model=model.name,
         other=model.vertical.name,
     )
-    if _stated_kind(run) is None:
+    if stated_kind(run) is None:
         raise CrsError(
             "{clash} Pick another model or, if the layer is wrong, say that its heights are "
             "altitudes (HEIGHT_KIND), which overrides it.",

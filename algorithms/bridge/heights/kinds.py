@@ -181,7 +181,7 @@ def heights_of(
     run: Run, evidence: Evidence, field: str = Z, source_crs: Any = None, label: str | Message = "Z"
 ) -> Heights:
     """By the run's ``HEIGHT_KIND``, by ``source_crs`` if the user gave one, or else by the file."""
-    heights, stated = heights_in(evidence, field, source_crs, label), _stated_kind(run)
+    heights, stated = heights_in(evidence, field, source_crs, label), stated_kind(run)
     if stated and (heights.vertical is None or heights.ellipsoidal != (stated == ELLIPSOIDAL)):
         overruled = heights.overruled or (heights if heights.vertical else None)
         choice = Message("your choice (HEIGHT_KIND)")
@@ -208,7 +208,8 @@ def _heights(
     return Heights(label, replace(vertical, unit=1.0), scale, authority)
 
 
-def _stated_kind(run: Run) -> VerticalFrame | None:
+def stated_kind(run: Run) -> VerticalFrame | None:
+    """What the user says with ``HEIGHT_KIND``, if anything."""
     definition = run.algorithm.parameterDefinition("HEIGHT_KIND")
     if definition is None or not run.is_given("HEIGHT_KIND"):
         return None
