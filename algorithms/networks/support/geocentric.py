@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ....core.adjustment.statistics import rotated
+from ....core.datums import ALTITUDES, ELLIPSOIDAL
 from ....core.frames import CoordinateSystem
 from ....core.frames.planning import geoid_frame
 from ....core.messages import Message
@@ -32,8 +35,9 @@ class GeocentricPoints:
         )
         if not system.geocentric:
             geographic = CoordinateSystem.geographic(frame)
-            self._locate = plan_and_log(points.run, system.horizontal, geographic, layer.sample)
             self._geoid = geoid_under(points)
+            placed = replace(system, heights=ALTITUDES if self._geoid else ELLIPSOIDAL)
+            self._locate = plan_and_log(points.run, placed, geographic, layer.sample)
 
     def _separation(self, x: Array, y: Array) -> Array | float:
         return self._geoid(x, y) if self._geoid else 0.0
@@ -46,7 +50,7 @@ class GeocentricPoints:
         with batch.naming_feature(), batch.errors_by_feature(known):
             if not self._system.geocentric:
                 x, y, z = self._ellipsoid.to_geocentric(
-                    *self._locate(x, y)[:2], z + self._separation(x, y)
+                    *self._locate(x, y, z)[:2], z + self._separation(x, y)
                 )
             turn = local_rotation(*self._ellipsoid.from_geocentric(x, y, z)[:2])
         xyz[:] = np.nan
@@ -60,9 +64,11 @@ class GeocentricPoints:
         lon, lat, height = self._ellipsoid.from_geocentric(*xyz.T)
         back = self._locate.reversed()
         x, y, _ = back(lon, lat)
-        # A change of frame in 2D does not close by itself: aim off by what it misses.
-        missed = np.subtract(self._locate(x, y)[:2], (lon, lat))
-        x, y, _ = back(lon - missed[0], lat - missed[1])
+        z = height - self._separation(x, y)
+        x, y, _ = back(lon, lat, z)
+        # A change of frame does not quite close by itself: aim off by what it misses.
+        missed = np.subtract(self._locate(x, y, z)[:2], (lon, lat))
+        x, y, _ = back(lon - missed[0], lat - missed[1], z)
         return np.column_stack([x, y, height - self._separation(x, y)])
 
     def presentation(self, adjustment: Adjustment) -> Presentation:
