@@ -25,7 +25,7 @@ class Batch:
     """The mask of a ``PointError`` raised over a batch has one item for each feature."""
 
     #: Gives the system of the geometries, in which centroids heed the edge of the map.
-    system: Callable[[], CoordinateSystem] | None = None
+    system: Callable[[], CoordinateSystem | None] | None = None
 
     def __init__(self, features: list[Any], geometries: list[Any]) -> None:
         self.features = features
@@ -39,7 +39,7 @@ class Batch:
         part = Batch([self.features[i] for i in kept], [self.geometries[i] for i in kept])
         return part.within(self.system)
 
-    def within(self, system: Callable[[], CoordinateSystem] | None) -> Batch:
+    def within(self, system: Callable[[], CoordinateSystem | None] | None) -> Batch:
         self.system = system
         return self
 
@@ -57,8 +57,8 @@ class Batch:
         x, y = vertices.x[first], vertices.y[first]
         for index in np.flatnonzero(vertices.counts > 1).tolist():
             x[index], y[index] = _centroid(self.geometries[index])
-        if self.system and vertices.x.size > len(self):
-            for index in wide_geometries(vertices, system := self.system()).tolist():
+        if self.system and vertices.x.size > len(self) and (system := self.system()):
+            for index in wide_geometries(vertices, system).tolist():
                 x[index], y[index] = whole_centroid(self.geometries[index], system, _centroid)
         return x, y, np.add.reduceat(vertices.z, first) / vertices.counts
 

@@ -32,7 +32,7 @@ from .compat import is_null
 from .heights.kinds import Heights, heights_in, heights_of
 from .layer_facts import facts_of
 from .run import Run
-from .systems.local import require_crs
+from .systems.local import require_crs, system_or_none
 from .systems.planning import plan_and_log, recognise_and_log
 
 # A batch ends once it has reached either. Larger ones fall out of the processor's cache.
@@ -246,7 +246,7 @@ class Layer:
                 name=self.source.sourceName(),
                 limit=limit,
             )
-        return Batch(features, _wkb_of(features))
+        return Batch(features, _wkb_of(features)).within(lambda: system_or_none(self.stated_crs))
 
     def sample(self) -> tuple[Array, Array]:
         """Points that show where the layer lies: its first features, and across its extent."""

@@ -9,12 +9,12 @@ import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core.astronomy import TimeZone, parse_time, to_utc
-from ...core.astronomy.orientation import LAST_YEAR
+from ...core.astronomy.orientation import LAST_YEAR as LAST_SKY_YEAR
 from ...core.errors import InputError, PointError
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.time.civil import WrittenTime
-from ...core.time.scales import instants
+from ...core.time.scales import FIRST_YEAR, LAST_YEAR, instants
 from . import parameters
 from .batch import Batch
 from .run import Run
@@ -47,7 +47,10 @@ def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime
     if value is None:
         return None
     try:
-        return _in_utc(run, [parse_time(time_text(value), date_alone)])[0]
+        written = parse_time(time_text(value), date_alone)
+        if written.clock < np.datetime64(str(FIRST_YEAR)):  # The last year is the algorithm's.
+            raise InputError("Dates start in {year}. Check the date.", year=FIRST_YEAR)
+        return _in_utc(run, [written], LAST_YEAR)[0]
     except (InputError, PointError) as error:
         raise InputError("{name}: {cause}", name=name, cause=error.message) from error
 
@@ -55,7 +58,7 @@ def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime
 def field_times(
     run: Run, batch: Batch, field: str, date_field: str = "", source: str = "INPUT"
 ) -> Array:
-    """A field's times in UTC. With ``date_field``, ``field`` holds only the time of day.
+    """Times of sights, in UTC. With ``date_field``, ``field`` holds only the time of day.
     ``source`` is the parameter that the batch comes from."""
     texts = [time_text(value) for value in with_stored_zones(run, source, batch, field)]
     if date_field:
@@ -74,7 +77,7 @@ def field_times(
             field=field,
             cause=np.array([faults.get(text) for text in texts], dtype=object),
         )
-    return _in_utc(run, [written[text] for text in texts])
+    return _in_utc(run, [written[text] for text in texts], LAST_SKY_YEAR)
 
 
 def qt_times(utc: Array) -> list[QDateTime]:
@@ -94,11 +97,9 @@ def time_text(value: Any) -> str:
     return "NULL" if value is None else str(value)
 
 
-def _in_utc(run: Run, written: list[WrittenTime]) -> Array:
+def _in_utc(run: Run, written: list[WrittenTime], last_year: int) -> Array:
     zone = TimeZone(run.choice("TIME_ZONE"))
-    clock = instants(
-        np.array([item.clock for item in written], dtype="datetime64[us]"), last=LAST_YEAR
-    )
+    clock = instants(np.array([w.clock for w in written], dtype="datetime64[us]"), last=last_year)
     zoned = np.array([item.offset is not None for item in written], dtype=bool)
     offsets = np.array([item.offset or 0 for item in written], dtype="timedelta64[m]")
     # A time with its own zone is right even in the hour that the stated zone skips or repeats.

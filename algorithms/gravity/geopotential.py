@@ -9,7 +9,12 @@ import numpy as np
 
 from ...core.errors import InputError, PointError
 from ...core.gravity import AltitudeKind, Altitudes, altitudes_from, levelled_altitudes
-from ...core.gravity.altitudes import GPU, normal_orthometric_altitude, normal_orthometric_number
+from ...core.gravity.altitudes import (
+    GPU,
+    normal_orthometric_altitude,
+    normal_orthometric_number,
+    spheroidal_altitudes,
+)
 from ...core.gravity.anomalies import excess_gravity
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
@@ -73,8 +78,9 @@ class Geopotential(Algorithm):
         )
         yield tr(
             "“h_northo”, the normal-orthometric altitude, is Helmert's with the gradient of normal "
-            "gravity: C / (g + 0.1543 mGal/m × H). It does not convert NGF-Lallemand's altitudes, "
-            "which differ from NGF-IGN69's mostly by the errors of the old network."
+            "gravity: C / (g + 0.1543 mGal/m × H). A levelled line also gets “h_spheroid”, the "
+            "kind that old networks used, with normal gravity in place of g all along the line. "
+            "Neither converts NGF-Lallemand's altitudes."
         )
         yield tr(
             "Example: a normal altitude of 1000 m at 45° N is C = 9804.657 m²/s², and a dynamic "
@@ -92,7 +98,7 @@ class Geopotential(Algorithm):
             [
                 *_kind_names(),
                 tr("Levelled difference from the previous benchmark (m)"),
-                tr("Normal-orthometric altitude (m)"),
+                tr("Normal-orthometric altitude, with measured gravity (m)"),
             ],
         )
         yield parameters.field(
@@ -122,7 +128,11 @@ class Geopotential(Algorithm):
             _kind_names(),
         )
         yield from parameters.crs_checks()
-        yield parameters.sink("OUTPUT", tr("With altitudes"), tr("The layer with six more fields."))
+        yield parameters.sink(
+            "OUTPUT",
+            tr("With altitudes"),
+            tr("The layer with six more fields, or seven for a levelled line."),
+        )
         yield parameters.rejected()
 
     def compute(self, run: Run) -> None:
@@ -134,7 +144,7 @@ class Geopotential(Algorithm):
             Field("h_dynamic", names[2]),
             Field("h_normal", names[0]),
             Field("h_helmert", names[1]),
-            Field("h_northo", tr("Normal-orthometric altitude (m)")),
+            Field("h_northo", tr("Normal-orthometric altitude, with measured gravity (m)")),
         ]
         run.say(
             Message(
@@ -218,8 +228,10 @@ def _level(layer: Layer, fields: list[Field]) -> None:
                 true=1000 * (levels.dynamic[-1] - levels.dynamic[0]),
             )
         )
-    output = Sink(run, "OUTPUT", layer.type_for("OUTPUT"), layer.crs, fields, layer)
-    output.write(line.only(undo).features, [column[undo] for column in _columns(levels, measured)])
+    usual = Field("h_spheroid", tr("Normal-orthometric altitude, with normal gravity (m)"))
+    columns = [*_columns(levels, measured), spheroidal_altitudes(levels.normal[0], rises, lat)]
+    output = Sink(run, "OUTPUT", layer.type_for("OUTPUT"), layer.crs, [*fields, usual], layer)
+    output.write(line.only(undo).features, [column[undo] for column in columns])
     Rejects(layer).report()  # None can be set aside: it would break the line.
 
 

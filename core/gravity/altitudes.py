@@ -83,7 +83,8 @@ def normal_orthometric_altitude(geopotential: ArrayLike, gravity_mgal: ArrayLike
     """H = C / (g + 0.1543 mGal/m × H), in metres, from C in m²/s² and gravity on the ground.
 
     It is Helmert's formula with the gradient of normal gravity (*altitude orthométrique normale*;
-    Duquenne, *Cours de géodésie*, physical geodesy, eq. 68).
+    Duquenne, *Cours de géodésie*, physical geodesy, eq. 68). For the kind that uses no measured
+    gravity, see ``spheroidal_altitudes``.
     """
     number, gravity = np.asarray(geopotential, dtype=float), np.multiply(gravity_mgal, MGAL)
     return 2 * number / (gravity + np.sqrt(gravity * gravity + 2 * NORMAL_GRADIENT * number))
@@ -117,3 +118,13 @@ def levelled_altitudes(
     steps = (gravity[:-1] + gravity[1:]) / 2 * MGAL * rises[1:]
     numbers = first + np.append(0.0, np.cumsum(steps))
     return altitudes_from(AltitudeKind.GEOPOTENTIAL, numbers, lat, gravity)
+
+
+def spheroidal_altitudes(start: float, rises: Array, lat: Array) -> Array:
+    """Normal-orthometric altitudes in the usual sense, in metres: Σ γ δh over the mean γ.
+
+    Normal gravity stands for the true one all along a levelled line, so they depend on its path
+    (Heiskanen and Moritz, *Physical Geodesy*, chapter 4). ``start`` is the first altitude.
+    """
+    normal = GRS80_FIELD.gravity_mgal(lat, start + np.cumsum(rises))
+    return levelled_altitudes(AltitudeKind.NORMAL, start, rises, lat, normal).normal

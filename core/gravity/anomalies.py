@@ -76,6 +76,11 @@ def quasigeoid_separation(lat: ArrayLike, altitude: ArrayLike, free_air: ArrayLi
     return (plate_gradient() * land - np.asarray(free_air)) * land / GRS80_FIELD.gravity_mgal(lat)
 
 
+def free_air_from_bouguer(bouguer: ArrayLike, altitude: ArrayLike) -> Array:
+    """In mGal, from a simple Bouguer anomaly on land for 2670 kg/m³ and an altitude in metres."""
+    return np.add(bouguer, plate_gradient() * np.maximum(altitude, 0))
+
+
 def require_density(density: float) -> None:
     """Refuse a density, in kg/m³, that is not that of rock or ice."""
     if not 500 <= density <= 6000:

@@ -44,7 +44,8 @@ class HarmonicModel:
     """``coefficients[0]`` holds the fully normalised C[n, m], and ``coefficients[1]`` S[n, m].
 
     ``varies`` is true if the file had terms in time, which are taken at ``epoch``, a decimal
-    year, or else left out.
+    year, or else left out. ``outer_c20`` is a C20 of masses beyond the Earth, whose potential
+    grows as r²: the permanent tide.
     """
 
     name: str
@@ -54,6 +55,7 @@ class HarmonicModel:
     tide_system: str = ""
     varies: bool = False
     epoch: float | None = None
+    outer_c20: float = 0.0
 
     def __post_init__(self) -> None:
         shape = np.shape(self.coefficients)
@@ -173,6 +175,9 @@ class HarmonicModel:
         sin, cos, ratio = z / r, x / r, self.radius / r
         sums = order_sums(self.coefficients, sin[:, 0], cos[:, 0], ratio[:, 0], progress)
         value, radial, north, east = combine(sums) * (self.gm / (r * r))
+        tide = self.outer_c20 * 5**0.5 * self.gm * r / self.radius**3
+        zonal = tide * (1.5 * sin * sin - 0.5)
+        value, radial, north = value + zonal, radial - 2 * zonal, north + 3 * tide * sin * cos
         spin = reference.omega**2 * x
         disturbing = value * r + spin * x / 2 - reference.potential(lat, height)
         down, north = radial - spin * cos, north - spin * sin

@@ -1,4 +1,8 @@
-"""The permanent tide in a global model, which is all in its coefficient C20."""
+"""The permanent tide in a global model.
+
+The Earth's deformation is part of its C20. The pull of the Moon and the Sun is not: it grows as r²
+where C20's potential falls as r⁻³, which would be 3 mm and 0.15 mGal wrong at a pole.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +32,7 @@ _SHARES = {"tide_free": 0.0, "zero_tide": _LOVE_K, "mean_tide": 1 + _LOVE_K}
 
 
 def in_tide_system(model: HarmonicModel, target: TideSystem) -> HarmonicModel:
-    """The model in another system. The mean tide holds only near the ground."""
+    """The model in another system. A file in the mean tide is taken to have it all in C20."""
     source = model.tide_system.lower().replace("-", "_")
     if source not in _SHARES:
         raise InputError(
@@ -37,6 +41,8 @@ def in_tide_system(model: HarmonicModel, target: TideSystem) -> HarmonicModel:
             name=model.name,
         )
     coefficients = model.coefficients.copy()
-    coefficients[0, 2, 0] += (_SHARES[target.value] - _SHARES[source]) * _PERMANENT_C20
+    held = _SHARES[source] * _PERMANENT_C20 - model.outer_c20
+    outer = _PERMANENT_C20 if target is TideSystem.MEAN_TIDE else 0.0
+    coefficients[0, 2, 0] += _SHARES[target.value] * _PERMANENT_C20 - outer - held
     coefficients.flags.writeable = False
-    return replace(model, coefficients=coefficients, tide_system=target.value)
+    return replace(model, coefficients=coefficients, tide_system=target.value, outer_c20=outer)

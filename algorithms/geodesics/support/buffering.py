@@ -20,6 +20,7 @@ from ...bridge.systems.canvas import metres_per_unit
 from .drawing import chosen_canvas, only_polygons, polygons_on
 from .outlines import Outlines
 
+_SLIVER = 1e-3  # Of the tolerance.
 _UNITED_AT_ONCE = 16
 _TILE_STEPS_AT_ONCE = 100_000
 
@@ -77,7 +78,10 @@ class Buffering:
             else:
                 whole = _filled(united(inside), pinhole)
                 band = _filled(united(tiles), pinhole)
-                results.append(only_polygons(whole.difference(band)) if tiles else whole)
+                left = only_polygons(whole.difference(band)) if tiles else whole
+                results.append(
+                    _without_slivers(left, _SLIVER * allowed / self.canvas.metres_per_unit)
+                )
         return results
 
     def _tiled(
@@ -121,3 +125,10 @@ def _union(polygons: list[QgsGeometry]) -> QgsGeometry:
 
 def _filled(polygon: QgsGeometry, pinhole: float) -> QgsGeometry:
     return polygon if polygon.isNull() else only_polygons(polygon.removeInteriorRings(pinhole))
+
+
+def _without_slivers(polygon: QgsGeometry, width: float) -> QgsGeometry:
+    """Rounding leaves hairs along the map's edge, where two cuts do not quite meet."""
+    parts = [] if polygon.isNull() else polygon.asGeometryCollection()
+    kept = [part for part in parts if 2 * part.area() > width * part.length()]
+    return only_polygons(QgsGeometry.collectGeometry(kept)) if kept else QgsGeometry()

@@ -13,7 +13,7 @@ from meridienne.algorithms.bridge.algorithm import Algorithm
 from meridienne.algorithms.bridge.batch import Batch
 from meridienne.algorithms.bridge.run import Run
 from meridienne.core.errors import InputError, PointError
-from support.layers import Log, layer
+from support.layers import Log, layer, refusal, run
 
 NOON = np.datetime64("2026-04-03T12:00")
 
@@ -88,15 +88,15 @@ def test_a_stored_time_that_qt_6_moves_out_of_a_skipped_hour_is_read_again(monke
     path = tmp_path / "sights.csv"
     path.write_text("n,t\n1,2026-03-29 02:30:00\n2,2026-03-29 03:30:00\n")
     path.with_suffix(".csvt").write_text("Integer,DateTime")
-    source, run = QgsVectorLayer(str(path)), _run()
+    source, timed = QgsVectorLayer(str(path)), _run()
     with monkeypatch.context() as patch:
         patch.setenv("TZ", "Europe/Paris")
         time.tzset()
-        patch.setattr(run, "map_layer", lambda name: source)
+        patch.setattr(timed, "map_layer", lambda name: source)
         features = list(source.getFeatures())
         for feature in features:  # As Qt 6 hands both over.
             feature["t"] = QDateTime(QDate(2026, 3, 29), QTime(3, 30))
-        found = times.field_times(run, Batch(features, []), "t")
+        found = times.field_times(timed, Batch(features, []), "t")
     time.tzset()
     assert found.astype("datetime64[m]").astype(str).tolist() == [
         "2026-03-29T02:30",
@@ -107,3 +107,11 @@ def test_a_stored_time_that_qt_6_moves_out_of_a_skipped_hour_is_read_again(monke
 def test_a_time_out_of_range_is_told_the_limits_of_the_ephemeris():
     with pytest.raises(PointError, match="from 1972 to 2060"):
         times.field_times(_run(), _batch(t=["1964-05-01 12:00"]), "t")
+
+
+def test_only_the_sky_stops_in_2060():
+    orbit = {"SEMI_MAJOR_AXIS": 7167, "KIND": 1, "DURATION": 1}
+    assert run("groundtracks", START="2150-05-03", **orbit)["OUTPUT"].featureCount()
+    site = layer("EPSG:4326", ["Point(3 46)"])
+    assert "1972 to 2060" in refusal("skyposition", INPUT=site, TIME="2150-05-03 12:00")
+    assert "start in 1972" in refusal("skyposition", INPUT=site, TIME="1964-05-03 12:00")

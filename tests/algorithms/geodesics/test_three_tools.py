@@ -228,3 +228,10 @@ def test_chainages_skip_gaps_between_parts_and_too_small_a_step_is_refused():
     assert vertices(found)[:, 0] == pytest.approx([0, degrees, 4 + 2 * degrees, 9], abs=1e-11)
     assert column(found, "azimuth") == [90, 90, 90, None]
     assert "2000000" in refusal("geodesicpoints", INPUT=source, STEP=0.01)
+
+
+def test_shrinking_a_polygon_that_was_cut_at_180_leaves_no_hair_along_the_cut():
+    halves = "((179 0,180 0,180 1,179 1,179 0)),((-180 0,-179 0,-179 1,-180 1,-180 0))"
+    shrunk = _buffer(f"MultiPolygon({halves})", -10_000)
+    assert len(shrunk.asMultiPolygon()) == 2
+    assert shrunk.boundingBox().yMaximum() < 0.91

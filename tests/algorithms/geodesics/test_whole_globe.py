@@ -225,3 +225,12 @@ def test_ends_in_the_wrong_crs_are_warned_of_or_refused():
     run("drawgeodesic", log, START="600000,2200000 [EPSG:2154]", END="601000,2200000 [EPSG:2154]")
     assert "Both ends" in log.warnings[0]
     assert "START" in refusal("drawgeodesic", START="2,48 [EPSG:2154]", END="3,48 [EPSG:2154]")
+
+
+def test_a_layer_that_is_read_whole_has_whole_centroids_too():
+    stations = layer(
+        WGS84, ["MultiPoint((179 0),(-179 0))", "MultiPoint((-179 0))"], xi=[0.0] * 2, eta=[1.0] * 2
+    )
+    found = run("astrolevelling", INPUT=stations, XI_FIELD="xi", ETA_FIELD="eta")["OUTPUT"]
+    expected = [0, GEOD.inv(180, 0, -179, 0)[2]]
+    assert column(found, "chainage") == pytest.approx(expected, abs=1e-6)

@@ -5,7 +5,13 @@ import pytest
 from pyproj import Transformer
 
 from meridienne.core.errors import InputError
-from meridienne.core.gravity import quasigeoid_separation, read_gfc, terrain_correction
+from meridienne.core.gravity import (
+    TideSystem,
+    in_tide_system,
+    quasigeoid_separation,
+    read_gfc,
+    terrain_correction,
+)
 from meridienne.core.gravity.terrain import gridded_terrain_correction, molodensky_term
 from meridienne.core.grids import Grid
 from support.gravity import auvergne, egm96, gfc_text, normal_coefficients, write_gfc, write_raster
@@ -138,15 +144,45 @@ def test_a_model_in_format_1_drifts_from_its_own_date(tmp_path):
         read_gfc(path, epoch=2015)
 
 
+def _tide_changes(path, source, target):
+    """From pole to pole: sin² φ, and what is added to ζ, the disturbance and ξ."""
+    lat = np.arange(-90, 91, 15)
+    options = {"GFC": path, "INPUT": points("EPSG:4326", [(0, float(one)) for one in lat])}
+    before, after = (
+        run("harmonicmodel", TIDE_SYSTEM=tide, **options)["OUTPUT"] for tide in (source, target)
+    )
+    names = "zeta", "disturb", "xi"
+    return np.radians(lat), *(np.subtract(column(after, n), column(before, n)) for n in names)
+
+
 @pytest.mark.parametrize(("system", "share"), [(0, 0), (1, 0.3), (2, 1.3)])
 def test_tide_systems_differ_by_ekmans_formula(tmp_path, system, share):
-    options = {
-        "GFC": write_gfc(tmp_path / "m.gfc"),
-        "INPUT": points("EPSG:4326", [(0, 0), (0, 45)]),
-    }
-    own, other = (
-        column(run("harmonicmodel", TIDE_SYSTEM=tide, **options)["OUTPUT"], "zeta")
-        for tide in (None, system)
-    )
-    expected = share * (0.099 - 0.296 * np.array([0, 0.5]))
-    assert np.subtract(other, own) == pytest.approx(expected, abs=0.003)
+    lat, zeta, _, _ = _tide_changes(write_gfc(tmp_path / "m.gfc"), None, system)
+    assert zeta == pytest.approx(share * (0.099 - 0.296 * np.sin(lat) ** 2), abs=0.001)
+
+
+def test_the_mean_tide_adds_makinens_height_and_gravity_to_the_zero_tide(tmp_path):
+    # The permanent tide and the International Height Reference Frame (2021), in mm and µGal.
+    lat, zeta, gravity, xi = _tide_changes(write_gfc(tmp_path / "m.gfc"), 1, 2)
+    s2 = np.sin(lat) ** 2
+    assert 1000 * zeta == pytest.approx(99.40 - 295.41 * s2 - 0.42 * s2**2, abs=0.02)
+    assert 1000 * gravity == pytest.approx(-30.49 + 90.95 * s2 + 0.31 * s2**2, abs=0.02)
+    assert xi == pytest.approx(np.degrees(0.296 * np.sin(2 * lat) / 6371e3) * 3600, abs=1e-4)
+
+
+def test_a_model_comes_back_from_the_mean_tide(tmp_path):
+    model = read_gfc(write_gfc(tmp_path / "m.gfc"))
+    back = in_tide_system(in_tide_system(model, TideSystem.MEAN_TIDE), TideSystem.TIDE_FREE)
+    assert back.at_points(0, 80)[0] == pytest.approx(model.at_points(0, 80)[0], abs=1e-7)
+
+
+def test_a_levelled_line_gets_the_usual_normal_orthometric_correction_whatever_its_gravity():
+    # Heiskanen and Moritz, section 4-4: −0.0053 sin 2φ H Δφ, here for 1° northwards at 1000 m.
+    rows = [(3, 44.5), (3, 44.5), (3, 45), (3, 45.5)]
+    line = points("EPSG:4171", rows, dh=[0.0, 900.0, 0.0, 0.0], g=[980600.0, *[980400.0] * 3])
+    options = {"VALUE_FIELD": "dh", "GRAVITY_FIELD": "g", "START": 100, "START_KIND": 0}
+    found = run("geopotential", INPUT=line, KIND=5, **options)["OUTPUT"]
+    fall = 0.0053 * 1000 * np.radians(0.5)
+    expected = [100, 1000, 1000 - fall, 1000 - 2 * fall]
+    assert column(found, "h_spheroid") == pytest.approx(expected, abs=3e-4)
+    assert column(found, "h_normal")[1] > 1000.05
