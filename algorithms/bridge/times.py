@@ -49,7 +49,11 @@ def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime
     try:
         written = parse_time(time_text(value), date_alone)
         if written.clock < np.datetime64(str(FIRST_YEAR)):  # The last year is the algorithm's.
-            raise InputError("Dates start in {year}. Check the date.", year=FIRST_YEAR)
+            raise InputError(
+                "The year {year} is out of range: dates start in {first}. Check the date.",
+                year=str(written.clock)[:4],
+                first=str(FIRST_YEAR),
+            )
         return _in_utc(run, [written], LAST_YEAR)[0]
     except (InputError, PointError) as error:
         raise InputError("{name}: {cause}", name=name, cause=error.message) from error
