@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsWkbTypes
 
 from ...core.io.arrow import RecordBatch, spans_of
+from ...core.io.columns import quoted
 from ...core.io.formats import same_encoding
+from ...core.io.geopackage import statement
 from ...core.io.wkb import Packed
 from ...core.numerics.arrays import Array
 from .batch import Batch
@@ -57,8 +60,8 @@ def copy_file(layer: Layer, output: Sink, added: Sequence[Field], step: Step) ->
         return False
     encoding = whole.dataProvider().encoding()
     with quiet(SHAPE_ENCODING=encoding), ogr_table(whole) as (dataset, table):
-        draft = table is not None and _reads_alike(layer, table, encoding) and output.hand_over()
-        if not draft:
+        is_plain = table is not None and _reads_alike(layer, table, encoding)
+        if not (draft := is_plain and _has_true_dates(dataset, table) and output.hand_over()):
             return False
         path, scratch, written = draft
         with output.writing(), checked(**_TUNING), _recreated(path, scratch) as target:
@@ -80,15 +83,17 @@ def copy_file(layer: Layer, output: Sink, added: Sequence[Field], step: Step) ->
                 written.note_rows(len(rows), keys.__getitem__, moved.__getitem__)
                 done += len(records)
                 layer.run.progress(done / total)
-            if layer.driver != "ESRI Shapefile":  # Its count includes deleted rows.
-                written.require_count(done, total)
+            if done != total:  # A file's own count may be stale, or include deleted rows.
+                written.require_count(done, sum(1 for _ in layer.features()))
             if target.CommitTransaction():
                 raise OSError
     return True
 
 
 def _reads_alike(layer: Layer, table: Any, encoding: str) -> bool:
-    """Arrow would change times, lists and coded values, and GDAL knows nothing of joins."""
+    """Arrow would change times, lists, floats and coded values; GDAL knows nothing of joins."""
+    from osgeo import ogr
+
     names = [table.GetFIDColumn()] * (layer.driver == "GPKG") + [f.name for f in table.schema]
     known = layer.driver in ("GPKG", "FlatGeobuf")
     if layer.driver == "ESRI Shapefile":
@@ -103,7 +108,19 @@ def _reads_alike(layer: Layer, table: Any, encoding: str) -> bool:
         and names == layer.fields.names()
         and not {"OGC_FID", "wkb_geometry"} & set(names)  # Arrow's names for the unnamed.
         and all(f.GetTypeName() in _PLAIN_TYPES and not f.GetDomainName() for f in table.schema)
+        and all(f.GetSubType() != ogr.OFSTFloat32 for f in table.schema)
     )
+
+
+def _has_true_dates(dataset: Any, table: Any) -> bool:
+    """Arrow would make up a date for a value that is not one: 1970-01-01, or the next day."""
+    dates = [quoted(field.name) for field in table.schema if field.GetTypeName() == "Date"]
+    if not dates:
+        return True
+    wrong = " OR ".join(f"{name} IS NOT date({name}, '+0 days')" for name in dates)
+    asking = statement("SELECT count(*) FROM {} WHERE ", table.GetName()) + wrong
+    with dataset.ExecuteSQL(asking, dialect="SQLITE") or nullcontext() as rows:
+        return rows is not None and rows.GetNextFeature().GetField(0) == 0
 
 
 def _recreated(path: Path, scratch: Path) -> Any:
@@ -121,6 +138,7 @@ def _recreated(path: Path, scratch: Path) -> Any:
 
 
 def _records(table: Any, size: int) -> Iterator[tuple[tuple[Any, Any], RecordBatch]]:
+    table.ResetReading()
     stream = table.GetArrowStream([f"MAX_FEATURES_IN_BATCH={min(max(size, 1), BATCH_FEATURES)}"])
     schema = stream.GetSchema()
     while (array := stream.GetNextRecordBatch()) is not None:
@@ -131,7 +149,7 @@ def _computed(
     layer: Layer, records: RecordBatch, step: Step, names: list[str], added: Sequence[Field]
 ) -> tuple[Packed, Array]:
     """Give the records their results. Also those that are not rejected: geometries, and mask."""
-    geometries = little_endian(records.geometries(records.names[-1]))
+    geometries = little_endian(records.blobs(records.names[-1]))
     if QgsWkbTypes.isMultiType(layer.wkb_type):  # As QGIS does, for shapefiles above all.
         geometries = geometries.as_multiparts()
     batch = _FileBatch(layer, records.integers(records.names[0]), geometries)
@@ -140,6 +158,7 @@ def _computed(
     left[kept] = True
     geometries = geometries.replaced(kept, Packed.of(result.geometries or ()))
     records.set_geometries("", geometries)
+    records.mend_texts()
     for name, field, column in zip(names, added, result.columns or [()] * len(added)):
         records.set_values(name, kept, column, field.kind)
     return geometries if left.all() else geometries.only(np.flatnonzero(left)), left

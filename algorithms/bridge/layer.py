@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, takewhile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,13 @@ from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem, Transformation
 from ...core.frames.planning import geoid_frame
 from ...core.heights.marks import Z
+from ...core.io.shapefile import is_cut_short
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text.numbers import parse_number
 from .batch import Batch
 from .compat import is_null
+from .gdal_access import source_parts
 from .heights.kinds import Heights, heights_in, heights_of
 from .layer_facts import facts_of
 from .run import Run
@@ -58,6 +61,12 @@ class Layer:
         self._evidence, self.driver = facts.evidence, facts.driver
         #: The CRS is invalid if it has none.
         self.own_crs, self.marks = facts.evidence.crs, facts.evidence.marks
+        path = source_parts(self._layer).get("path") if self.driver == "ESRI Shapefile" else ""
+        self._is_cut = bool(path) and is_cut_short(Path(path or ""))
+        if self._is_cut:
+            run.warn(
+                Message("The shapefile is cut short: its last features are incomplete or lost.")
+            )
         if facts.unread_tables and isinstance(run.raw(name), str):
             run.warn(
                 Message(
@@ -210,7 +219,7 @@ class Layer:
             return None
         options = layer.source().split("|")[1:]
         is_plain = all(option.startswith(("layername=", "layerid=")) for option in options)
-        return layer if is_plain and not layer.subsetString() else None
+        return layer if is_plain and not (layer.subsetString() or self._is_cut) else None
 
     def features(self, request: Any = None) -> Any:
         """All of them: a geometry that GEOS finds invalid still has good coordinates."""

@@ -19,6 +19,7 @@ _LONG, _POINTER, _TEXT = ctypes.c_int64, ctypes.c_void_p, ctypes.c_char_p
 _POINTERS = ctypes.POINTER(_POINTER)
 _NULLABLE = 2
 _TYPES = {b"i": np.int32, b"l": np.int64, b"z": np.int32, b"Z": np.int64}
+_TYPES |= {b"u": np.int32, b"U": np.int64}
 
 
 class _Schema(ctypes.Structure):
@@ -61,8 +62,8 @@ class RecordBatch:
         """A column of whole numbers that has no null."""
         return self._numbers(name, self._length)
 
-    def geometries(self, name: str) -> Packed:
-        """A column of WKB, in which a null has no bytes."""
+    def blobs(self, name: str) -> Packed:
+        """A column of WKB or of texts, in which a null has no bytes."""
         offsets = self._numbers(name, self._length + 1)
         start, size = int(offsets[0]), int(offsets[-1] - offsets[0])
         data = ctypes.string_at(self._columns[name][1].buffers[2] + start, size) if size else b""
@@ -79,6 +80,15 @@ class RecordBatch:
         offsets = np.append(0, geometries.ends).astype(np.int64)
         data = np.frombuffer(geometries.data, np.uint8)
         self._set(name, b"Z", geometries.sizes > 0, offsets, data)
+
+    def mend_texts(self) -> None:
+        """Put U+FFFD in place of bytes that are not UTF-8, such as a letter that was cut."""
+        for name, (field, column) in list(self._columns.items()):
+            if field.format in (b"u", b"U") and not _is_utf8((texts := self.blobs(name)).data):
+                mended = Packed.of([text.decode(errors="replace").encode() for text in texts])
+                offsets = np.append(0, mended.ends).astype(np.int64)
+                data = np.frombuffer(mended.data, np.uint8)
+                self._set(name, b"U", _validity(column, self._length), offsets, data)
 
     def set_values(self, name: str, rows: Array, values: Any, kind: type) -> None:
         """Add a column of ``float`` or ``int``. None, NaN and all but ``rows`` are null."""
@@ -124,6 +134,19 @@ def _adopting(parent: Any, children: Sequence[Any]) -> Iterator[None]:
         yield
     finally:
         ctypes.memmove(ctypes.addressof(parent), before, len(before))
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="replace").encode() == data
+
+
+def _validity(column: Any, count: int) -> Array:
+    """Whether each value is not null."""
+    if not column.buffers[0]:
+        return np.full(count, True)
+    end = column.offset + count
+    bits = np.frombuffer(ctypes.string_at(column.buffers[0], (end + 7) // 8), np.uint8)
+    return np.unpackbits(bits, bitorder="little")[column.offset : end].astype(bool)
 
 
 def _children(parent: Any) -> list[Any]:

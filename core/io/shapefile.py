@@ -8,6 +8,7 @@ from __future__ import annotations
 import shutil
 import struct
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -87,6 +88,21 @@ def _move_records(data: bytearray, at: Array, sizes: Array, records: Array, move
             doubles[at[boxed] + 4 + 16 * side + 8 * axis] = edges[axis, boxed[filled]]
         doubles[z[raised] - 16 + 8 * side] = edges[2, raised[filled]]
     return moved
+
+
+def is_cut_short(shp: Path) -> bool:
+    """Whether the .shp ends before the last shape of its index, or the .dbf before its last row."""
+    case = str.upper if shp.suffix.isupper() else str.lower
+    shx, dbf = (shp.with_suffix(case(suffix)) for suffix in (".shx", ".dbf"))
+    with suppress(OSError, struct.error), shx.open("rb") as index:
+        index.seek(-8, 2)
+        start, size = struct.unpack(">2I", index.read(8))
+        if index.tell() > _HEADER_BYTES and 2 * (start + size) > shp.stat().st_size:
+            return True
+    with suppress(OSError, struct.error), dbf.open("rb") as table:
+        rows, start, size = struct.unpack("<4xIHH", table.read(12))
+        return start + rows * size > dbf.stat().st_size
+    return False
 
 
 def _damaged() -> InputError:

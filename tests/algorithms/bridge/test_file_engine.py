@@ -203,3 +203,47 @@ def test_a_run_that_stops_leaves_the_old_output(wkts, feedback, words, tmp_path,
     assert words in refusal("reproject", INPUT=source, OUTPUT=str(output), feedback=feedback())
     assert output.read_text() == "old"
     assert not list(tmp_path.glob(".meridienne*"))
+
+
+def test_floats_of_32_bits_keep_their_decimals(both_paths, tmp_path):
+    source = _file(tmp_path / "in.gpkg", ogr.wkbPoint25D, POINTS, ["SPATIAL_INDEX=NO"])
+    with closing(sqlite3.connect(source)) as database:
+        database.executescript('ALTER TABLE "in" ADD f FLOAT; UPDATE "in" SET f = 0.1')
+    both_paths("reproject", INPUT=source)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "true", "false"),
+    [
+        (".gpkg", b"2026-02-28", b"28/02/2026"),
+        (".gpkg", b"2026-02-28", b"2026-02-30"),
+        (".shp", b"20260228", b"20260230"),
+        (".shp", b"20260228", b"20260000"),
+        (".shp", b"glise", b"gl\xc3se"),
+        (".gpkg", b"glise", b"glis\xc3"),
+    ],
+)
+def test_no_date_is_made_up_and_text_stays_utf8(suffix, true, false, both_paths, tmp_path):
+    values = {(name.split()[0], kind): column for (name, kind), column in VALUES.items()}
+    source = _file(tmp_path / f"in{suffix}", ogr.wkbPoint25D, POINTS, values=values)
+    holder = tmp_path / ("in.dbf" if suffix == ".shp" else "in.gpkg")
+    assert true in holder.read_bytes()
+    holder.write_bytes(holder.read_bytes().replace(true, false))
+    if is_text := true == b"glise":
+        (tmp_path / "in.cpg").write_text("UTF-8")
+    assert both_paths("reproject", INPUT=source)[1] == (is_text and HAS_ENGINE)
+
+
+@pytest.mark.parametrize("name", ["in.shp", "in.dbf"])
+def test_a_shapefile_that_is_cut_short_is_warned_of(name, both_paths, tmp_path):
+    source, log = _file(tmp_path / "in.shp", ogr.wkbPoint25D, POINTS), Log()
+    (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:-50])
+    assert not both_paths("reproject", INPUT=source, feedback=log)[1]
+    assert "cut short" in log.warnings[0]
+
+
+def test_a_stale_count_of_features_stops_nothing(both_paths, tmp_path):
+    source = _file(tmp_path / "in.gpkg", ogr.wkbPoint25D, POINTS)
+    with closing(sqlite3.connect(source)) as database, database:
+        database.execute("UPDATE gpkg_ogr_contents SET feature_count = 2")
+    assert both_paths("reproject", INPUT=source)[1] == HAS_ENGINE
