@@ -20,6 +20,7 @@ from ..bridge.translation import tr
 from .support.migration.migration import migrate
 from .support.migration.report import conclude, tell_file
 from .support.migration.scope import survey
+from .support.point_heights import declare_kind_of_z
 
 
 class Migrate(Algorithm):
@@ -79,6 +80,13 @@ class Migrate(Algorithm):
             tr("Lists each file, its CRS and what will happen to it. Only the report is written."),
         )
         yield parameters.advanced(declare_method())
+        yield parameters.described(
+            declare_kind_of_z(),
+            tr(
+                "For the vector layers whose CRS and mark say nothing of Z. Each point then "
+                "changes frame at its own height, as in Circé."
+            ),
+        )
         yield parameters.check_area()
         yield parameters.described(
             QgsProcessingParameterFolderDestination("OUTPUT", tr("New folder")),

@@ -325,7 +325,7 @@ def test_drawings_and_clouds_go_through_their_own_algorithms(old, new, tmp_path)
     _drawing_and_cloud(old)
     dry = migrated(old, new, DRY_RUN=True)
     assert "Best guess" in dry["warnings"][0]
-    assert (dry["CONVERTED"], "2154" in dry["OPERATION"].splitlines()[1]) == (1, True)
+    assert (dry["COPIED"], "2154" in dry["OPERATION"].splitlines()[1]) == (1, True)
     assert migrated(old, new, SOURCE_CRS="EPSG:27572")["warnings"] == []
     assert farthest(_place(new / "plan.dxf"), G) < 0.001
     given = {"INPUT": str(old / "cloud.laz"), "TARGET_CRS": "EPSG:3944"}
@@ -344,3 +344,39 @@ def test_without_their_libraries_they_are_listed_as_not_converted(old, new, monk
     assert (results["CONVERTED"], results["NOT_CONVERTED"]) == (1, 2)
     assert "ezdxf" in results["warnings"][0]
     assert tree(new / "_not_migrated").keys() == {"plan.dxf", "cloud.laz"}
+
+
+def test_coordinates_that_are_only_copied_are_pointed_out(old, new):
+    located = {
+        "a.csv": "nom;X;Y\na;600000,25;2200000,5\n",
+        "b.txt": "1 600000.12 2200000.5 12.3\n2 600010.12 2200000.5 12.3\n",
+        "c.asc": "p1,600000.12,2200000.5,12.3\n",
+        "d.json": '{"type": "Point", "coordinates": [600000, 2200000]}',
+        **dict.fromkeys(("e.bsq", "f.7z", "g.prj", "h.shz"), "data"),
+    }
+    plain = {
+        "done.csv": f"nom;X;Y\na;{G[0]};{G[1]}\n",
+        "owners.csv": "insee;code;tel\n75056;75001;0102030405\n",
+        "notes.txt": "Devis\nDossier 600000 2200000\nà rendre\n",
+        "settings.json": '{"scale": 500}',
+    }
+    for name, text in (located | plain).items():
+        (old / name).write_text(text, "utf-8")
+    warnings = migrated(old, new)["warnings"]
+    assert {warning.partition(":")[0] for warning in warnings[:-1]} == set(located)
+    assert tree(new) == tree(old)
+
+
+def test_a_cloud_in_the_target_crs_is_kept_byte_for_byte(old, new):
+    shutil.copy(shared("clouds/crop_duplicate.laz"), old / "a.copc.laz")
+    (old / "a.copc.lax").write_text("index")
+    results = migrated(old, new)
+    assert (results["COPIED"], results["warnings"]) == (1, [])
+    assert tree(new) == tree(old)
+
+
+def test_a_shapefile_whose_table_is_cut_short_is_set_aside_even_in_a_dry_run(old, new):
+    table = vector(old / "a.shp", [POINT] * 3).with_suffix(".dbf")
+    table.write_bytes(table.read_bytes()[:-100])
+    results = migrated(old, new, DRY_RUN=True)
+    assert (results["NOT_CONVERTED"], "cut short" in results["warnings"][0]) == (1, True)

@@ -15,6 +15,7 @@ from .....core.errors import InputError
 from .....core.messages import Message
 from .....core.numerics.arrays import Array
 from ....bridge.gdal_access import open_dataset
+from ....bridge.systems.crs import system_of
 from ....bridge.systems.planning import Sample
 from ....bridge.translation import tr
 from .job import Job, Log
@@ -25,16 +26,22 @@ _LAS_BOUNDS = struct.Struct("<179x4d")  # The greatest and the least x, then y.
 
 
 class _ChildLog(Log):
-    """With ``until_planned``, it cancels the run as soon as that has said which CRS it reads."""
+    """It cancels a run that has said which CRS it reads, if it is dry or has nothing to move."""
 
-    def __init__(self, job: Job, until_planned: bool) -> None:
+    def __init__(self, job: Job, has_own_crs: bool) -> None:
         super().__init__(job.outcome.problems)
-        self._until_planned = until_planned
+        self._dry, self._target = job.dry, system_of(job.target)
+        self._may_stay = has_own_crs and not (
+            self._target.heights or self._target.frame.takes_epoch
+        )
 
     def pushInfo(self, text: str) -> None:
         super().pushInfo(text)
-        if self._until_planned and self.source_crs():
+        if (self._dry and self.source_crs()) or self.is_in_target():
             self.cancel()
+
+    def is_in_target(self) -> bool:
+        return self._may_stay and self._target.label in self.source_crs()
 
     def source_crs(self) -> str:
         said = (line for line in self.lines if line.startswith(tr("Source CRS")))
@@ -43,7 +50,7 @@ class _ChildLog(Log):
 
 def delegate(job: Job, name: str, table: Table, given: dict[str, Any]) -> dict[str, Any] | None:
     """The results of an algorithm, empty in a dry run; None if it asks for the source CRS."""
-    main, log = job.archive.run, _ChildLog(job, job.dry)
+    main, log = job.archive.run, _ChildLog(job, "SOURCE_CRS" not in given)
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"meridienne:{name}")
     if algorithm is None:
         raise InputError("The algorithm {name}, which converts it, is not installed.", name=name)
@@ -68,6 +75,10 @@ def delegate(job: Job, name: str, table: Table, given: dict[str, Any]) -> dict[s
     finally:
         context.temporaryLayerStore().removeAllMapLayers()  # They hold their files open.
     table.crs, table.in_target = table.crs or log.source_crs(), True
+    if log.is_in_target():
+        job.path.unlink(missing_ok=True)
+        job.note(Message("What is in the target CRS already is kept as it is."))
+        return {}
     table.accuracy = results.get("ACCURACY")
     table.count_in = table.count_out = results.get("COUNT", table.count_in)
     roles = (tr("Source CRS"), tr("Target CRS"))
@@ -82,6 +93,8 @@ def _convert(name: str, sampler: Callable[[Path], tuple[Array, Array]], job: Job
     sample: Sample = partial(sampler, job.dataset.path)
     if delegate(job, name, table, given) is None:
         delegate(job, name, table, given | {"SOURCE_CRS": job.source_crs(prj, table, sample)})
+    if job.outcome.status != Status.CONVERTED:
+        return
     job.drop(".lax")
     if job.dataset.side_file(".prj") and not job.dry:
         job.write_prj()

@@ -10,12 +10,12 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
-from .....core.datums import ALTITUDES, ELLIPSOIDAL
 from .....core.errors import CrsError, InputError, PointError
 from .....core.frames import CoordinateSystem, Method, Transformation
 from .....core.heights.marks import Marks, Z
@@ -24,7 +24,7 @@ from .....core.io.wkb import Vertices
 from .....core.messages import Message
 from .....core.numerics.arrays import Array
 from ....bridge.gdal_access import crs_of_table
-from ....bridge.heights.kinds import Evidence, heights_in
+from ....bridge.heights.kinds import Evidence, heights_in, heights_of
 from ....bridge.run import Run
 from ....bridge.systems.comparing import same_horizontal_crs
 from ....bridge.systems.crs import full_wkt, horizontal_reference, system_of, with_heights_of_file
@@ -32,6 +32,7 @@ from ....bridge.systems.local import system_or_none
 from ....bridge.systems.planning import Sample, converts_z, plan_and_log
 from ....bridge.translation import render
 from ..departments import Departments
+from ..point_heights import UnusedHeights, refuse_altitudes_as_heights, resulting_heights
 from .inventory import Dataset
 from .outcome import Outcome, Status, Table
 
@@ -87,6 +88,7 @@ class Move:
     operation: Transformation
     with_z: bool
     marks: Marks
+    unused: UnusedHeights
 
     def __call__(self, x: Array, y: Array, z: Array, ids: Array) -> tuple[Array, Array, Array]:
         """``z`` is NaN where there is none; ``ids`` name each vertex's feature."""
@@ -95,6 +97,7 @@ class Move:
         except PointError as error:
             feature = Message("Feature {id}", id=int(ids[np.argmax(error.mask)]))
             raise InputError("{name}: {cause}", name=feature, cause=error.message) from error
+        self.unused.watch(x, y, z)
         return moved[0], moved[1], np.where(np.isnan(z), z, moved[2]) if self.with_z else z
 
     def geometries(self, wkb: Sequence[bytes], ids: Sequence[int]) -> Sequence[bytes]:
@@ -119,6 +122,7 @@ class Job:
         self.folder, self.scratch = folders.folder, folders.scratch
         self.path = self.folder / dataset.path.name
         self.outcome, self.stale = Outcome(), set[Path]()
+        self.moves: list[Move] = []
 
     def warn(self, message: Message) -> None:
         if (text := render(message)) not in self.outcome.problems:
@@ -177,11 +181,13 @@ class Job:
         is_own, source, target = crs is evidence.crs, system_of(crs), system_of(self.target)
         if source.geocentric:
             raise CrsError("The layer is geocentric. Reproject it to a geographic CRS first.")
-        z = heights_in(evidence, Z, None if is_own else crs)
-        vertical = z.as_stored if has_z else None
-        source = replace(source, heights=None if z.vertical == ALTITUDES else vertical)
         main, log = self.archive.run, Log(self.outcome.problems)
         run = Run(main.algorithm, main.parameters, main.context, log)
+        z = heights_in(evidence, Z, None if is_own else crs)
+        if has_z and z.vertical is None and run.is_given("HEIGHT_KIND"):
+            z = heights_of(run, evidence, Z, None if is_own else crs)
+        source = replace(source, heights=z.as_stored if has_z else None)
+        refuse_altitudes_as_heights(run, source, target)
         operation = plan_and_log(run, source, target, sample, Method(run.choice("METHOD")))
         with_z = converts_z(run, source, target, operation, has_z) and has_z
         table.in_target = True
@@ -192,9 +198,11 @@ class Job:
         table.accuracy = None if math.isnan(operation.accuracy) else operation.accuracy
         self.outcome.status = Status.CONVERTED
         marks = {name: kind for name, kind in evidence.marks.items() if name != Z}
-        if held := (target.heights or ELLIPSOIDAL) if with_z else vertical:
+        if held := resulting_heights(source, target):
             marks[Z] = held
-        move = Move(operation, with_z, marks)
+        layer: Any = SimpleNamespace(run=run, has_z=has_z)
+        move = Move(operation, with_z, marks, UnusedHeights(layer, operation))
+        self.moves.append(move)
         if self.dry:
             x, y = sample()
             operation(x, y)

@@ -88,6 +88,8 @@ def _given(archive: Archive, dataset: Dataset) -> dict[str, str]:
         given["assigned"] = repr(sorted({(name, _short(crs)) for name, crs in assigned}))
         given["target"] = f"{_short(archive.target)} {archive.target.coordinateEpoch()}"
         given["method"] = str(run.choice("METHOD"))
+    if dataset.kind in (Kind.SHAPEFILE, Kind.VECTOR, Kind.GEOPACKAGE):
+        given["heights"] = str(run.choice("HEIGHT_KIND")) if run.is_given("HEIGHT_KIND") else ""
     if dataset.kind == Kind.PROJECT:
         fates = ((path, archive.outcomes.get(path)) for path in sorted(archive.assigned))
         said = [(str(p), o.status.value, [t.in_target for t in o.tables]) for p, o in fates if o]
@@ -140,6 +142,8 @@ def _converted(job: Job) -> bool:
     try:
         with checked():
             _CONVERTERS[job.dataset.kind](job)
+        for move in job.moves:
+            move.unused.report()
         return True
     except CancelledError:
         raise

@@ -20,6 +20,7 @@ from ....bridge.systems.crs import without_heights
 from .delegates import delegate
 from .inventory import world_suffixes
 from .job import Job, own_crs, same_crs
+from .other_files import examine
 from .outcome import Table
 from .vectors import opened
 
@@ -40,6 +41,7 @@ def convert_raster(job: Job) -> None:
     if source is None or not (source.GetGeoTransform(can_return_null=True) or source.GetGCPCount()):
         if is_placed:
             raise InputError("Its world file or its .tab file cannot be read.")
+        examine(job)  # An .asc file may be a list of points.
         return
     driver = source.GetDriver()
     if not {"DCAP_CREATE", "DCAP_CREATECOPY"} & set(driver.GetMetadata()):

@@ -18,7 +18,7 @@ from .....core.io import mapinfo
 from .....core.io.columns import quoted
 from .....core.io.formats import MARK_SUFFIX, format_named
 from .....core.io.mending import restore_name
-from .....core.io.shapefile import move_shapes
+from .....core.io.shapefile import is_cut_short, move_shapes
 from .....core.io.wkb import Vertices
 from .....core.messages import Message
 from .....core.numerics.arrays import Array
@@ -65,12 +65,19 @@ def plan_table(job: Job, table: Table, layer: Any, marks: Any) -> Move | None:
     is_geojson = job.path.suffix.lower().endswith("json")
     if is_geojson and crs.isGeographic() and (np.abs(sample()[0]) > 360).any():
         crs = QgsCoordinateReferenceSystem()  # GDAL says WGS 84 of any that names no CRS.
-    return job.plan(table, Evidence(crs, marks), bool(has_z), sample)
+    move = job.plan(table, Evidence(crs, marks), bool(has_z), sample)
+    if move and job.dry and has_z:  # The sample has no heights.
+        layer.ResetReading()
+        first = list(islice(layer, _SAMPLED_FEATURES))
+        move.geometries(list(map(wkb_of, first)), [feature.GetFID() for feature in first])
+    return move
 
 
 def convert_shapefile(job: Job) -> None:
     """The .dbf is copied, so no text, encoding or field can change."""
     shp, shx = job.dataset.path, job.dataset.side_file(".shx")
+    if is_cut_short(shp):
+        raise InputError("The shapefile is cut short: its last features are incomplete or lost.")
     dataset = opened(shp)
     layer = dataset.GetLayer(0)
     table = job.table(count=layer.GetFeatureCount())
