@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.datums import ALTITUDES, ELLIPSOIDAL
+from ...core.errors import CrsError
 from ...core.frames import CoordinateSystem, Method
-from ...core.frames.epochs import DatedShift
+from ...core.frames.unused_heights import HeightWatch
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.heights.kinds import declare_height_override, heights_of
 from ..bridge.run import Run
 from ..bridge.systems.crs import linear_unit
 from ..bridge.systems.planning import (
@@ -27,7 +27,12 @@ from ..bridge.systems.planning import (
 )
 from ..bridge.translation import tr
 from .support.cloud_file import CloudFile, declare_cloud, declare_new_cloud, on_a_map
-from .support.whole_files import declare_count, declare_source_crs
+from .support.whole_files import (
+    declare_count,
+    declare_kind_of_z,
+    declare_source_crs,
+    heights_and_log,
+)
 
 _METRES_IN_A_DEGREE = 111_700  # At most
 
@@ -49,6 +54,10 @@ class ReprojectCloud(Algorithm):
             "rewritten wherever the header holds it. A point that cannot be moved stops the run."
         )
         yield tr(
+            "If it is known what Z is, each point changes frame at its own height, as in Circé. If "
+            "not, it is taken at height 0, with a warning where that matters."
+        )
+        yield tr(
             "Z stays as it is, unless its kind is known and the target CRS states another. To "
             "convert Z alone, see “Convert the heights of a point cloud”."
         )
@@ -62,7 +71,7 @@ class ReprojectCloud(Algorithm):
         yield parameters.target_crs()
         yield declare_source_crs()
         yield declare_method()
-        yield declare_height_override()
+        yield declare_kind_of_z()
         yield parameters.advanced(declare_epoch())
         yield parameters.check_area()
         yield declare_new_cloud(tr("Reprojected"))
@@ -72,23 +81,28 @@ class ReprojectCloud(Algorithm):
     def compute(self, run: Run) -> None:
         file, target_crs = CloudFile(run), run.required_crs("TARGET_CRS")
         target = on_a_map(recognise_and_log(run, Message("Target CRS"), target_crs))
-        heights = heights_of(run, file.evidence, source_crs=run.crs("SOURCE_CRS"))
-        if heights.vertical:
-            heights.tell(run)
-        heights.warn_if_overruled(run)
-        stored = heights.as_stored
-        source = replace(file.system, heights=None if heights.vertical == ALTITUDES else stored)
+        heights = heights_and_log(run, file.evidence)
+        stored, unnamed = heights.as_stored, heights.vertical == ALTITUDES
+        if unnamed and target.heights == ELLIPSOIDAL and run.is_given("HEIGHT_KIND"):
+            raise CrsError(
+                "Altitudes cannot become ellipsoidal heights unless their frame is known. Give a "
+                "source CRS that states it (SOURCE_CRS), such as EPSG:27572+5720."
+            )
+        source = replace(file.system, heights=stored)
         move = plan_and_log(run, source, target, file.cloud.sample, Method(run.choice("METHOD")))
         with_z = converts_z(run, source, target, move, has_z=True)
-        drifts = any(isinstance(step, DatedShift) and step.height for step in move.steps)
-        result = (target.heights or (ELLIPSOIDAL if drifts else stored)) if with_z else stored
+        result = (target.heights or stored) if stored and not unnamed else stored
+        watch = HeightWatch(move, stored)
 
         def reproject(x: Array, y: Array, z: Array) -> tuple[Array | None, ...]:
-            return move(x, y, z) if with_z else (*move(x, y)[:2], None)
+            moved = move(x, y, z if with_z else 0.0)
+            watch.watch(x, y, z)
+            return moved if move.changes_z or result != stored else (*moved[:2], None)
 
         across = _unit_in_metres(source, file.crs) / _unit_in_metres(target, target_crs)
         up = abs(heights.scale / result.unit) if result else 1.0
         file.write(reproject, (across, across, up), target_crs, lambda: result)
+        run.warn(*watch.cautions())
         publish_operation(run, move, file.crs, target_crs)
 
 

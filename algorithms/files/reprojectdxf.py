@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,13 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingOutputNumber
 
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem, Method
+from ...core.frames.unused_heights import HeightWatch
 from ...core.libraries import require_library
 from ...core.messages import Message
 from ...core.numerics.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
+from ..bridge.heights.kinds import Evidence
 from ..bridge.outputs.drafts import output_file
 from ..bridge.run import Run
 from ..bridge.systems.crs import linear_unit
@@ -30,8 +33,10 @@ from ..bridge.translation import tr
 from .support.whole_files import (
     declare_count,
     declare_input,
+    declare_kind_of_z,
     declare_output,
     declare_source_crs,
+    heights_and_log,
     source_crs_of,
 )
 
@@ -70,6 +75,7 @@ class ReprojectDxf(Algorithm):
         yield declare_source_crs()
         yield parameters.target_crs()
         yield declare_method()
+        yield declare_kind_of_z()
         yield parameters.advanced(declare_epoch())
         yield parameters.check_area()
         yield declare_output(tr("Reprojected"), tr("The drawing in the target CRS."), kinds)
@@ -91,14 +97,17 @@ class ReprojectDxf(Algorithm):
         target_crs = run.required_crs("TARGET_CRS")
         source = _projected(recognise_and_log(run, Message("Source CRS"), source_crs))
         target = _projected(recognise_and_log(run, Message("Target CRS"), target_crs))
+        stated = source.heights or run.is_given("HEIGHT_KIND")
+        heights = heights_and_log(run, Evidence(source_crs, {})).as_stored if stated else None
+        source = replace(source, heights=heights)
         with output_file(run, "OUTPUT") as path:
             model = Model(drawing)
             method = Method(run.choice("METHOD"))
-            move = plan_and_log(run, source.horizontal, target.horizontal, model.sample, method)
-            outcome = model.move(move, part_of(run.progress, 0.45, 0.8))
+            move = plan_and_log(run, source, target.horizontal, model.sample, method)
+            outcome = model.move(move, HeightWatch(move, heights), part_of(run.progress, 0.45, 0.8))
             drawing.write(path, part_of(run.progress, 0.8, 1.0))
         run.say(Message("Entities moved: {count}.", count=outcome.moved))
-        tell = run.warn if target.heights not in (None, source.heights) else run.say
+        tell = run.warn if move.changes_z or target.heights not in (None, heights) else run.say
         tell(Message("Z is kept as it is."))
         if linear_unit(source_crs) != linear_unit(target_crs):
             run.warn(

@@ -13,6 +13,7 @@ from .planes import (
     is_level,
     move_points,
     own_plane,
+    similarity_at,
 )
 from .records import Record
 from .shapes import turn_normal
@@ -79,7 +80,7 @@ def multileader(record: Record, field: Field) -> None:
     own_end = record.find(302, start, end) or end
     own = {"start": start, "end": own_end}
     held = [*record.indices(12, 15, **own), *record.indices(10, start=own_end, end=end)]
-    near = Similarity.at(field, record.point_at(held[0]))
+    near = similarity_at(record, field, held[0])
     for index in record.indices(302, start=start, end=end):
         close = record.find(303, index, end)
         lines = record.find(304, index, close) or close
@@ -110,8 +111,8 @@ def dimension(record: Record, field: Field) -> None:
     # An ordinate's first point is the origin that it counts from, which may be anywhere.
     used = [i for i in record.indices(*in_world, *[10] * (not is_ordinate)) if record.point_at(i)]
     for index in used:
-        record.put_at(index, field(record.point_at(index))[0])
-    near = Similarity.at(field, record.point_at(used[0]) if used else 0j)
+        record.put_at(index, similarity_at(record, field, index).image)
+    near = similarity_at(record, field, used[0]) if used else Similarity.at(field, 0j)
     if is_ordinate:
         record.put_at(record.find(10), near(record.point(10)))
     in_plane = [code for code in (11, *[16] * (not is_arc)) if record.point(code)]

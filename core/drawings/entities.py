@@ -14,7 +14,16 @@ from . import annotations as notes
 from . import shapes
 from .dxf_file import Drawing
 from .hatches import hatch
-from .planes import Field, Similarity, carry_points, extrusion, is_level, move_points, own_plane
+from .planes import (
+    Field,
+    Similarity,
+    carry_points,
+    extrusion,
+    is_level,
+    move_points,
+    own_plane,
+    seen_along,
+)
 from .records import Record
 
 #: What moving an entity raises if its kind is unknown, or if its tags make no sense.
@@ -68,8 +77,9 @@ class Mover:
         if 1001 not in record.codes or not record.indices(1011, 1012, 1013):
             return self._move_shape(record, field)
         points: list[complex] = []
-        self._move_shape(record, rehearsal(points))
-        _move_extended_data(record, Similarity.at(field, points[0]))
+        heights: list[float] = []
+        self._move_shape(record, rehearsal(points, heights))
+        _move_extended_data(record, Similarity.at(field, points[0], heights[0]))
         return self._move_shape(record, field)
 
     def _move_shape(self, record: Record, field: Field) -> float:
@@ -88,8 +98,8 @@ class Mover:
     def _dimension_block(self, record: Record, field: Field) -> float:
         block, shift = self._blocks.get(record.text(2).upper()), record.point(12)
 
-        def shifted(point: complex) -> tuple[complex, complex]:
-            image, factor = field(point + shift)
+        def shifted(point: complex, z: float = 0.0) -> tuple[complex, complex]:
+            image, factor = field(point + shift, z)
             return image - shift, factor
 
         parts = block.parts if block else ()
@@ -116,12 +126,14 @@ class Mover:
         corners += [corner + heading * array for corner in corners if array]
         is_large = max(abs(corner - anchor) for corner in corners) > _SYMBOL_REACH
         is_own = self._uses[name] == 1 and not array and is_level(extrusion(record))
+        in_space, sz = seen_along(extrusion(record), field), record.number(43, 1.0)
+        floor = record.height(30) - sz * (block.height(30) if block else 0.0)
         with own_plane(record, field, 30) as plane:
             near, gap = Similarity.at(plane, anchor), 0.0
 
-            def within(point: complex) -> tuple[complex, complex]:
+            def within(point: complex, z: float = 0.0) -> tuple[complex, complex]:
                 """What the similarity leaves to do, in the block's own coordinates."""
-                image, factor = plane(placed(point))
+                image, factor = in_space(placed(point), floor + sz * z)
                 rest = (image - near(placed(point))) / near.factor / heading
                 factor /= near.factor
                 turned = factor if sx * sy > 0 else factor.conjugate()
@@ -151,16 +163,17 @@ class Mover:
             for part in self._blocks[name].parts if name in self._blocks else ():
                 with suppress(*UNMOVABLE):
                     if part.kind != "ATTDEF":
-                        self.move(part, rehearsal(points))
+                        self.move(part, rehearsal(points, []))
             self._corners[name] = corners_of(points) if points else []
         return self._corners[name]
 
 
-def rehearsal(points: list[complex]) -> Field:
-    """A field that moves nothing, and adds to ``points`` those that it is asked for."""
+def rehearsal(points: list[complex], heights: list[float]) -> Field:
+    """A field that moves nothing, and lists the points that it is asked for, and their z."""
 
-    def note(point: complex) -> tuple[complex, complex]:
+    def note(point: complex, z: float = 0.0) -> tuple[complex, complex]:
         points.append(point)
+        heights.append(z)
         return point, 1 + 0j
 
     return note
@@ -172,7 +185,7 @@ def corners_of(points: list[complex]) -> list[complex]:
     return [complex(x, y) for x in (min(xs), max(xs)) for y in (min(ys), max(ys))]
 
 
-def _still(point: complex) -> tuple[complex, complex]:
+def _still(point: complex, z: float = 0.0) -> tuple[complex, complex]:
     return point, 1 + 0j
 
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from ..errors import CrsError, InputError, PointError
 from ..frames import Transformation
+from ..frames.unused_heights import HeightWatch
 from ..messages import Message
 from ..numerics.arrays import Array, where_possible
 from ..numerics.progress import Progress, silent
 from .dxf_file import Drawing
 from .entities import UNMOVABLE, Mover, corners_of, rehearsal
 from .geodata import remove_geodata
-from .planes import Similarity
+from .planes import Field, Similarity
 from .records import Record
 from .views import move_views
 
@@ -46,7 +47,8 @@ class Model:
         self._entities: list[Record] = []
         self._unmovable: list[Record] = []
         points: list[complex] = []
-        field, starts = rehearsal(points), []
+        heights: list[float] = []
+        field, starts = rehearsal(points, heights), []
         blocks = [drawing.blocks.get(name) for name in ("*MODEL_SPACE", "$MODEL_SPACE")]
         in_blocks = [part for block in blocks if block for part in block.parts]
         self._empty = 0
@@ -57,7 +59,7 @@ class Model:
             try:
                 self._mover.move(record, field)
             except UNMOVABLE:
-                del points[start:]
+                del points[start:], heights[start:]
                 self._unmovable.append(record)
                 continue
             if len(points) > start:
@@ -68,6 +70,7 @@ class Model:
         for record in drawing.records:
             record.revert()
         self._points, self._starts = np.array(points, complex), np.array(starts, int)
+        self._heights = np.array(heights, float)
 
     def sample(self) -> tuple[Array, Array]:
         """Some x and y of the plan."""
@@ -76,14 +79,24 @@ class Model:
         points = points[:: 1 + points.size // 1000]
         return points.real, points.imag
 
-    def move(self, move: Transformation, progress: Progress = silent) -> Outcome:
+    def move(
+        self, move: Transformation, watch: HeightWatch, progress: Progress = silent
+    ) -> Outcome:
         """Change the drawing's records. ``move`` goes from a projection to a projection."""
+        if self._unmovable and not self._entities:
+            raise InputError(
+                "No entity of the drawing can be moved: {names}. Explode solids and applications' "
+                "own entities first, and check that numbers have a decimal point, not a comma.",
+                names=self._names(self._unmovable),
+            )
         cautions, far = [], []
         if self._entities:
-            images, factors, shear = _differentiated(move, self._points)
+            images, factors, shear = _differentiated(move, self._points, self._heights)
             site = _Site(move, self._points, images, self._starts)
             far = [record for record, stays in zip(self._entities, site.stays) if stays]
-            cautions += _shear_cautions(shear[~site.staying_points])
+            moving = ~site.staying_points
+            watch.watch(self._points.real[moving], self._points.imag[moving], self._heights[moving])
+            cautions += watch.cautions() + _shear_cautions(shear[moving])
             cautions += self._move_entities(images, factors, site.stays, progress)
             now = np.where(site.staying_points, self._points, images)
             move_views(self._drawing, site.locate, corners_of(now[np.isfinite(now)].tolist()))
@@ -100,8 +113,7 @@ class Model:
             if rank % 1000 == 0:
                 progress(rank / len(ends))
             if not stays[rank]:
-                answers = zip(images[span].tolist(), factors[span].tolist())
-                field = dict(zip(self._points[span].tolist(), answers)).__getitem__
+                field = _table(self._points[span], self._heights[span], images[span], factors[span])
                 if (gap := self._mover.move(record, field)) > _TOLERATED_MISFIT:
                     strained.append(record)
                     worst = max(worst, gap)
@@ -174,6 +186,13 @@ def name_of(drawing: Drawing, record: Record) -> Message:
     )
 
 
+def _table(points: Array, heights: Array, images: Array, factors: Array) -> Field:
+    """The field at the points that an entity asked for at its rehearsal."""
+    asked = zip(points.tolist(), heights.tolist())
+    answers = dict(zip(asked, zip(images.tolist(), factors.tolist())))
+    return lambda point, z=0.0: answers[point, z]
+
+
 class _Site:
     """Where the plan is. ``stays`` tells, for each entity, whether it is not part of it."""
 
@@ -203,15 +222,17 @@ class _Site:
         at_origin = self._off_origin and abs(point) <= _AROUND_ORIGIN
         if at_origin or not abs(point - self._centre) <= self._reach:
             return None
-        (image,), (factor,), _ = _differentiated(self._move, np.array([point]))
+        (image,), (factor,), _ = _differentiated(self._move, np.array([point]), np.zeros(1))
         return Similarity(point, complex(image), complex(factor)) if np.isfinite(image) else None
 
 
-def _differentiated(move: Transformation, points: Array) -> tuple[Array, Array, Array]:
+def _differentiated(
+    move: Transformation, points: Array, heights: Array
+) -> tuple[Array, Array, Array]:
     """Images, local factors, and the part of the derivative that is no similarity, as a ratio."""
 
     def images_of(points: Array) -> Array:
-        x, y = where_possible(move, points.real, points.imag, results=2)
+        x, y = where_possible(move, points.real, points.imag, heights, results=2)
         return x + 1j * y
 
     with np.errstate(all="ignore"):

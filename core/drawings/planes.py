@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ezdxf.math import OCS, Z_AXIS, Vec3
 
 from .records import Record
 
-#: Gives a point's image, and the local rotation and scale there as one complex factor.
-Field = Callable[[complex], "tuple[complex, complex]"]
-
 _LEVEL = 1e-12
+
+
+class Field(Protocol):
+    """Gives a point's image, and the local rotation and scale there as one complex factor."""
+
+    def __call__(self, point: complex, z: float = 0.0) -> tuple[complex, complex]: ...
+
+
+def at_level(field: Field, elevation: float) -> Field:
+    """The field for an entity that has one elevation, whatever z its points hold."""
+    return lambda point, z=0.0: field(point, elevation)
 
 
 class Similarity(NamedTuple):
@@ -24,9 +32,9 @@ class Similarity(NamedTuple):
     factor: complex
 
     @classmethod
-    def at(cls, field: Field, point: complex) -> Similarity:
+    def at(cls, field: Field, point: complex, z: float = 0.0) -> Similarity:
         """The one that a field amounts to near a point."""
-        return cls(point, *field(point))
+        return cls(point, *field(point, z))
 
     @classmethod
     def through(cls, field: Field, start: complex, end: complex, size: float) -> Similarity:
@@ -50,9 +58,16 @@ def move_points(
 ) -> Similarity:
     """Move each point of these codes. Gives the similarity at the first, which must exist."""
     indices = record.indices(*codes, start=start, end=end)
-    for index in indices:
-        record.put_at(index, field(record.point_at(index))[0])
-    return Similarity.at(field, record.point_at(indices[0]))
+    near = similarity_at(record, field, indices[0])
+    record.put_at(indices[0], near.image)
+    for index in indices[1:]:
+        record.put_at(index, field(record.point_at(index), record.height_at(index))[0])
+    return near
+
+
+def similarity_at(record: Record, field: Field, index: int) -> Similarity:
+    """The one near the point whose x is at an index."""
+    return Similarity.at(field, record.point_at(index), record.height_at(index))
 
 
 def carry_points(
@@ -83,11 +98,11 @@ def own_plane(record: Record, field: Field, *elevations: int) -> Iterator[Field]
 
     A sloping plane turns with the first point that is moved, and is rewritten on leaving.
     """
-    normal = extrusion(record)
+    normal, elevation = extrusion(record), record.height(elevations[0])
     if normal is Z_AXIS or is_level(normal):
-        yield field if normal.z > 0 else _mirrored(field)
+        yield at_level(seen_along(normal, field), elevation)
         return
-    plane = _SlopingPlane(field, normal, record.number(elevations[0]))
+    plane = _SlopingPlane(field, normal, elevation)
     yield plane
     record.put_at(record.find(210), complex(plane.new.uz.x, plane.new.uz.y))
     record.put(230, plane.new.uz.z, after=(220,))
@@ -99,9 +114,13 @@ def own_plane(record: Record, field: Field, *elevations: int) -> Iterator[Field]
         record.put(elevations[0], plane.rise, after=(70, 90) if elevations[0] == 38 else (20,))
 
 
-def _mirrored(field: Field) -> Field:
-    def seen_from_below(point: complex) -> tuple[complex, complex]:
-        image, factor = field(-point.conjugate())
+def seen_along(normal: Vec3, field: Field) -> Field:
+    """The field in the object coordinates of a horizontal plane, which may face downwards."""
+    if normal.z > 0:
+        return field
+
+    def seen_from_below(point: complex, z: float = 0.0) -> tuple[complex, complex]:
+        image, factor = field(-point.conjugate(), -z)
         return -image.conjugate(), factor.conjugate()
 
     return seen_from_below
@@ -113,9 +132,9 @@ class _SlopingPlane:
         self._old = self.new = OCS(normal)
         self.rise = 0.0
 
-    def __call__(self, point: complex) -> tuple[complex, complex]:
+    def __call__(self, point: complex, z: float = 0.0) -> tuple[complex, complex]:
         world = self._old.to_wcs((point.real, point.imag, self._elevation))
-        image, factor = self._field(complex(world.x, world.y))
+        image, factor = self._field(complex(world.x, world.y), world.z)
         first = self.new is self._old
         if first:  # Z is not scaled, so the slope changes a little.
             self.new = OCS(_turned(self._old.uz, 1 / factor.conjugate()).normalize())

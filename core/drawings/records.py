@@ -59,6 +59,27 @@ class Record:
         index = self.find(code)
         return self.point_at(index) if index else default
 
+    def height_at(self, index: int) -> float:
+        """The z of the point whose x is at an index; 0 if it has none."""
+        code = self.codes[index]
+        if self.codes[index + 2 : index + 3] == [code + 20]:
+            return self._height(index + 2)
+        if self.codes[index + 1 : index + 2] == [code + 10]:
+            return 0.0
+        return self._height(self.find(code + 20, index))  # Old writers give every x, then every y.
+
+    def height(self, code: int) -> float:
+        """The first z or elevation of a code; 0 if there is none."""
+        return self._height(self.find(code))
+
+    def _height(self, index: int) -> float:
+        """One that is no number does not keep an entity from moving."""
+        try:
+            height = float(self.values[index]) if index else 0.0
+        except ValueError:
+            return 0.0
+        return height if math.isfinite(height) else 0.0
+
     def _y_index(self, index: int) -> int:
         if not index:
             raise ValueError(self.kind)

@@ -10,7 +10,7 @@ import math
 
 from ezdxf.math import Vec3
 
-from .planes import Field, Similarity, extrusion, is_level, move_points, own_plane
+from .planes import Field, Similarity, at_level, extrusion, is_level, move_points, own_plane
 from .records import Record
 
 _IN_SPACE, _FACE, _MESH_VERTEX, _HAS_TANGENT = 8 | 16 | 64, 128, 64, 2
@@ -129,6 +129,7 @@ def ellipse(record: Record, field: Field) -> float:
     centre, major = record.point(10), record.point(11)
     minor = extrusion(record).cross(Vec3(major.real, major.imag, record.number(31)))
     axes = major, complex(minor.x, minor.y) * record.number(40, 1.0)
+    field = at_level(field, record.height(30))
     near, gap = fit_arc(field, centre, axes, record.number(41), record.number(42, math.tau))
     record.put_at(record.find(10), near(centre))
     record.turn(near.factor, 11)
@@ -138,6 +139,7 @@ def ellipse(record: Record, field: Field) -> float:
 
 def image(record: Record, field: Field) -> float:
     """IMAGE and WIPEOUT, which are held by three corners. The misfit is at the fourth."""
+    field = at_level(field, record.height(30))
     near, size = move_points(record, field, 10), record.point(13, 1 + 1j)
     across, up = record.point(11) * size.real, record.point(12) * size.imag
     sides = [field(near.origin + side)[0] - near.image for side in (across, up)]

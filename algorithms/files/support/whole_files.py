@@ -13,6 +13,7 @@ from qgis.core import (
 from ....core.errors import CrsError
 from ....core.messages import Message
 from ...bridge import parameters
+from ...bridge.heights.kinds import Evidence, Heights, declare_height_override, heights_of
 from ...bridge.run import Run
 from ...bridge.systems.comparing import same_horizontal_crs
 from ...bridge.systems.crs import full_wkt, system_of
@@ -38,6 +39,27 @@ def declare_source_crs() -> Any:
         tr("The CRS that the coordinates are really in, when the file has none or a wrong one."),
         optional=True,
     )
+
+
+def declare_kind_of_z() -> Any:
+    parameter = declare_height_override()
+    parameter.setDescription(tr("What Z holds, if the file does not say"))
+    return parameters.described(
+        parameter,
+        tr(
+            "A change of frame then takes each point at its own height, as Circé does: 1 cm for "
+            "1,000 m on the mainland, 16 cm on La Réunion. It prevails over the file's CRS."
+        ),
+    )
+
+
+def heights_and_log(run: Run, evidence: Evidence) -> Heights:
+    """What Z is, by ``HEIGHT_KIND``, by ``SOURCE_CRS`` or by the file."""
+    heights = heights_of(run, evidence, source_crs=run.crs("SOURCE_CRS"))
+    if heights.vertical:
+        heights.tell(run)
+    heights.warn_if_overruled(run)
+    return heights
 
 
 def declare_count() -> Any:

@@ -1,7 +1,11 @@
-"""Plans and point clouds, from file to file."""
+"""Plans and point clouds, from file to file.
+
+A cloud has 4 million points, or as many millions as MERIDIENNE_CLOUD_MILLIONS says.
+"""
 
 from __future__ import annotations
 
+import os
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -17,7 +21,8 @@ from meridienne.algorithms.bridge.settings import grid_store
 
 from . import Line, Works
 
-_POINTS, _CHUNK, _ENTITIES = 50_000_000, 1_000_000, 200_000
+_CHUNK, _ENTITIES = 1_000_000, 200_000
+_POINTS = int(os.environ.get("MERIDIENNE_CLOUD_MILLIONS", "4")) * _CHUNK
 
 
 def _folder() -> Path:
@@ -87,6 +92,6 @@ def _drawing() -> Works:
 
 LINES = [
     Line("`reprojectdxf`, 200,000 entities", "", _drawing),
-    Line("`reprojectcloud`, 50,000,000 points, LAS", "laspy, pyproj", partial(_cloud, False)),
-    Line("`convertcloudheights`, 50,000,000 points, LAS", "laspy, pyproj", partial(_cloud, True)),
+    Line(f"`reprojectcloud`, {_POINTS:,} points, LAS", "laspy, pyproj", partial(_cloud, False)),
+    Line(f"`convertcloudheights`, {_POINTS:,} points, LAS", "laspy, pyproj", partial(_cloud, True)),
 ]

@@ -321,3 +321,10 @@ def test_the_input_is_never_overwritten(tmp_path):
     path = str(tmp_path / "in.dxf")
     _with_line().saveas(path)
     assert "overwrite" in refusal("reprojectdxf", INPUT=path, OUTPUT=path, **NTF)
+
+
+def test_a_drawing_in_which_nothing_can_move_is_not_given_back_as_converted(tmp_path):
+    tags = "0 SECTION 2 ENTITIES 0 POINT 10 600000,5 20 2200000,5 0 ENDSEC 0 EOF "
+    (path := tmp_path / "commas.dxf").write_text(tags.replace(" ", "\n"))
+    assert "comma" in refusal("reprojectdxf", INPUT=str(path), OUTPUT=f"{tmp_path}/out.dxf", **NTF)
+    assert list(tmp_path.iterdir()) == [path]
