@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
 
+from ...core.io.gettext_files import read_entries
 from ...core.messages import Message
 
 FOLDER = Path(__file__).resolve().parents[2] / "i18n"
-
-_STRINGS = r'((?:"(?:[^"\\\n]|\\.)*"\s*)+)'
-_ENTRY = re.compile(rf"^(#, fuzzy.*\n)?msgid {_STRINGS}msgstr {_STRINGS}", re.MULTILINE)
 
 
 def tr(template: str, /, **values: Any) -> str:
@@ -46,14 +41,3 @@ def language() -> str:
 def _catalogue(code: str) -> dict[str, str]:
     files = sorted((FOLDER / code).glob("*.po")) if code.isalpha() else []
     return dict(entry for path in files for entry in read_entries(path))
-
-
-def read_entries(path: Path) -> Iterator[tuple[str, str]]:
-    """English and translated text of each entry. A fuzzy entry counts as untranslated."""
-    for fuzzy, english, translated in _ENTRY.findall(path.read_text(encoding="utf-8-sig")):
-        if text := _joined(english):
-            yield text, "" if fuzzy else _joined(translated)
-
-
-def _joined(lines: str) -> str:
-    return "".join(json.loads(line) for line in lines.split("\n") if line.strip())

@@ -8,6 +8,7 @@ from ..datums import VerticalFrame
 from ..messages import Message
 from ..numerics.arrays import Array
 from .in_space import SpatialShift, height_effect, is_height
+from .shifts import Ntv2Shift, StandardShift
 from .steps import Transformation
 
 _SHARE_OF_ACCURACY = 0.2
@@ -18,34 +19,28 @@ class HeightWatch:
 
     def __init__(self, move: Transformation, heights: VerticalFrame | None) -> None:
         self._move, self._unit = move, heights.unit if heights else 1.0
-        flat = any(isinstance(step, SpatialShift) and not step.changes_z for step in move.steps)
-        self._unknown = flat and heights is None
+        self._known = heights is not None
+        self._gauge = _gauge(move, self._known)
         self._effect = self._height = 0.0
         self._absurd: float | None = None
 
     def watch(self, x: Array, y: Array, z: Array) -> None:
         """Take note of points that the transformation has accepted, in the source's units."""
-        if self._move.uses_z and not (usable := is_height(z * self._unit)).all():
-            self._absurd = float(z[~usable][0])
-        if self._unknown and (usable := is_height(z)).any():
-            highest = [np.argmax(np.where(usable, np.abs(z), -1.0))]
-            effect = height_effect(self._move, x[highest], y[highest], z[highest])
+        if not (self._gauge or self._move.uses_z):
+            return
+        metres = z * self._unit
+        usable = is_height(metres)
+        if self._move.uses_z and (absurd := ~usable & ~np.isnan(z)).any():
+            self._absurd = float(z[absurd][0])
+        if self._gauge and usable.any():
+            highest = [np.argmax(np.where(usable, np.abs(metres), -1.0))]
+            effect = height_effect(self._gauge, x[highest], y[highest], metres[highest])
             if effect > self._effect:
-                self._effect, self._height = effect, z[highest].item()
+                self._effect, self._height = effect, metres[highest].item()
 
     def cautions(self) -> list[Message]:
         """What the user must be warned of, once every point has been watched."""
-        cautions = []
-        if self._effect > _SHARE_OF_ACCURACY * self._move.accuracy:
-            cautions.append(
-                Message(
-                    "Nothing says what Z is, so the frame was changed at height 0. If Z is a "
-                    "height, the point at {height:.0f} m is {metres:.3f} m from its place. Say "
-                    "what Z holds (HEIGHT_KIND).",
-                    height=self._height,
-                    metres=self._effect,
-                )
-            )
+        cautions = [self._cost()] if self._effect > _SHARE_OF_ACCURACY * self._move.accuracy else []
         if self._absurd is not None:
             cautions.append(
                 Message(
@@ -55,3 +50,33 @@ class HeightWatch:
                 )
             )
         return cautions
+
+    def _cost(self) -> Message:
+        if self._known:
+            return Message(
+                "The NTv2 grid ignores heights, so the point at {height:.0f} m is {metres:.3f} m "
+                "from where GR3DF97A puts it.",
+                height=self._height,
+                metres=self._effect,
+            )
+        return Message(
+            "Nothing says what Z is, so the frame was changed at height 0. If Z is a "
+            "height, the point at {height:.0f} m is {metres:.3f} m from its place. Say "
+            "what Z holds (HEIGHT_KIND).",
+            height=self._height,
+            metres=self._effect,
+        )
+
+
+def _gauge(move: Transformation, known: bool) -> Transformation | None:
+    """Steps that show what the heights left aside by ``move`` are worth; None if there are none.
+
+    Known heights are left aside by the NTv2 grid, which the standard shift follows closely enough.
+    """
+    if not known:
+        flat = any(isinstance(step, SpatialShift) and not step.changes_z for step in move.steps)
+        return move if flat else None
+    steps = tuple(
+        StandardShift(*step.ends) if isinstance(step, Ntv2Shift) else step for step in move.steps
+    )
+    return Transformation(steps) if any(isinstance(s, Ntv2Shift) for s in move.steps) else None

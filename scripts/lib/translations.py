@@ -48,7 +48,7 @@ def source_strings() -> dict[str, list[str]]:
 def translated() -> dict[str, dict[str, str]]:
     """The entries of each file, by folder."""
     import_checkout()
-    from meridienne.algorithms.bridge.translation import read_entries
+    from meridienne.core.io.gettext_files import read_entries
 
     return {path.stem: dict(read_entries(path)) for path in sorted(FRENCH.glob("*.po"))}
 

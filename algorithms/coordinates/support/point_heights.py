@@ -5,13 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ....core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem, Transformation
-from ....core.frames.in_space import SpatialShift, height_effect, is_height
-from ....core.frames.shifts import Ntv2Shift, StandardShift
+from ....core.frames.shifts import Ntv2Shift
+from ....core.frames.unused_heights import HeightWatch
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ...bridge import parameters
@@ -20,8 +18,6 @@ from ...bridge.layer import Layer
 from ...bridge.run import Run
 from ...bridge.systems.foreign_frames import QgisShift
 from ...bridge.translation import tr
-
-_SHARE_OF_ACCURACY = 0.2
 
 
 def declare_kind_of_z() -> Any:
@@ -75,69 +71,16 @@ class UnusedHeights:
     """Watches the Z that a change of frame leaves aside, and warns if that may matter."""
 
     def __init__(self, layer: Layer, source: CoordinateSystem, move: Transformation) -> None:
-        self._run, self._move = layer.run, move
-        self._known = source.heights is not None
-        self._unit = source.heights.unit if source.heights else 1.0
+        self._run, self._watch = layer.run, HeightWatch(move, source.heights)
         self._has_heights = layer.has_z and not source.geocentric
-        self._gauge = _gauge(move, self._known)
-        self._effect = self._height = 0.0
-        self._absurd: float | None = None
         flat = any(isinstance(step, (Ntv2Shift, QgisShift)) for step in move.steps)
-        if flat and layer.has_z and self._known:
+        if flat and layer.has_z and source.heights is not None:
             self._run.say(Message("The NTv2 grid and QGIS's operations take points at height 0."))
 
     def watch(self, x: Array, y: Array, z: Array) -> None:
         """Take note of points that the transformation has accepted."""
-        if not (self._has_heights and (self._gauge or self._move.uses_z)):
-            return
-        metres = z * self._unit
-        usable = is_height(metres)
-        if self._move.uses_z and (absurd := ~usable & ~np.isnan(z)).any():
-            self._absurd = float(z[absurd][0])
-        if self._gauge and usable.any():
-            highest = [np.argmax(np.where(usable, np.abs(metres), -1.0))]
-            effect = height_effect(self._gauge, x[highest], y[highest], metres[highest])
-            if effect > self._effect:
-                self._effect, self._height = effect, metres[highest].item()
+        if self._has_heights:
+            self._watch.watch(x, y, z)
 
     def report(self) -> None:
-        if self._effect > _SHARE_OF_ACCURACY * self._move.accuracy:
-            self._run.warn(self._cost())
-        if self._absurd is not None:
-            self._run.warn(
-                Message(
-                    "Some values of Z, such as {value:g}, cannot be heights. Those points changed "
-                    "frame at height 0.",
-                    value=self._absurd,
-                )
-            )
-
-    def _cost(self) -> Message:
-        if self._known:
-            return Message(
-                "The NTv2 grid ignores heights, so the point at {height:.0f} m is {metres:.3f} m "
-                "from where GR3DF97A puts it.",
-                height=self._height,
-                metres=self._effect,
-            )
-        return Message(
-            "Nothing says what Z is, so the frame was changed at height 0. If Z is a "
-            "height, the point at {height:.0f} m is {metres:.3f} m from its place. Say "
-            "what Z holds (HEIGHT_KIND).",
-            height=self._height,
-            metres=self._effect,
-        )
-
-
-def _gauge(move: Transformation, known: bool) -> Transformation | None:
-    """Steps that show what the heights left aside by ``move`` are worth; None if there are none.
-
-    Known heights are left aside by the NTv2 grid, which the standard shift follows closely enough.
-    """
-    if not known:
-        flat = any(isinstance(step, SpatialShift) and not step.changes_z for step in move.steps)
-        return move if flat else None
-    steps = tuple(
-        StandardShift(*step.ends) if isinstance(step, Ntv2Shift) else step for step in move.steps
-    )
-    return Transformation(steps) if any(isinstance(s, Ntv2Shift) for s in move.steps) else None
+        self._run.warn(*self._watch.cautions())

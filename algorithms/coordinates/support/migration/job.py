@@ -201,7 +201,7 @@ class Job:
         if held := resulting_heights(source, target):
             marks[Z] = held
         layer: Any = SimpleNamespace(run=run, has_z=has_z)
-        move = Move(operation, with_z, marks, UnusedHeights(layer, operation))
+        move = Move(operation, with_z, marks, UnusedHeights(layer, source, operation))
         self.moves.append(move)
         if self.dry:
             x, y = sample()
