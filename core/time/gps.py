@@ -9,10 +9,19 @@ from numpy.typing import ArrayLike
 
 from ..messages import Message
 from ..numerics.arrays import Array
-from .scales import DAY, HOUR, LAST_YEAR, WEEK, TimeScale, convert_time, from_gps_week, gps_week
+from .scales import (
+    DAY,
+    HOUR,
+    LAST_YEAR,
+    LEAPS_KNOWN_UNTIL,
+    WEEK,
+    TimeScale,
+    convert_time,
+    from_gps_week,
+    gps_week,
+)
 
 _ORIGIN = datetime(1980, 1, 6)
-_LEAPS_KNOWN_UNTIL = "2026-06-28"  # As the table of ``scales`` says, after IERS Bulletin C.
 
 
 def gps_seconds(utc: ArrayLike) -> Array:
@@ -35,9 +44,9 @@ def leap_second_notes(seconds: float) -> tuple[Message, ...]:
     note = Message(
         "The table of leap seconds is known to hold until {date}. Any leap second since then "
         "shifts UTC times by 1 s.",
-        date=_LEAPS_KNOWN_UNTIL,
+        date=LEAPS_KNOWN_UNTIL,
     )
-    return (note,) if seconds > gps_seconds(_LEAPS_KNOWN_UNTIL) else ()
+    return (note,) if seconds > gps_seconds(LEAPS_KNOWN_UNTIL) else ()
 
 
 def from_calendar(text: str) -> float:

@@ -26,7 +26,8 @@ SECOND = np.timedelta64(10**9, "ns")
 J2000 = np.datetime64("2000-01-01T12", "ns")
 GPS_EPOCH = np.datetime64("1980-01-06", "ns")
 
-# No other leap second than those below comes before 28 June 2026 (IERS Bulletin C).
+#: No other leap second than those below comes before this date (IERS Bulletin C).
+LEAPS_KNOWN_UNTIL = "2026-06-28"
 # The months at whose start TAI − UTC became 11 s, 12 s and so on (IERS Bulletin C).
 _LEAPS = np.array(
     [
