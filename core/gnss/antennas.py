@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,8 @@ _FREQUENCIES = {
     "G": (("G01", "E01"), ("G02", "E07"), ("G05", "E05", "G02")),
     "E": (("E01", "G01"), ("E07", "G02"), ("E05", "G05", "G02")),
 }
-_NO_NAMES = ("", "UNKNOWN", "NONE", "UNKNOWN EXT", "-UNKNOWN-")
+# What converters write for a model that they do not know, with or without a radome after it.
+_NO_MODEL = re.compile(r"\W*(UNKNOWN.*|NONE( .*)?|N/A( .*)?)?")
 
 
 class Pattern(NamedTuple):
@@ -123,7 +125,7 @@ def antenna_pair(rover: str, base: str, calibrations: Calibrations | None) -> An
                 )
         if all(found.values()):
             return AntennaPair(found[rover], found[base], False, tuple(cautions))
-    doubtful = full_name(rover) != full_name(base) or rover.upper() in _NO_NAMES
+    doubtful = full_name(rover) != full_name(base) or bool(_NO_MODEL.fullmatch(rover.upper()))
     if doubtful:
         cautions.append(
             Message(

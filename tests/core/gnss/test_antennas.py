@@ -55,6 +55,9 @@ def test_relative_calibrations_and_other_files_are_refused(read):
         ("A", "B", False, True, 2),
         ("B", "B NONE", False, False, 2),
         ("", "", False, True, 2),
+        ("UNKNOWN NONE", "UNKNOWN NONE", False, True, 2),
+        ("-Unknown- NONE", "-Unknown- NONE", False, True, 2),
+        ("NONE NONE", "NONE NONE", False, True, 2),
     ],
 )
 def test_both_calibrations_are_applied_or_neither(read, rover, base, applied, doubtful, warnings):
