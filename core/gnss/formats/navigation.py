@@ -37,6 +37,8 @@ _LARGEST = {
 }
 _CLOCK_FOR_E5A = 0x102  # Galileo's data sources: F/NAV, or a clock for E1 and E5a.
 _EPHEMERIDES = ("LNAV", "INAV", "FNAV")  # Of RINEX 4's messages, those laid out as in RINEX 3.
+_MODERNISED = ("CNAV", "CNV2")  # GPS's other orbits, which are not read.
+_KLOBUCHAR = ("LNAV", "CNVX")  # GPS's ionosphere has one layout in both.
 
 _Lines = list[tuple[int, str]]
 
@@ -148,10 +150,14 @@ def _messages(source: Source) -> Iterator[_Lines]:
     for lines in _records(source, 3):
         if lines[0][1].startswith(">"):
             title = [*lines[0][1].split(), "", "", ""]
-            if title[1] == "ION" and title[2].startswith("G") and title[3] == "LNAV":
+            if title[1] == "ION" and title[2].startswith("G") and title[3] in _KLOBUCHAR:
                 yield lines
-        elif title[3] in _EPHEMERIDES or lines[0][1][0] not in SYSTEMS:
+            continue
+        if title[3] in _EPHEMERIDES or lines[0][1][0] not in SYSTEMS:
             yield lines
+        elif title[3] not in _MODERNISED:  # Its title is damaged or missing.
+            source.damaged(lines[0][0])
+        title = ["", "", "", ""]
 
 
 def _records(source: Source, margin: int) -> Iterator[_Lines]:

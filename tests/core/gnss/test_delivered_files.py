@@ -98,6 +98,24 @@ def test_rinex_4_messages_of_other_layouts_are_passed_over(tmp_path):
     assert (found.damage, found.records.size) == ((), 1)
 
 
+@pytest.mark.parametrize("title", [["> EPH G01 LNA"], ["> EPH G01"], []])
+def test_a_rinex_4_orbit_with_no_sound_title_is_named(tmp_path, title):
+    record = files.navigation_record(SATELLITES[0])
+    lines = [x.replace("3.04", "4.01") for x in files.navigation_header(ionosphere=False)]
+    lines += ["> EPH G01 LNAV", *record, "> EPH G01 CNAV", *record, record[-1], *title, *record]
+    found = read_navigation(files.saved(tmp_path / "4.rnx", lines))
+    assert (len(found.damage), found.records.size) == (1, 1)
+
+
+def test_rinex_4_gives_the_ionosphere_of_the_modernised_messages_too(tmp_path):
+    alpha, beta = (1e-8, 2e-8, -6e-8, -1e-7), (9e4, 1e5, -6e4, -5e5)
+    fields = ["2024 05 03 00 00 00", *(f"{value:19.12E}" for value in alpha + beta)]
+    lines = [x.replace("3.04", "4.01") for x in files.navigation_header(ionosphere=False)]
+    lines += ["> ION G01 CNVX", *("    " + "".join(fields[i : i + 4]) for i in (0, 4, 8))]
+    lines += ["> EPH G01 LNAV", *files.navigation_record(SATELLITES[0])]
+    assert read_navigation(files.saved(tmp_path / "4.rnx", lines)).ionosphere == (alpha, beta)
+
+
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
