@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import InputError
 from ...messages import Message
 from ...numerics.arrays import Array
 from ...numerics.progress import Progress, part_of, silent
@@ -20,14 +22,15 @@ from .differences import Receiver, single_differences
 from .error_model import UNKNOWN_ANTENNAS, ErrorModel
 from .fixing import resolved
 from .float_solution import FloatSolution, too_few_phases
-from .motion import require_still
+from .motion import Stay, require_one_place, require_still
 from .point_position import point_positions
 from .session import Base, matching_epochs, only_occupation
-from .slips import find_arcs, triple_difference_shift
+from .slips import find_arcs, triple_difference_shift, unbroken_stretches
 
 MAX_EPOCHS = 2880
 LONG = 100e3  # Metres.
 
+_MOST_STRETCHES = 6  # Each costs a solution.
 _SIMULTANEOUS = 0.025  # Seconds.
 _NOISY_CODE = 3.0  # Metres: the starting position must come even from a poor receiver.
 
@@ -103,7 +106,19 @@ def static_baseline(
     rise = float(place.height - geodetic(origin).height)
     model = ErrorModel(signals[0].length, rise, antennas.doubtful)
     numbers = [arc.numbers for arc in arcs]
-    solution = FloatSolution(signals, numbers, times, shift, model, part_of(progress, 0.5, 0.9))
+
+    def solve(kept: Sequence[Array], part: Progress) -> FloatSolution:
+        return FloatSolution(signals, kept, times, shift, model, part)
+
+    stays = []
+    for stretch in _compared(unbroken_stretches(signals, numbers)):
+        inside = np.isin(np.arange(times.size), stretch)[:, None]
+        with suppress(InputError):  # It may have too few phases to give a position.
+            alone = solve([np.where(inside, n, -1) for n in numbers], part_of(progress, 0.5, 0.5))
+            found = resolved(alone, position, min_ratio)
+            stays.append(Stay(times[stretch[0]], found.parameters[:3], found.covariance))
+    require_one_place(rover.name, stays)
+    solution = solve(numbers, part_of(progress, 0.5, 0.9))
     outcome = resolved(solution, position, min_ratio)
     unseen = local_rotation(place.lon, place.lat).T * UNKNOWN_ANTENNAS * antennas.doubtful
     result = Baseline(
@@ -122,6 +137,12 @@ def static_baseline(
         cautions=(),
     )
     return result._replace(cautions=(*_cautions(result, position, min_ratio), *antennas.cautions))
+
+
+def _compared(stretches: list[Array]) -> list[Array]:
+    """The longest, in the order of time; none if there is only one."""
+    longest = sorted(stretches, key=len, reverse=True)[:_MOST_STRETCHES]
+    return sorted(longest, key=min) if longest[1:] else []
 
 
 def _cautions(result: Baseline, position: Array, min_ratio: float) -> Iterator[Message]:

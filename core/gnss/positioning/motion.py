@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ _FEWEST_SATELLITES, _MOST_SLIPS = 5, 4
 _LEAST_LEAP, _STRETCH = 10.0, 5  # Metres between code positions; epochs in a median.
 
 
+class Stay(NamedTuple):
+    """The position that one stretch of epochs gives, in metres, from ``start`` in GPS seconds."""
+
+    start: float
+    position: Array
+    covariance: Array
+
+
 def require_still(name: str, signals: Sequence[Signal], times: Array, codes: Positions) -> None:
     """Refuse a rover that the phases show to move, or the codes if the phases are lost."""
     steps, unwatched = _steps(signals, times, codes)
@@ -29,12 +38,27 @@ def require_still(name: str, signals: Sequence[Signal], times: Array, codes: Pos
     leaps = [time for time in _leaps(codes)[:1] if (unwatched <= time).any()]
     found = [*steps[:1], *leaps]
     if found:
-        raise InputError(
-            "The antenna of {file} moves, or the base's does, at {time} (GPS time). Keep a period "
-            "in which both stand still (START, END).",
-            file=name,
-            time=calendar_text(min(found)),
-        )
+        raise _moves(name, min(found))
+
+
+def require_one_place(name: str, stays: Sequence[Stay]) -> None:
+    """Refuse a rover whose stretches of unbroken phase, in the order of time, disagree: one that
+    was set up again while it was off or covered, too near for the codes to tell."""
+    for rank, stay in enumerate(stays):
+        for earlier in stays[:rank]:
+            step = stay.position - earlier.position
+            squared = step @ np.linalg.solve(stay.covariance + earlier.covariance, step)
+            if squared > _SIGNIFICANT**2 and np.linalg.norm(step) > _LEAST_STEP:
+                raise _moves(name, stay.start)
+
+
+def _moves(name: str, time: float) -> InputError:
+    return InputError(
+        "The antenna of {file} moves, or the base's does, at {time} (GPS time). Keep a period "
+        "in which both stand still (START, END).",
+        file=name,
+        time=calendar_text(time),
+    )
 
 
 def _steps(signals: Sequence[Signal], times: Array, codes: Positions) -> tuple[Array, Array]:

@@ -62,6 +62,18 @@ def find_arcs(signal: Signal, shift: Array) -> Arcs:
     return Arcs(lasting_arcs(numbers, np.isfinite(signal.phase), shortest), int(slipped.sum()))
 
 
+def unbroken_stretches(signals: Sequence[Signal], arcs: Sequence[Array]) -> list[Array]:
+    """The runs of epochs that phases tie together. From one run to the next, fewer than four
+    satellites keep an arc, and so nothing says that the antenna stayed where it was."""
+    kept: dict[str, Array] = {}
+    for signal, numbers in zip(signals, arcs):
+        continued = (numbers[1:] == numbers[:-1]) & (numbers[1:] >= 0)
+        for name, column in zip(signal.satellites, continued.T):
+            kept[name] = kept.get(name, column) | column
+    breaks = np.flatnonzero(np.sum(list(kept.values()), axis=0) < 4) + 1
+    return [run for run in np.split(np.arange(len(arcs[0])), breaks) if run.size > 1]
+
+
 def lasting_arcs(numbers: Array, used: Array, shortest: int) -> Array:
     """Number again, from 0, the arcs that share ``shortest`` epochs with others; −1 elsewhere."""
     numbers = np.maximum(numbers, 0)

@@ -1,8 +1,12 @@
 """A sample of ``scripts/sweep-baselines``: FIXED is right, and deviations cover errors."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from meridienne.core import gnss
+from meridienne.core.errors import InputError
 from support import gnss_sessions as sessions
 from support.gnss_sessions import BASQUE, JAPANESE, real_session, simulated_session
 
@@ -35,3 +39,27 @@ def test_no_fix_is_wrong_under_simulated_travelling_waves(tmp_path, km, ppm, fix
     ]
     assert all(result.covered and not result.wrong for result in results)
     assert any(result.fixed for result in results) == fixes
+
+
+def _set_up_again(moved):
+    """Twenty minutes of the short pair. After ten, all phases are lost, and the antenna is
+    ``moved`` east, north and up, in metres, from where the file says."""
+    rover, base = map(gnss.read_observations, JAPANESE.paths[:2])
+    rover = rover.at(np.arange(20, 60))
+    lock = rover.measures.lock + (rover.row_epoch >= 20)[:, None]
+    offsets = rover.offsets - np.outer(np.arange(40) >= 20, moved)
+    rover = replace(rover, offsets=offsets, measures=rover.measures._replace(lock=lock))
+    orbits = gnss.read_navigation(JAPANESE.paths[2])
+    return gnss.static_baseline(rover, gnss.Base(base, JAPANESE.base), orbits)
+
+
+@pytest.mark.parametrize("moved", [(0.15, 0, 0), (0, 0, 0.25), (5, 3, 0)])
+def test_an_antenna_set_up_again_nearby_while_its_phases_are_lost_is_refused(moved):
+    with pytest.raises(InputError, match=r"moves.* at 2005-04-02 00:20:00"):
+        _set_up_again(moved)
+
+
+def test_phases_that_are_lost_under_a_still_antenna_do_no_harm():
+    line = _set_up_again((0, 0, 0))
+    assert line.fixed
+    assert np.linalg.norm(JAPANESE.error(line.vector)) < 0.02
