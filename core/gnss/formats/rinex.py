@@ -38,6 +38,7 @@ def label_of(line: str) -> str:
 
 def read_kind(source: Source) -> FileKind:
     """Read a RINEX file's version and type from its first lines."""
+    before = source.number
     compact = "CRINEX VERS" in source.first()
     try:
         line = source.take()
@@ -52,6 +53,13 @@ def read_kind(source: Source) -> FileKind:
             return FileKind(number(line[:9]), line[20:21].upper(), line[40:41].upper(), compact)
     except (ValueError, EOFError):
         source.damaged()
+    if before:
+        raise InputError(
+            "At line {line} of {file}, another file is joined, but its header cannot be read: the "
+            "file before it may be cut short. Give the files separately.",
+            line=before + 1,
+            file=source.name,
+        )
     raise InputError(
         "{file} is not a RINEX file: it does not start with a sound line “RINEX VERSION / TYPE”. "
         "Convert the receiver's own files to RINEX with its maker's program.",

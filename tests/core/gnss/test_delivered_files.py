@@ -46,6 +46,12 @@ def test_a_second_header_may_change_the_order_of_types(read):
     _same(found, read(files.observation_lines(BASE, FIRST | SECOND)))
 
 
+def test_a_file_joined_to_one_that_is_cut_short_is_refused_with_the_line(read):
+    first, second = (files.observation_lines(BASE, epochs) for epochs in (FIRST, SECOND))
+    with pytest.raises(InputError, match=f"At line {len(first)} of .* cut short"):
+        read([*first[:-1], first[-1][:30] + second[0], *second[1:]])
+
+
 def test_a_zip_gives_its_observations_or_its_orbits(read, tmp_path):
     members = {
         "recherche/121/pivo124b.24d.Z": files.lzw(files.text(files.compact_lines(BASE, SECOND))),
