@@ -46,6 +46,12 @@ def test_a_second_header_may_change_the_order_of_types(read):
     _same(found, read(files.observation_lines(BASE, FIRST | SECOND)))
 
 
+def test_a_file_joined_to_one_that_is_cut_short_is_refused_with_the_line(read):
+    first, second = (files.observation_lines(BASE, epochs) for epochs in (FIRST, SECOND))
+    with pytest.raises(InputError, match=f"At line {len(first)} of .* cut short"):
+        read([*first[:-1], first[-1][:30] + second[0], *second[1:]])
+
+
 def test_a_zip_gives_its_observations_or_its_orbits(read, tmp_path):
     members = {
         "recherche/121/pivo124b.24d.Z": files.lzw(files.text(files.compact_lines(BASE, SECOND))),
@@ -96,6 +102,24 @@ def test_rinex_4_messages_of_other_layouts_are_passed_over(tmp_path):
     lines += ["> EPH G01 CNAV", *record, record[-1], "> STO G01 LNAV", *record[1:3]]
     found = read_navigation(files.saved(tmp_path / "4.rnx", [*lines, "> EPH G01 LNAV", *record]))
     assert (found.damage, found.records.size) == ((), 1)
+
+
+@pytest.mark.parametrize("title", [["> EPH G01 LNA"], ["> EPH G01"], []])
+def test_a_rinex_4_orbit_with_no_sound_title_is_named(tmp_path, title):
+    record = files.navigation_record(SATELLITES[0])
+    lines = [x.replace("3.04", "4.01") for x in files.navigation_header(ionosphere=False)]
+    lines += ["> EPH G01 LNAV", *record, "> EPH G01 CNAV", *record, record[-1], *title, *record]
+    found = read_navigation(files.saved(tmp_path / "4.rnx", lines))
+    assert (len(found.damage), found.records.size) == (1, 1)
+
+
+def test_rinex_4_gives_the_ionosphere_of_the_modernised_messages_too(tmp_path):
+    alpha, beta = (1e-8, 2e-8, -6e-8, -1e-7), (9e4, 1e5, -6e4, -5e5)
+    fields = ["2024 05 03 00 00 00", *(f"{value:19.12E}" for value in alpha + beta)]
+    lines = [x.replace("3.04", "4.01") for x in files.navigation_header(ionosphere=False)]
+    lines += ["> ION G01 CNVX", *("    " + "".join(fields[i : i + 4]) for i in (0, 4, 8))]
+    lines += ["> EPH G01 LNAV", *files.navigation_record(SATELLITES[0])]
+    assert read_navigation(files.saved(tmp_path / "4.rnx", lines)).ionosphere == (alpha, beta)
 
 
 @pytest.mark.parametrize(
