@@ -23,7 +23,9 @@ def test_the_whole_interface_works_unloads_and_reloads(language, title, easting,
     profile.start_once(language)
     printed = profile.desktop(Path(__file__).with_name("desktop_visit.py"), language)
     seen = json.loads(printed.splitlines()[-1])
-    assert seen["early"] == ["meridienne.core.messages"]  # No geodesy, and so no grid.
+    assert seen["early"] == [
+        f"meridienne.core.{name}" for name in ("io", "io.gettext_files", "messages")
+    ]  # No geodesy, and so no grid.
     ids = {algorithm.ID for algorithm in algorithm_classes()}
     assert set(seen["titles"]) == ids
     assert title in seen["titles"]["drawgeodesic"]
