@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...core.errors import PointError
+from ...core.geodesics.paths import ranks
 from ...core.io import wkb
 from .batch import Batch
 from .layer import Layer
@@ -37,7 +38,7 @@ class Segments:
         counts = np.bincount(self.owner, minlength=len(batch))
         if not counts.all():
             raise PointError("It has no segment. Give it at least two vertices.", counts == 0)
-        self.rank = np.arange(self.owner.size) - (np.cumsum(counts) - counts)[self.owner] + 1
+        self.rank = ranks(counts) + 1
 
     def geometries(self, layer: Layer) -> list[bytes]:
         """Each segment as a line of ``segment_type(layer)``."""

@@ -214,10 +214,7 @@ class PostgisDraft(Draft):
     ) -> None:
         schema, self._casts = adapter.schema, adapter.values.casts
         self._final, self._marks = QgsDataSourceUri(destination.address), marks
-        if not self._final.schema():
-            self._final.setSchema(
-                postgis.execute(self._final, "SELECT current_schema()::text")[0][0]
-            )
+        self._final.setSchema(postgis.schema_of(self._final))
         self._uri, self._exporter = QgsDataSourceUri(self._final), None
         spatial = schema.wkb_type != QgsWkbTypes.Type.NoGeometry
         self._uri.setDataSource(

@@ -15,6 +15,8 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
+from ....core.io.columns import quoted
+
 # The same whichever host name, service or socket leads to the database.
 _DATABASE = "SELECT extract(epoch FROM pg_postmaster_start_time())::text || current_database()"
 _FULL_NAME = (
@@ -48,9 +50,9 @@ def execute(uri: QgsDataSourceUri, sql: str) -> list[list[Any]]:
         raise OSError(cause[1] if cause else "PostgreSQL") from error
 
 
-def quoted(name: str) -> str:
-    """A name as an SQL identifier."""
-    return '"{}"'.format(name.replace('"', '""'))
+def schema_of(uri: QgsDataSourceUri) -> str:
+    """The schema that a table is written in: its own, or else the server's default."""
+    return uri.schema() or execute(uri, "SELECT current_schema()::text")[0][0]
 
 
 def literal(text: str) -> str:
@@ -68,7 +70,7 @@ def relation(uri: QgsDataSourceUri) -> str:
 def identity(uri: QgsDataSourceUri) -> tuple[str, str]:
     """The database and the ``schema.table`` that writing to ``uri`` would replace."""
     try:
-        schema = uri.schema() or execute(uri, "SELECT current_schema()::text")[0][0]
+        schema = schema_of(uri)
         return execute(uri, _DATABASE)[0][0], f"{schema}.{uri.table()}"
     except OSError:  # Writing will fail too, and say why.
         return uri.connectionInfo(False), relation(uri)
