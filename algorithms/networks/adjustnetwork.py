@@ -98,6 +98,7 @@ class AdjustNetwork(Algorithm):
 
     def compute(self, run: Run) -> None:
         from ...core.networks.adjusting import adjust
+        from ...core.networks.faces import on_one_face
         from ...core.networks.model import VERTICAL, Kind, among
         from ...core.networks.planimetry import flattened
         from ...core.networks.spaces import Projected
@@ -109,7 +110,7 @@ class AdjustNetwork(Algorithm):
         from .support.sights import read_sights
 
         points = Points(run, plumb_lines=True)
-        rows = read_sights(Layer(run, "OBSERVATIONS"), points)
+        rows = on_one_face(read_sights(Layer(run, "OBSERVATIONS"), points).rows)
         space, given = chosen_space(points), points.xyz
         in_plan = run.choice("DIMENSION") == 1 or not among(rows, *VERTICAL).any()
         xyz = (

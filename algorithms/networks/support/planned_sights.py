@@ -32,7 +32,7 @@ def planned_sights(run: Run, points: Points) -> Array:
         columns = table.Columns(layer)
         ends = columns.find(table.STATION, "FROM_FIELD"), columns.find(table.TARGET, "TO_FIELD")
         if all(ends) and columns.find(TYPE, "TYPE_FIELD"):
-            return read_sights(layer, points, planned=True)
+            return read_sights(layer, points, planned=True).rows
         batch = layer.whole(MAX_OBSERVATIONS)
         if all(ends):
             batch = table.without_blank_rows(batch, *ends)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from ....core.angles import AngleUnit
 from ....core.errors import InputError, PointError
 from ....core.messages import Message
-from ....core.networks.faces import on_one_face
 from ....core.networks.model import ANGLES, MAX_OBSERVATIONS, Kind, observation_table, require_size
 from ....core.networks.vocabulary import AMBIGUOUS, KINDS, kind_of, word_of
 from ....core.numerics.arrays import Array
@@ -24,6 +24,13 @@ TYPE = "type kind nature typeobs observationtype"
 _VALUE = "value valeur val mesure measurement observation obs"
 _BACK = "back backsight bs arriere reference ref"
 _ROUND = "round tour set serie sequence setup"
+
+
+class Sightings(NamedTuple):
+    """Observations in the order of the book, each on its own face, and codes by ``source``."""
+
+    rows: Array
+    codes: Mapping[int, str]
 
 
 def measurement_fields(columns: Columns, kinds: Iterable[Kind] = KINDS) -> dict[Kind, str]:
@@ -47,7 +54,7 @@ def measurement_fields(columns: Columns, kinds: Iterable[Kind] = KINDS) -> dict[
     return fields
 
 
-def read_sights(layer: Layer, points: Points, planned: bool = False) -> Array:
+def read_sights(layer: Layer, points: Points, planned: bool = False) -> Sightings:
     """The observations. Those that are only ``planned`` have a type and need no value."""
     run, columns = layer.run, Columns(layer)
     unit = run.angle_unit()
@@ -91,7 +98,7 @@ def read_sights(layer: Layer, points: Points, planned: bool = False) -> Array:
             raise PointError("It has no value. Give it one, or remove it.", ~present.any(axis=1))
     require_size(0, int(present.sum()))
     columns.tell(Message("Observations"))
-    return rows[present] if planned else on_one_face(rows[present])
+    return Sightings(rows[present], {})
 
 
 def _kinds(batch: Batch, field: str) -> list[Kind | None]:
