@@ -9,7 +9,14 @@ import numpy as np
 
 from ..adjustment import Solution, solve
 from ..numerics.arrays import Array
-from ..numerics.similarity import ARC_SECOND, PPM, angles_of, opposite, rotation_matrix
+from ..numerics.similarity import (
+    ARC_SECOND,
+    PPM,
+    angles_of,
+    best_rotation,
+    opposite,
+    rotation_matrix,
+)
 from .helmert import SMALL_ANGLE, Convention, Helmert
 from .models import Model
 from .polynomial import Polynomial, powers, terms
@@ -111,8 +118,7 @@ def _closed_form(model: Model, before: Array, after: Array, weights: Array) -> A
     products[:size, :size] = (after * weights[:, None]).T @ before
     unknowns = np.zeros(4)
     if 1 in model.free:
-        left, _, right = np.linalg.svd(products)
-        unknowns[1:] = angles_of(left * [1, 1, np.linalg.det(left @ right)] @ right)
+        unknowns[1:] = angles_of(best_rotation(before, after * weights[:, None]))
     elif 3 in model.free:
         unknowns[3] = math.atan2(products[1, 0] - products[0, 1], products[0, 0] + products[1, 1])
     if 0 in model.free:

@@ -41,3 +41,11 @@ def angles_of(matrix: Array) -> Array:
 def opposite(angles: Array, exact: bool) -> Array:
     """The same rotation in the other convention. Large angles do more than change sign."""
     return angles_of(rotation_matrix(angles, True).T) if exact else -angles
+
+
+def best_rotation(before: Array, after: Array) -> Array:
+    """The rotation that takes centred rows of 1 to 3 coordinates nearest to others, by least
+    squares (Kabsch, 1976). Weights may be folded into either."""
+    left, _, right = np.linalg.svd(after.T @ before)
+    left[:, -1] *= np.sign(np.linalg.det(left @ right))  # Never a mirror.
+    return left @ right

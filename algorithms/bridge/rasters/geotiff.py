@@ -15,6 +15,7 @@ from ....core.errors import InputError
 from ....core.grids.lattice import Lattice, Window
 from ....core.grids.loader import HEIGHTS_TAG
 from ....core.heights.marks import Z, encoded
+from ....core.io.geotiff_storage import Storage
 from ....core.numerics.arrays import Array
 from ..gdal_access import crs_of_table, open_dataset, quiet
 from ..outputs.drafts import output_file, unwritable
@@ -22,7 +23,7 @@ from ..run import Run
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt, geotiff_wkt
 from .raster import flush
-from .storage import Storage
+from .storage import complete
 
 NO_DATA = -99999.0
 
@@ -90,7 +91,7 @@ def geotiff_path(
         first = path.parent.parent / "first.tif" if storage.needs_copy else path
         try:
             yield first
-            storage.complete(run, first, path, geotiff_wkt(crs), crs.coordinateEpoch())
+            complete(run, storage, first, path, geotiff_wkt(crs), crs.coordinateEpoch())
         except RuntimeError as error:
             run.check_cancelled()
             raise unwritable(name, str(error)) from error

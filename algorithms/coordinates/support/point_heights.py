@@ -8,6 +8,7 @@ from typing import Any
 from ....core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem, Transformation
+from ....core.frames.foreign import ForeignShift
 from ....core.frames.shifts import Ntv2Shift
 from ....core.frames.unused_heights import HeightWatch
 from ....core.messages import Message
@@ -16,7 +17,6 @@ from ...bridge import parameters
 from ...bridge.heights.kinds import declare_height_override
 from ...bridge.layer import Layer
 from ...bridge.run import Run
-from ...bridge.systems.foreign_frames import QgisShift
 from ...bridge.translation import tr
 
 
@@ -73,7 +73,7 @@ class UnusedHeights:
     def __init__(self, layer: Layer, source: CoordinateSystem, move: Transformation) -> None:
         self._run, self._watch = layer.run, HeightWatch(move, source.heights)
         self._has_heights = layer.has_z and not source.geocentric
-        flat = any(isinstance(step, (Ntv2Shift, QgisShift)) for step in move.steps)
+        flat = any(isinstance(step, (Ntv2Shift, ForeignShift)) for step in move.steps)
         if flat and layer.has_z and source.heights is not None:
             self._run.say(Message("The NTv2 grid and QGIS's operations take points at height 0."))
 

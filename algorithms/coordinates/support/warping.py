@@ -13,12 +13,13 @@ from ....core.datums import VerticalFrame
 from ....core.errors import InputError, PointError
 from ....core.frames import Transformation
 from ....core.grids.lattice import Lattice, Window
+from ....core.io.geotiff_storage import Storage
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ...bridge.gdal_access import quiet
 from ...bridge.rasters.geotiff import geotiff_path, set_crs, set_mark
 from ...bridge.rasters.raster import Raster
-from ...bridge.rasters.storage import Storage, storage_like
+from ...bridge.rasters.storage import storage_like
 from ...bridge.run import CancelledError, Run
 from ...bridge.systems.crs import definition_of
 from ...bridge.systems.planning import gdal_pipeline
