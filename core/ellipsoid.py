@@ -16,6 +16,8 @@ from .numerics.arrays import Array, blockwise, require_finite, require_positions
 __all__ = ["CLARKE_1880_IGN", "GRS80", "INTERNATIONAL_1924", "WGS84", "Ellipsoid"]
 
 MAX_FLATTENING = 0.02
+#: In metres, of the sphere that stands for the Earth in refraction.
+MEAN_RADIUS = 6_371_000.0
 
 
 class Geocentric(NamedTuple):

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..angles import to_degrees, to_radians
+from ..ellipsoid import MEAN_RADIUS
 from ..errors import PointError
 from ..numerics.arrays import Array, blockwise, require_finite
 from .weather import KELVIN, LAPSE_RATE, MEAN_HUMIDITY, STANDARD_HPA, Weather, require_weather
@@ -20,7 +21,6 @@ _WAVELENGTH_UM = 0.55
 _TROPOPAUSE_HPA = 226.3
 _METRES_PER_KELVIN = 29.27  # The scale height of dry air over its temperature.
 _SCALE_HEIGHTS = 12  # Where the air is taken to end, above the tropopause.
-_EARTH_RADIUS = 6_371_000.0
 _NODES = 12
 
 
@@ -98,7 +98,7 @@ class _Air:
         height = [fraction * tropopause, tropopause + fraction * _SCALE_HEIGHTS * scale_height]
         index = 1 + np.vstack([low, high])
         self._steps = np.vstack(fall) / index  # −dn / n.
-        self._growth = index / (1 + ground) * (1 + np.vstack(height) / _EARTH_RADIUS)  # Of n r.
+        self._growth = index / (1 + ground) * (1 + np.vstack(height) / MEAN_RADIUS)  # Of n r.
 
     def bending(self, zenith: Array) -> Array:
         sin = np.sin(to_radians(zenith))

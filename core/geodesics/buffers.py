@@ -15,6 +15,7 @@ from ..errors import PointError
 from ..numerics.arrays import Array
 from .direct_problem import direct
 from .legs import Legs
+from .paths import lasts
 from .routes import Curve, Routes, routes_through
 
 MIN_DISTANCE_M = 0.001
@@ -79,7 +80,7 @@ def tiles(ellipsoid: Ellipsoid, legs: Legs, distance: Array, tolerance: float) -
     lon, lat, azimuth = np.where(at_start, *(np.array(end)[:, leg] for end in ends))
     rim = direct(ellipsoid, lon, lat, azimuth + angle, distance[leg])
     sizes = np.bincount(leg)
-    last = np.cumsum(sizes) - 1
+    last = lasts(sizes)
     rim.lon[last], rim.lat[last] = rim.lon[last + 1 - sizes], rim.lat[last + 1 - sizes]
     closed = np.full(sizes.size, True)
     return routes_through(ellipsoid, Curve.GEODESIC, rim.lon, rim.lat, sizes, closed)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numerics.arrays import Array
 from .clairaut import next_vertex
-from .paths import ranks
+from .paths import lasts, ranks
 from .records import Destination
 from .routes import Curve, Routes
 from .tracing import require_few_vertices
@@ -32,7 +32,7 @@ def spaced_points(lines: Routes, spacing: float) -> Landmarks:
     require_few_vertices(counts)
     sizes = counts.astype(np.intp)
     line, chainage = np.repeat(np.arange(sizes.size), sizes), ranks(sizes) * float(spacing)
-    chainage[np.cumsum(sizes) - 1] = length
+    chainage[lasts(sizes)] = length
     return Landmarks(line, chainage, lines.along(lines.first[line], chainage))
 
 

@@ -22,12 +22,12 @@ class Paths(NamedTuple):
     @property
     def first(self) -> Array:
         """The index of each path's first row."""
-        return np.cumsum(self.sizes) - self.sizes
+        return firsts(self.sizes)
 
     @property
     def last(self) -> Array:
         """The index of each path's last row."""
-        return np.cumsum(self.sizes) - 1
+        return lasts(self.sizes)
 
     def split(self) -> list[Array]:
         """The rows of each path."""
@@ -52,6 +52,16 @@ class Paths(NamedTuple):
         return Paths(np.insert(self.rows, after + 1, rows, axis=0), self.sizes + gained, self.owner)
 
 
+def firsts(sizes: Array) -> Array:
+    """The index of the first item of each of some groups laid end to end."""
+    return np.cumsum(sizes) - sizes
+
+
+def lasts(sizes: Array) -> Array:
+    """The index of the last item of each of some groups laid end to end."""
+    return np.cumsum(sizes) - 1
+
+
 def ranks(sizes: Array) -> Array:
     """0, 1, 2… within each of some groups laid end to end."""
-    return np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return np.arange(sizes.sum()) - np.repeat(firsts(sizes), sizes)

@@ -13,7 +13,7 @@ import numpy as np
 from ..angles import to_radians, wrap_longitude
 from ..ellipsoid import Ellipsoid
 from ..numerics.arrays import Array
-from .paths import Paths, ranks
+from .paths import Paths, firsts, ranks
 from .records import Destination
 
 Follow = Callable[[Array], Destination]
@@ -68,7 +68,7 @@ def subdivided(paths: Paths, follow: Follow, pieces_for: Callable[[Paths, Array]
         added = pieces - 1
         before, fraction = np.repeat(starts, added), (ranks(added) + 1) / np.repeat(pieces, added)
         paths = paths.inserted(before, _between(paths, follow, before, fraction))
-        starts = np.repeat(starts + np.cumsum(added) - added, pieces) + ranks(pieces)
+        starts = np.repeat(starts + firsts(added), pieces) + ranks(pieces)
     return paths
 
 

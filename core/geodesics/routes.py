@@ -18,6 +18,7 @@ from ..numerics.arrays import Array, blockwise, require_positions
 from .cutting import ON_EDGE
 from .direct_problem import Departure, arrive, departure, unrolled_direct
 from .inverse_problem import inverse
+from .paths import firsts, lasts
 from .records import Course, Destination
 from .rhumb import rhumb_inverse, unrolled_rhumb_direct
 
@@ -56,12 +57,12 @@ class Routes:
     @cached_property
     def first(self) -> Array:
         """The index of each route's first item."""
-        return np.cumsum(self.sizes) - self.sizes
+        return firsts(self.sizes)
 
     @cached_property
     def last(self) -> Array:
         """The index of each route's last item."""
-        return np.cumsum(self.sizes) - 1
+        return lasts(self.sizes)
 
     @cached_property
     def departures(self) -> Departure:
@@ -112,7 +113,7 @@ def routes_through(
 ) -> Routes:
     """The shortest legs between given vertices. A ``closed`` route ends where it starts."""
     require_positions(lon, lat)
-    last = np.cumsum(sizes) - 1
+    last = lasts(sizes)
     first, following = last + 1 - sizes, np.arange(1, lon.size + 1)
     following[last] = last
     leaving, arriving = _meridians(wrap_longitude(lon), lat, following)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..numerics.arrays import Array
 from .cutting import ON_EDGE
-from .paths import Paths
+from .paths import Paths, lasts
 
 _CORNERS = np.array([0.0, 180, 540, 720, 1080])
 _CORNER_LON = np.array([180.0, 180, -180, -180, 180])
@@ -90,7 +90,7 @@ def _polygons(pieces: list[Array], ring: Array, south: Array, centre: float) -> 
 
 def _arcs(rows: Array, side: Array, sizes: list[int]) -> list[Array]:
     """The stretches of a ring from the edge to the edge, without those that run along it."""
-    jumps = set((np.cumsum(sizes) - 1).tolist())
+    jumps = set(lasts(sizes).tolist())
     stops = np.flatnonzero(side).tolist()
     arcs = [
         rows[start : end + 1]

@@ -14,7 +14,7 @@ from ..latitudes import meridian_arc
 from ..numerics.arrays import Array
 from .cutting import cut_paths
 from .inverse_problem import inverse
-from .paths import Paths, ranks
+from .paths import Paths, firsts, ranks
 from .refining import Tolerance, on_curve, pieces_within, subdivided
 from .routes import Curve, Routes, routes_between, routes_from
 
@@ -128,7 +128,7 @@ def _in_equal_pieces(routes: Routes, pieces: Array) -> Paths:
     turning = np.flatnonzero(routes.turn)
     if not turning.size:
         return paths
-    own = (np.cumsum(pieces) - pieces)[turning]
+    own = firsts(pieces)[turning]
     arrivals = rows[own]
     arrivals[:, 0] -= routes.turn[turning]
     return paths.inserted(own - 1, arrivals)

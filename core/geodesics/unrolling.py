@@ -11,7 +11,7 @@ from ..frames import CoordinateSystem
 from ..io.wkb import Vertices
 from ..numerics.arrays import Array, blockwise
 from ..projections.edges import has_edge
-from .paths import Paths
+from .paths import Paths, firsts
 
 #: The centroid in the plane of a geometry in WKB, or NaN.
 Centroid = Callable[[bytes], tuple[float, float]]
@@ -21,7 +21,7 @@ _NARROW_M = 1e6  # No map is narrower at the latitudes where people work in it.
 
 def wide_geometries(vertices: Vertices, system: CoordinateSystem) -> Array:
     """The indices of those that may lie on both sides of the map's edge. None may be empty."""
-    first = np.cumsum(vertices.counts) - vertices.counts
+    first = firsts(vertices.counts)
     with np.errstate(all="ignore"):
         width = np.maximum.reduceat(vertices.x, first) - np.minimum.reduceat(vertices.x, first)
     least = _NARROW_M if system.projection else 180

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ..angles import to_degrees
+from ..ellipsoid import MEAN_RADIUS
 from ..numerics.arrays import Array
 
 REFRACTION = 0.13  # Gauss's coefficient: the Earth's radius over the ray's.
-MEAN_RADIUS = 6_371_000.0
 
 
 def refraction_angle(coefficient: float, distance: Array, radius: Array | float) -> Array:

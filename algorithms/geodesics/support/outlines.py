@@ -12,6 +12,7 @@ from ....core.ellipsoid import Ellipsoid
 from ....core.errors import PointError
 from ....core.frames import Transformation
 from ....core.geodesics.measures import wide_rings
+from ....core.geodesics.paths import lasts
 from ....core.geodesics.routes import Curve, Routes, routes_through
 from ....core.io import wkb
 from ....core.messages import Message
@@ -45,7 +46,7 @@ class Outlines:
             pairs = zip(batch.geometries, curved)
             vertices = wkb.Vertices([_straight(g, sag or 1) if bent else g for g, bent in pairs])
         _, sizes, code, ring = (column[vertices.runs.size > 0] for column in vertices.runs)
-        last = np.cumsum(sizes) - 1
+        last = lasts(sizes)
         first = last + 1 - sizes
         self.feature, kind = vertices.owner[first], code % 1000
         with batch.errors_by_feature(self.feature):
