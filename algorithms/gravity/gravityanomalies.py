@@ -11,6 +11,7 @@ from ...core.gravity import gravity_anomalies, gravity_disturbance, marine_anoma
 from ...core.gravity.anomalies import CRUST_DENSITY, SEA_DENSITY, require_density
 from ...core.gravity.terrain import require_radius, terrain_correction
 from ...core.messages import Message
+from ...core.numerics.arrays import Array
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
@@ -20,7 +21,7 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
 from .support import stations
-from .support.ground import chosen_ground
+from .support.ground import Reader, chosen_ground
 
 _USUAL_RADIUS_M = 20_000.0
 _LOWEST_POLDER_M = -10.0
@@ -155,6 +156,8 @@ class GravityAnomalies(Algorithm):
         if ground is not None:
             require_radius(radius)
             run.say(Message("Terrain corrections within {radius:g} m.", radius=radius))
+            if run.raw("BELOW_SEA") is None:
+                ground = _warning_of_depths(run, ground)
 
         def add_anomalies(batch: Batch) -> Result:
             (lon, lat), gravity, altitude = locate(batch), batch.numbers(field), altitudes(batch)
@@ -189,3 +192,19 @@ class GravityAnomalies(Algorithm):
                 Field("bouguer_c", tr("Complete Bouguer anomaly (mGal)")),
             ]
         stream(layer, add_anomalies, fields)
+
+
+def _warning_of_depths(run: Run, ground: Reader) -> Reader:
+    def read(lon: Array, lat: Array) -> Array:
+        altitudes = ground(lon, lat)
+        if (altitudes < _LOWEST_POLDER_M).any():
+            run.warn(
+                Message(
+                    "The DEM goes below −10 m near some stations, and is taken as dry land. If "
+                    "that is a sea floor, it counts up to 60 % too much in the terrain "
+                    "correction. Say which it is (BELOW_SEA)."
+                )
+            )
+        return altitudes
+
+    return read

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ...core.datums import MAX_GEOID_M
 from ...core.errors import CrsError, InputError
 from ...core.frames import CoordinateSystem
 from ...core.frames.planning import geoid_frame
 from ...core.gravity import quasigeoid_separation
 from ...core.gravity.anomalies import MAX_ANOMALY_MGAL, free_air_from_bouguer
-from ...core.grids.loader import GEOID_BAND, GEOID_TYPE
+from ...core.grids.loader import GEOID_BAND
 from ...core.messages import Message
 from ...core.numerics.arrays import Array, where_possible
 from ..bridge import parameters
@@ -24,10 +25,14 @@ from ..bridge.run import Run
 from ..bridge.systems.local import is_undefined
 from ..bridge.systems.planning import plan, recognise_and_log
 from ..bridge.translation import tr
-from .support.geoid_rasters import colour, mark_as_geoid
+from .support.geoid_rasters import (
+    colour,
+    gravity_raster,
+    is_quasigeoid,
+    mark_as_geoid,
+    mark_surface,
+)
 from .support.ground import Places, Reader, ground_reader, raster_reader
-
-_HIGHEST_GEOID_M = 120.0
 
 
 class Quasigeoid(Algorithm):
@@ -57,7 +62,7 @@ class Quasigeoid(Algorithm):
         yield parameters.choice(
             "DIRECTION",
             tr("Conversion"),
-            tr("A raster does not say which of the two it is."),
+            tr("Most rasters do not say which of the two they are."),
             [tr("Geoid to quasigeoid"), tr("Quasigeoid to geoid")],
         )
         yield parameters.raster(
@@ -79,6 +84,13 @@ class Quasigeoid(Algorithm):
 
     def compute(self, run: Run) -> None:
         source, sign = Raster(run), -1 if run.choice("DIRECTION") else 1
+        if is_quasigeoid(source) == (sign > 0):
+            run.warn(
+                Message(
+                    "According to its file, the raster INPUT is already what this conversion "
+                    "gives, so the correction is counted twice. Check the conversion (DIRECTION)."
+                )
+            )
         (crs, system), lattice = source.georeference(), source.lattice
         here = CoordinateSystem.geographic(geoid_frame(system.frame))
         locate = plan(system.horizontal, here, lattice.sample, check_area=False)
@@ -93,8 +105,9 @@ class Quasigeoid(Algorithm):
             if sign > 0
             else Message("The quasigeoid is turned into a geoid, by the Bouguer anomalies.")
         )
-        lost, low, high = 0, math.inf, -math.inf
+        lost, moved, low, high = 0, False, math.inf, -math.inf
         with output_raster(run, "OUTPUT", lattice, crs, [GEOID_BAND]) as writer:
+            mark_surface(writer, quasigeoid=sign > 0)
             if system.projection is None:
                 mark_as_geoid(writer)
             for window in lattice.windows(run.progress):
@@ -102,7 +115,9 @@ class Quasigeoid(Algorithm):
                 _require_geoid(values)
                 known = ~np.isnan(values)
                 x, y = (axis[known] for axis in lattice.centres(window))
-                values[known] += sign * separation(*where_possible(locate, x, y, results=2))
+                change = separation(*where_possible(locate, x, y, results=2))
+                values[known] += sign * change
+                moved = moved or bool(np.nan_to_num(change).any())
                 writer.write(window, values)
                 done = values[~np.isnan(values)]
                 lost += x.size - done.size
@@ -112,6 +127,13 @@ class Quasigeoid(Algorithm):
                     "No cell has a geoid height, an altitude and an anomaly. Check that the three "
                     "rasters overlap."
                 )
+        if not moved:
+            run.warn(
+                Message(
+                    "No cell has changed, as at sea. Check that the altitudes (DEM) and the "
+                    "anomalies (ANOMALIES) are not exchanged."
+                )
+            )
         if lost:
             run.warn(
                 Message(
@@ -122,7 +144,7 @@ class Quasigeoid(Algorithm):
 
 
 def _require_geoid(values: Array) -> None:
-    absurd = np.abs(values) > _HIGHEST_GEOID_M
+    absurd = np.abs(values) > MAX_GEOID_M
     if absurd.any():
         raise InputError(
             "The raster INPUT holds {value:g}, which is no geoid height in metres. Check its unit "
@@ -131,15 +153,23 @@ def _require_geoid(values: Array) -> None:
         )
 
 
+def _as_anomalies(pixels: Array) -> Array:
+    if (np.abs(pixels) > MAX_ANOMALY_MGAL).any():
+        raise InputError(
+            "The raster ANOMALIES holds values that are not likely in mGal. Check its unit and "
+            "its no-data value."
+        )
+    return pixels
+
+
 def _separation(run: Run, here: CoordinateSystem, places: Places) -> Reader:
     """ζ − N, or NaN, at longitudes and latitudes."""
-    ground, raster = ground_reader(run, here, places), Raster(run, "ANOMALIES")
+    ground, raster = ground_reader(run, here, places), gravity_raster(run, "ANOMALIES")
     if is_undefined(raster.crs):
         raise CrsError("The raster ANOMALIES has no CRS. Assign it one.")
-    if raster.dataset.GetMetadataItem("TYPE") == GEOID_TYPE:
-        raise InputError("The raster ANOMALIES is a geoid grid. Give gravity anomalies, in mGal.")
     system = recognise_and_log(run, Message("Gravity anomalies (mGal)"), raster.crs)
-    read, free_air = raster_reader(raster, system, here, places), run.choice("ANOMALY_KIND") == 1
+    read = raster_reader(raster, system, here, places, _as_anomalies)
+    free_air = run.choice("ANOMALY_KIND") == 1
     run.say(
         Message("The anomalies are taken as free-air ones, and reduced with 2670 kg/m³.")
         if free_air
@@ -148,11 +178,6 @@ def _separation(run: Run, here: CoordinateSystem, places: Places) -> Reader:
 
     def separation(lon: Array, lat: Array) -> Array:
         altitude, anomaly = ground(lon, lat), read(lon, lat)
-        if (np.abs(anomaly) > MAX_ANOMALY_MGAL).any():
-            raise InputError(
-                "The raster ANOMALIES holds values that are not likely in mGal. Check its unit and "
-                "its no-data value."
-            )
         if not free_air:
             anomaly = free_air_from_bouguer(anomaly, altitude)
         found = quasigeoid_separation(np.nan_to_num(lat), altitude, anomaly)

@@ -15,7 +15,6 @@ from ...core.frames.planning import geoid_frame
 from ...core.gravity import RegionalGeoid, stokes_geoid
 from ...core.gravity.stokes import ENOUGH_COVERAGE, MAX_CELLS, Relief
 from ...core.grids import Grid
-from ...core.grids.loader import GEOID_TYPE
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.numerics.progress import part_of
@@ -24,8 +23,9 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.rasters.raster import Raster
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from .support.geoid_rasters import write_geoid
+from .support.geoid_rasters import gravity_raster, write_geoid
 from .support.global_model import READING, chosen_global_model, declare_global_model
+from .support.ground import as_ground
 
 _LARGE_MEAN_MGAL = 15.0
 
@@ -120,10 +120,8 @@ class StokesGeoid(Algorithm):
         )
 
     def compute(self, run: Run) -> None:
-        source, cap = Raster(run), run.number("CAP")
+        source, cap = gravity_raster(run, "INPUT"), run.number("CAP")
         system = _geographic(source)
-        if source.dataset.GetMetadataItem("TYPE") == GEOID_TYPE:
-            raise InputError("The raster INPUT is a geoid grid. Give gravity anomalies, in mGal.")
         anomalies = _grid(source)
         terrain, altitudes = (_alongside(run, name, source) for name in ("TERRAIN", "ALTITUDES"))
         model = chosen_global_model(run)
@@ -147,8 +145,12 @@ class StokesGeoid(Algorithm):
                 )
             )
         _tell_residuals(run, geoid)
+        quasigeoid = relief in (Relief.HELMERT_QUASIGEOID, Relief.MOLODENSKY)
         write_geoid(
-            run, replace(anomalies, values=_trimmed(run, geoid)), geoid_frame(system.frame).crs
+            run,
+            replace(anomalies, values=_trimmed(run, geoid)),
+            geoid_frame(system.frame).crs,
+            None if altitudes is None else quasigeoid,
         )
 
 
@@ -179,7 +181,7 @@ def _grid(raster: Raster) -> Grid:
 def _alongside(run: Run, name: str, source: Raster) -> Array | None:
     if run.raw(name) is None:
         return None
-    raster = Raster(run, name)
+    raster = gravity_raster(run, name) if name == "TERRAIN" else Raster(run, name)
     ours, theirs = source.lattice, raster.lattice
     if ours[:2] != theirs[:2] or not np.allclose(ours.transform, theirs.transform, 1e-6, 1e-9):
         raise InputError(
@@ -187,8 +189,10 @@ def _alongside(run: Run, name: str, source: Raster) -> Array | None:
             "first.",
             name=name,
         )
-    scale = raster.heights().require(run, altitudes=True).scale if name == "ALTITUDES" else 1
-    return _grid(raster).values[0] * scale
+    values = _grid(raster).values[0]
+    if name == "TERRAIN":
+        return values
+    return as_ground(raster, values, raster.heights().require(run, altitudes=True).scale)
 
 
 def _tell_relief(run: Run, relief: Relief, has_terrain: bool, has_altitudes: bool) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -14,15 +16,20 @@ from ....core.errors import InputError
 from ....core.grids import Grid
 from ....core.grids.lattice import Lattice
 from ....core.grids.loader import GEOID_BAND, GEOID_TYPE
+from ....core.heights.catalogue import IGN69, IGN78
+from ....core.messages import Message
 from ...bridge.outputs import styles
 from ...bridge.outputs.loading import when_loaded
 from ...bridge.outputs.report import number
 from ...bridge.rasters.geotiff import RasterWriter, output_raster
+from ...bridge.rasters.raster import Raster
 from ...bridge.run import Run
 from ...bridge.systems.qgis_operation import box_of
 
 # Apart from the colours of the residuals that are drawn over it.
 _RAMP = ("#fffbea", "#eadfc0", "#c4b5b0", "#94849e", "#5e5178")
+_SURFACE_TAG = "MERIDIENNE_SURFACE"
+_MGAL = re.compile(r"m(illi)? ?gal|[-−]0?5|⁻⁵", re.IGNORECASE)  # Or 1e-5 m/s², however written.
 
 
 def chosen_area(run: Run, default_crs: QgsCoordinateReferenceSystem) -> Area | None:
@@ -57,7 +64,44 @@ def mark_as_geoid(writer: RasterWriter) -> None:
     writer.dataset.GetRasterBand(1).SetUnitType("metre")
 
 
-def write_geoid(run: Run, grid: Grid, crs: str) -> None:
+def mark_surface(writer: RasterWriter, quasigeoid: bool) -> None:
+    writer.dataset.SetMetadataItem(_SURFACE_TAG, "quasigeoid" if quasigeoid else "geoid")
+
+
+def is_geoid(raster: Raster) -> bool:
+    """Whether it has the tag of a geoid grid, or a quasigeoid's."""
+    return bool(raster.dataset.GetMetadataItem("TYPE") == GEOID_TYPE)
+
+
+def is_quasigeoid(raster: Raster) -> bool | None:
+    """By our mark, or by the normal altitudes that a grid of PROJ leads to; None if unknown."""
+    tag = raster.dataset.GetMetadataItem
+    if f"EPSG:{tag('target_crs_epsg_code')}" in (*IGN69.codes, *IGN78.codes):
+        return True
+    return {"quasigeoid": True, "geoid": False}.get(tag(_SURFACE_TAG))
+
+
+def gravity_raster(run: Run, name: str) -> Raster:
+    """The raster of a parameter in mGal, checked against what its file says it holds."""
+    raster = Raster(run, name)
+    if is_geoid(raster):
+        raise InputError(
+            "The raster {name} is a geoid grid. Give gravity anomalies, in mGal.", name=name
+        )
+    unit = raster.dataset.GetRasterBand(1).GetUnitType().strip()
+    if unit and not _MGAL.search(unit):
+        run.warn(
+            Message(
+                "The raster {name} says that its unit is “{unit}”, but it is read in mGal. Check "
+                "that it is the right raster, and convert it if need be.",
+                name=name,
+                unit=unit,
+            )
+        )
+    return raster
+
+
+def write_geoid(run: Run, grid: Grid, crs: str, quasigeoid: bool | None = None) -> None:
     """``OUTPUT``, as a GeoTIFF that serves as ``GRID`` here and in PROJ's vgridshift."""
     values = grid.values[0, ::-1]
     left, top = grid.west - grid.lon_step / 2, grid.area.north + grid.lat_step / 2
@@ -66,6 +110,8 @@ def write_geoid(run: Run, grid: Grid, crs: str) -> None:
     frame = QgsCoordinateReferenceSystem(crs)
     with output_raster(run, "OUTPUT", lattice, frame, [GEOID_BAND]) as writer:
         mark_as_geoid(writer)
+        if quasigeoid is not None:
+            mark_surface(writer, quasigeoid)
         writer.dataset.SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", " ".join(run.lines))
         writer.write(lattice.whole, values)
     colour(run, "OUTPUT", float(np.nanmin(values)), float(np.nanmax(values)), " m")

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ....core.datums import MAX_GROUND_M
 from ....core.errors import InputError, OutsideGridError, PointError
 from ....core.frames import Transformation
+from ....core.heights.ground import is_not_ground
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ...bridge.heights.geoids import Conversion
@@ -19,7 +19,6 @@ from ...bridge.run import Run
 from ...bridge.translation import tr
 
 _ALPHA = 6  # GDAL's GCI_AlphaBand.
-_USUAL_NO_DATA = -9999.0
 
 
 def convert_elevations(
@@ -82,9 +81,7 @@ def chosen_band(run: Run, raster: Raster) -> int:
 
 
 def _require_heights(heights: Array, scale: float, declared: bool) -> None:
-    wrong = np.abs(heights * scale) > MAX_GROUND_M
-    if not declared:
-        wrong |= heights == _USUAL_NO_DATA
+    wrong = is_not_ground(heights, scale, declared)
     if wrong.any():
         raise PointError(
             "{value:.10g} is not a height in metres. If it stands for no data, say so in the "

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from pyproj import Transformer
 
 from support.cases.quasigeoid import quasigeoid
 from support.gravity import read_raster, write_raster
 from support.layers import Log, refusal, run
+from support.reference import shared
 
 
 def _gamma(lat):
@@ -56,3 +58,55 @@ def test_the_sea_needs_no_anomaly_and_gaps_are_told(tmp_path, geoid_west, dem_we
 def test_a_wrong_raster_is_refused(tmp_path, name, value, west, epsg, cause):
     wrong = write_raster(tmp_path / "wrong.tif", np.full((30, 40), value), west, 48, 0.1, epsg)
     assert cause in refusal("quasigeoid", **quasigeoid(tmp_path) | {name: wrong})
+
+
+def _edited(path, edit):
+    dataset = gdal.Open(path, gdal.GA_Update)
+    edit(dataset.GetRasterBand(1))
+    dataset.FlushCache()
+
+
+def _warnings(**options):
+    log = Log()
+    run("quasigeoid", log, **options)
+    return " ".join(log.warnings)
+
+
+def test_converting_twice_is_warned_of_and_the_way_back_is_not(tmp_path):
+    options = quasigeoid(tmp_path)
+    for direction in (0, 1):
+        once = options | {"INPUT": run("quasigeoid", DIRECTION=direction, **options)["OUTPUT"]}
+        assert "counted twice" in _warnings(DIRECTION=direction, **once)
+        assert not _warnings(DIRECTION=1 - direction, **once)
+
+
+def test_raf20_is_known_to_be_a_quasigeoid(tmp_path):
+    options = quasigeoid(tmp_path) | {"INPUT": str(shared("grids/fr_ign_RAF20.tif"))}
+    assert "counted twice" in _warnings(**options)
+    assert "counted twice" not in _warnings(DIRECTION=1, **options)
+    assert "DEM is a geoid grid" in refusal("quasigeoid", **options | {"DEM": options["INPUT"]})
+
+
+@pytest.mark.parametrize(
+    ("unit", "sound"),
+    [("m/s2", False), ("metre", False), ("mGal", True), ("milligals", True), ("1e-5 m s-2", True)],
+)
+def test_anomalies_in_another_unit_are_warned_of(tmp_path, unit, sound):
+    options = quasigeoid(tmp_path)
+    _edited(options["ANOMALIES"], lambda band: band.SetUnitType(unit))
+    assert (f"“{unit}”" not in _warnings(**options)) == sound
+
+
+def test_exchanged_rasters_that_change_nothing_are_warned_of(tmp_path):
+    options = quasigeoid(tmp_path)
+    options["DEM"], options["ANOMALIES"] = options["ANOMALIES"], options["DEM"]
+    assert "not exchanged" in _warnings(**options)
+
+
+@pytest.mark.parametrize(("name", "cause"), [("DEM", "holds -9999,"), ("ANOMALIES", "not likely")])
+def test_an_undeclared_gap_is_refused_however_little_it_weighs(tmp_path, name, cause):
+    values = np.full((32, 42), 100.0)
+    values[9, 9] = np.nan
+    holed = write_raster(tmp_path / "holed.tif", values, -0.13, 48.13, 0.1)
+    _edited(holed, lambda band: band.DeleteNoDataValue())
+    assert cause in refusal("quasigeoid", **quasigeoid(tmp_path) | {name: holed})

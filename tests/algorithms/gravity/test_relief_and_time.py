@@ -47,6 +47,21 @@ def test_the_terrain_correction_on_top_of_a_cone_is_the_closed_form(tmp_path):
     assert "does not cover" in refusal("gravityanomalies", **options)
 
 
+def test_a_sea_floor_in_the_dem_is_warned_of_until_it_is_said_to_be_one(tmp_path):
+    east = np.tile(np.arange(-210, 211) * 10.0, (421, 1))
+    coast = write_raster(
+        tmp_path / "h.tif", np.where(east > 500, -50, 0), 697895, 6602105, 10, 2154
+    )
+    options = {"INPUT": points("EPSG:2154", [(7e5, 66e5, 0)], g=[980700.0]), "DEM": coast}
+    options |= {"GRAVITY_FIELD": "g", "TERRAIN_RADIUS": 2000}
+    log = Log()
+    (wet,) = column(run("gravityanomalies", log, BELOW_SEA=1, **options)["OUTPUT"], "terrain")
+    assert not log.warnings
+    (dry,) = column(run("gravityanomalies", log, **options)["OUTPUT"], "terrain")
+    assert "taken as dry land" in log.warnings[0]
+    assert dry / wet == pytest.approx(2670 / 1643, abs=1e-9)
+
+
 def test_a_pit_in_the_sea_bed_under_a_ship_pulls_as_a_cylinder_of_water():
     def bed(lon, lat):
         return np.where(np.hypot(lon, lat) < 1e-9, -500.0, -100.0)
