@@ -74,6 +74,9 @@ def test_the_layer_gives_its_crs_and_z():
         ("mer_meridian_arc(91, 'EPSG:4171')", "impossible"),
         ("mer_latitude_from_arc(2e7, 'EPSG:4171')", "past the pole"),
         ("mer_spherical_triangle(map('a', 30, 'b', 40, 'alpha', 20))", "Two triangles"),
+        ("mer_spherical_triangle(map('a', 40, 'b', 60, 'C', 50))", "sides or angles"),
+        ("mer_sidereal_time('2026-01-01 12:00', 650000)", "not a longitude"),
+        ("mer_convert_time('2017-01-01 00:00:36.5', 'TAI', 'UTC')", "leap second"),
     ],
 )
 def test_a_bad_value_names_its_cause(text, cause):

@@ -101,6 +101,13 @@ def sidereal_kind(value: Any, _context: Any) -> str:
     return _one_of({"true": "true", "mean": "mean"}, value)
 
 
+def longitude(value: Any, context: Any) -> float:
+    degrees = number(value, context)
+    if abs(degrees) > 360:
+        raise InputError("“{value}” is not a longitude in degrees.", value=str(value))
+    return degrees
+
+
 def latitude(value: Any, context: Any) -> float:
     degrees = number(value, context)
     require_positions(np.zeros(()), np.array(degrees))
@@ -124,6 +131,11 @@ def elements(value: Any, context: Any) -> dict[str, float] | None:
         raise InputError("Give a map, such as map('a', 40, 'b', 50, 'gamma', 60).")
     if any(map(is_null, value.values())):
         return None
+    if {"A", "B", "C"} & set(value):  # Books give capitals to the angles.
+        raise InputError(
+            "A, B and C could be sides or angles. Write the sides 'a', 'b' and 'c', and the angles "
+            "'alpha', 'beta' and 'gamma'."
+        )
     names = {name: name for name in Triangle._fields}
     return {_one_of(names, name): number(angle, context) for name, angle in value.items()}
 

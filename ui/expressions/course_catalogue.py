@@ -39,7 +39,7 @@ def sky_functions(unit: Argument) -> Iterator[Definition]:
         tr("Local sidereal time, in hours."),
         (
             time,
-            Argument("longitude", tr("In degrees east of Greenwich."), "number", 0),
+            Argument("longitude", tr("In degrees east of Greenwich."), "longitude", 0),
             Argument("kind", tr("'true' or 'mean'."), "sidereal_kind", "true"),
             dut1,
             zone,

@@ -48,7 +48,11 @@ def time_equation(time: WrittenTime, zone: TimeZone) -> float:
 
 
 def time_on_scale(time: WrittenTime, source: TimeScale, target: TimeScale, dut1: float) -> str:
-    converted = astronomy.convert_time(_utc(time, TimeZone.UTC), source, target, dut1)
+    given = _utc(time, TimeZone.UTC)
+    converted = astronomy.convert_time(given, source, target, dut1)
+    back = astronomy.convert_time(converted, target, source, dut1)
+    if abs(back - given) > np.timedelta64(500, "ms"):
+        raise InputError("This instant is within a leap second, 23:59:60 in UTC.")
     return str((converted + np.timedelta64(500, "us")).astype("datetime64[ms]"))
 
 
