@@ -82,8 +82,9 @@ def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Sepa
         return Geoid.from_file(run.read("File", "GRID"))
     if vertical is not None and vertical != NGF:
         model = model or model_for(vertical, frame)
-        if model.vertical != vertical:
-            _overrule_or_refuse(run, vertical, model)
+    fitting = (IGN69, IGN78) if vertical == NGF else (vertical,)
+    if vertical and model and model.vertical not in fitting:
+        _overrule_or_refuse(run, vertical, model)
     if model is None:
         return GeoidByLocation(frame, grid_store())
     return Geoid.load(seen_from(frame, model), grid_store())

@@ -162,6 +162,15 @@ def test_height_kind_lets_a_model_of_another_vertical_frame_prevail():
     assert "Your model prevails" in warning
 
 
+def test_altitudes_of_the_mainland_and_corsica_together_refuse_a_model_of_neither():
+    towns = [(2.35, 48.85, 100), (8.74, 41.92, 100)]
+    marked = run("convertheights", INPUT=points("EPSG:4171", towns))["OUTPUT"]
+    job = {"INPUT": marked, "DIRECTION": 1}
+    world = MODELS.index(height_model("EGM96")) + 1
+    assert "NGF-IGN69/IGN78, but EGM96" in refusal("convertheights", MODEL=world, **job)
+    assert farthest(vertices(run("convertheights", **job)["OUTPUT"], "xyz"), towns) < 1e-9
+
+
 def test_as_the_layer_says_does_not_let_such_a_model_prevail(tmp_path):
     corner = (700000, 100, 0, 6600000, 0, -100)
     dem = write_raster(tmp_path / "dem.tif", np.full((9, 9), 300.0), "EPSG:5698", corner)
