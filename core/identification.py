@@ -74,11 +74,10 @@ def rank_systems(
     if not known.any():
         return []
     found = []
-    for system, swapped, lon, lat, in_zone in _landings(*(array[known] for array in flat)):
-        middle = np.argmin(np.hypot(lon - np.median(lon), lat - np.median(lat)))
+    for system, swapped, lon, lat, in_zone in _landings(*_from_the_middle(flat, known)):
         on_land = _share_on_land(land, lon, lat) if land else math.nan
         distance = _median_distance(lon, lat, np.array(reference)) if reference else math.nan
-        centre = float(lon[middle]), float(lat[middle])
+        centre = float(lon[0]), float(lat[0])
         found.append(Candidate(system, swapped, *centre, in_zone, on_land, distance))
     return sorted(found, key=lambda candidate: _doubts(candidate, found))
 
@@ -94,6 +93,13 @@ def rivals(ranked: Sequence[Candidate]) -> list[Candidate]:
         for one, own in zip(ranked, doubts)
         if own == doubts[0] or (own[:-1] == doubts[0][:-1] and one.territory != ranked[0].territory)
     ]
+
+
+def _from_the_middle(axes: list[Array], known: Array) -> list[Array]:
+    """The most central point first, so that every system shows where the same one lands."""
+    x, y, z = (axis[known] for axis in axes)
+    order = np.argsort(np.hypot(x - np.median(x), y - np.median(y)), kind="stable")
+    return [x[order], y[order], z[order]]
 
 
 def _share_on_land(land: Callable[[Array, Array], Array], lon: Array, lat: Array) -> float:

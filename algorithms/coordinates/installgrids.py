@@ -101,6 +101,7 @@ class InstallGrids(Algorithm):
         )
         run.results.update(FOLDER=str(folder), INSTALLED=len(done.written))
         if is_single_grid(source):
+            run.say(Message("The file is the grid {name}.", name=files[0].name))
             return
         at_hand = (path.name for one in grid_store().folders for path in one.glob("*.*"))
         published, text_only = absent_grids({*at_hand, *(file.name for file in files)}, *sets)

@@ -88,8 +88,10 @@ def local_source(source: Path, files: Sequence[GridFile]) -> tuple[list[GridFile
     try:
         if source.is_dir():
             readers = _in_folder(source)
+        elif source.suffix.lower() == ".zip" or zipfile.is_zipfile(source):
+            readers = _in_zip(source)
         else:
-            readers = _in_file(source, files) if is_single_grid(str(source)) else _in_zip(source)
+            readers = _in_file(source, files)
     except (OSError, zipfile.BadZipFile) as error:
         raise _unreadable(source, error) from error
     held = ([form for form in _forms(file) if form.name.lower() in readers] for file in files)

@@ -171,3 +171,11 @@ def test_the_sample_is_even_from_the_first_vertex_to_the_last():
     strays = [f"LineString({n} 0, {n} 1)" for n in range(3000)]
     heavy = "LineString({})".format(",".join(f"{652000 + n / 10} 6862000" for n in range(20000)))
     assert run("identifycrs", INPUT=layer("", [*strays, heavy]))["CRS"] == "EPSG:2154"
+
+
+def test_every_frame_that_lands_nearby_is_named_even_if_no_vertex_is_the_most_central():
+    corners = [(45.15, -12.8), (45.16, -12.79)]
+    x, y = Transformer.from_crs(4470, 4471, always_xy=True).transform(*np.transpose(corners))
+    log = Log()
+    run("identifycrs", log, INPUT=points("", np.column_stack([x, y])))
+    assert all(code in log.warnings[0] for code in ("EPSG:10674", "EPSG:5879", "EPSG:2980"))

@@ -147,11 +147,18 @@ def test_a_single_file_is_installed_even_if_it_was_renamed(name, grid_folder, tm
     renamed.write_bytes(path.read_bytes())
     assert run("installgrids", log, SOURCE=str(renamed))["INSTALLED"] == 1
     assert (_files(grid_folder), log.warnings) == ({path.name: path.read_bytes()}, [])
+    again = run("installgrids", SOURCE=str(renamed))
     assert run("installgrids", SOURCE=str(path))["INSTALLED"] == 0
+    assert again["INSTALLED"] == 0
+    assert f"is the grid {path.name}" in again["OPERATION"]
 
 
 def test_a_single_file_that_is_damaged_or_unknown_is_refused(grid_folder, tmp_path):
-    for name, cause in (("fr_ign_RAF20.tif", "checksum"), ("mnt.tif", "holds none")):
+    for name, cause in (
+        ("fr_ign_RAF20.tif", "checksum"),
+        ("mnt.tif", "holds none"),
+        ("a.gsb", "holds none"),
+    ):
         (tmp_path / name).write_text("not a grid")
         assert cause in refusal("installgrids", SOURCE=str(tmp_path / name))
 
