@@ -90,7 +90,7 @@ def _polygons(pieces: list[Array], ring: Array, south: Array, centre: float) -> 
 
 def _arcs(rows: Array, side: Array, sizes: list[int]) -> list[Array]:
     """The stretches of a ring from the edge to the edge, without those that run along it."""
-    jumps = set(lasts(sizes).tolist())
+    jumps = set(lasts(np.array(sizes)).tolist())
     stops = np.flatnonzero(side).tolist()
     arcs = [
         rows[start : end + 1]

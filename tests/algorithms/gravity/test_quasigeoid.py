@@ -104,7 +104,7 @@ def test_exchanged_rasters_that_change_nothing_are_warned_of(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "cause"), [("DEM", "holds -9999,"), ("ANOMALIES", "not likely")])
-def test_an_undeclared_gap_is_refused_however_little_it_weighs(tmp_path, name, cause):
+def test_an_undeclared_gap_is_refused(tmp_path, name, cause):
     values = np.full((32, 42), 100.0)
     values[9, 9] = np.nan
     holed = write_raster(tmp_path / "holed.tif", values, -0.13, 48.13, 0.1)
