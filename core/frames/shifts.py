@@ -13,7 +13,7 @@ import numpy as np
 
 from ..angles import DEGREES_PER_ARC_SECOND, fast_sin_cos, to_degrees, to_radians
 from ..area import AROUND_FRANCE
-from ..datums import ETRS89, NTF, RGF93, WGS84, Frame
+from ..datums import ETRS89, NTF, RGF93, RGNC, WGS84, Frame
 from ..ellipsoid import Ellipsoid
 from ..errors import OutsideAreaError
 from ..grids import Grid, GridStore
@@ -313,4 +313,6 @@ class Assimilation(Step):
 
     @property
     def accuracy(self) -> float:
+        if self.national == RGNC:  # Its plate has since taken it 1.6 m from RGNC15.
+            return 2.0
         return 1.0 if self.loose == WGS84 else 0.1  # EPSG:1671 and 1591.

@@ -104,3 +104,13 @@ def test_without_its_grid_rgnc15_is_refused_by_name_or_warned_of():
         assert "gr3dnc" in log.warnings[0]
     else:
         assert "nc_dittt_gr3dncI08.tif" in refusal("reproject", **job)
+
+
+def test_the_stated_accuracy_of_wgs_84_covers_the_gap_between_the_two_modern_frames(overseas_grids):
+    start = np.array([NOUMEA])
+    older, newer = (
+        run("reproject", INPUT=points("EPSG:4326", [NOUMEA[:2]]), TARGET_CRS=crs)
+        for crs in ("EPSG:4749", RGNC15)
+    )
+    linked = run("reproject", INPUT=newer["OUTPUT"], TARGET_CRS="EPSG:4749")
+    assert 1 < _gap(vertices(linked["OUTPUT"]), start.T) < older["ACCURACY"]
