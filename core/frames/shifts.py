@@ -141,8 +141,8 @@ class GeocentricGridShift(_GridShift, _Translation):
         if self.backwards:
             return [-band for band in self.grid.require(lon, lat)]
         node = self.grid.nearest(lon, lat)
-        east, north = _offsets_at_nodes(self.grid, self.tie.old, self.tie.new).take(node, axis=1)
-        return self.grid.require(lon + east, lat + north)
+        east, north = _offsets_at_nodes(self.grid, self.tie.old, self.tie.new)
+        return self.grid.require(lon + east[node], lat + north[node])
 
     def _proj_translation(self) -> str:
         shift = f"+proj=xyzgridshift {proj_grids(self.grid)} +grid_ref=output_crs +ellps=GRS80"

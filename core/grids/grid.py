@@ -58,11 +58,11 @@ class Grid:
         return self.area.widened(-np.inf if np.isnan(self.values).any() else -1e-9)
 
     @cached_property
-    def _corner_shifts(self) -> Array:
-        """From a cell's first node to its south-west, north-west, south-east and north-east."""
-        bands, rows, columns = self.values.shape
-        shifts = np.add.outer([0, columns, 1, columns + 1], np.arange(bands) * rows * columns)
-        return shifts[..., None]
+    def _corner_values(self) -> list[Array]:
+        """Views of each band at the south-west, north-west, south-east and north-east of cells."""
+        columns = self.values.shape[2]
+        shifts = (0, columns, 1, columns + 1)
+        return [band.ravel()[shift:] for shift in shifts for band in self.values]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -150,6 +150,9 @@ class Grid:
         return bilinear(self._corners(column, row), u - column, v - row)
 
     def _corners(self, column: Array, row: Array) -> Array:
-        """``[corner, band, point]``, in one call. Of numpy's modes, "clip" is the cheapest."""
+        """``[corner, band, point]``. Indexing a flat view is far cheaper than ``take``."""
         first = (row * float(self.values.shape[2]) + column).astype(np.intp)
-        return self.values.take(first + self._corner_shifts, mode="clip")
+        corners = np.empty((len(self._corner_values), first.size))
+        for values, corner in zip(self._corner_values, corners):
+            corner[:] = values[first]
+        return corners.reshape(4, len(self.values), first.size)
