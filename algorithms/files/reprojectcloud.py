@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from ...core.datums import ALTITUDES, ELLIPSOIDAL
-from ...core.errors import CrsError
+from ...core.datums import ALTITUDES
 from ...core.frames import CoordinateSystem, Method
+from ...core.frames.height_step import require_frame_of_altitudes
 from ...core.frames.unused_heights import HeightWatch
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
@@ -83,11 +83,8 @@ class ReprojectCloud(Algorithm):
         target = on_a_map(recognise_and_log(run, Message("Target CRS"), target_crs))
         heights = heights_and_log(run, file.evidence)
         stored, unnamed = heights.as_stored, heights.vertical == ALTITUDES
-        if unnamed and target.heights == ELLIPSOIDAL and run.is_given("HEIGHT_KIND"):
-            raise CrsError(
-                "Altitudes cannot become ellipsoidal heights unless their frame is known. Give a "
-                "source CRS that states it (SOURCE_CRS), such as EPSG:27572+5720."
-            )
+        if run.is_given("HEIGHT_KIND"):
+            require_frame_of_altitudes(stored, target.heights)
         source = replace(file.system, heights=stored)
         move = plan_and_log(run, source, target, file.cloud.sample, Method(run.choice("METHOD")))
         with_z = converts_z(run, source, target, move, has_z=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..datums import ALTITUDES, ELLIPSOIDAL, Frame, VerticalFrame
+from ..errors import CrsError
 from ..grids import GridStore
 from ..heights import Geoid, HeightModel
 from ..heights.altitudes import GridOffset, Offset, from_normal, models_for, normal_frame
@@ -126,3 +127,13 @@ def _geoid(models: tuple[HeightModel, ...], grids: GridStore) -> Offset:
         tuple(geoid.grid for geoid in geoids),
         tuple(geoid.describe() for geoid in geoids),
     )
+
+
+def require_frame_of_altitudes(source: VerticalFrame | None, target: VerticalFrame | None) -> None:
+    """Refuse to make ellipsoidal heights of altitudes whose frame is unknown, in any unit."""
+    if source and target and (source.name, target.name) == (ALTITUDES.name, ELLIPSOIDAL.name):
+        raise CrsError(
+            "Altitudes cannot become ellipsoidal heights unless their frame is known. Give a "
+            "source CRS that states it (SOURCE_CRS), such as EPSG:27572+5720, or convert the "
+            "heights first."
+        )

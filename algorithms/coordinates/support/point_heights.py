@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from ....core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
-from ....core.errors import CrsError
+from ....core.datums import ALTITUDES, VerticalFrame
 from ....core.frames import CoordinateSystem, Transformation
+from ....core.frames.height_step import require_frame_of_altitudes
 from ....core.frames.shifts import Ntv2Shift
 from ....core.frames.unused_heights import HeightWatch
 from ....core.messages import Message
@@ -51,12 +51,8 @@ def refuse_altitudes_as_heights(
     run: Run, source: CoordinateSystem, target: CoordinateSystem
 ) -> None:
     """What the user calls altitudes must not come out unchanged as ellipsoidal heights."""
-    if run.is_given("HEIGHT_KIND") and (source.heights, target.heights) == (ALTITUDES, ELLIPSOIDAL):
-        raise CrsError(
-            "Altitudes cannot become ellipsoidal heights unless their frame is known. Give a "
-            "source CRS that states it (SOURCE_CRS), such as EPSG:27572+5720, or run “Convert "
-            "heights” first."
-        )
+    if run.is_given("HEIGHT_KIND"):
+        require_frame_of_altitudes(source.heights, target.heights)
 
 
 def resulting_heights(source: CoordinateSystem, target: CoordinateSystem) -> VerticalFrame | None:

@@ -380,3 +380,11 @@ def test_a_shapefile_whose_table_is_cut_short_is_set_aside_even_in_a_dry_run(old
     table.write_bytes(table.read_bytes()[:-100])
     results = migrated(old, new, DRY_RUN=True)
     assert (results["NOT_CONVERTED"], "cut short" in results["warnings"][0]) == (1, True)
+
+
+def test_a_lost_index_is_not_made_again_beside_the_original(tmp_path, monkeypatch):
+    vector(tmp_path / "old/a.shp").with_suffix(".shx").unlink()
+    monkeypatch.setenv("SHAPE_RESTORE_SHX", "YES")
+    results = migrated(tmp_path / "old", tmp_path / "new")
+    assert (results["CONVERTED"], results["NOT_CONVERTED"]) == (0, 1)
+    assert "Its .shx is missing" in results["text"]

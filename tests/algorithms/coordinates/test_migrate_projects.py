@@ -7,18 +7,25 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qgis.core import (
+    QgsAnnotationPointTextItem,
     QgsBookmark,
     QgsCoordinateReferenceSystem,
     QgsEditorWidgetSetup,
+    QgsLayerDefinition,
+    QgsLayoutItemLabel,
     QgsLayoutItemMap,
+    QgsPalLayerSettings,
+    QgsPointXY,
     QgsPrintLayout,
     QgsProject,
+    QgsProperty,
     QgsRasterLayer,
     QgsRectangle,
     QgsReferencedRectangle,
     QgsSvgMarkerSymbolLayer,
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QRectF
 
@@ -45,6 +52,26 @@ def _read(path):
     return project, {layer.name(): layer for layer in project.mapLayers().values()}
 
 
+def _sheet(project, view=VIEW):
+    """The map of a new layout."""
+    layout = QgsPrintLayout(project)
+    layout.initializeDefaults()
+    layout.setName("A4")
+    item = QgsLayoutItemMap(layout)
+    item.attemptSetSceneRect(QRectF(0, 0, 200, 100))
+    item.setExtent(view)
+    layout.addLayoutItem(item)
+    project.layoutManager().addLayout(layout)
+    return item
+
+
+def _saved_and_migrated(project, tmp_path):
+    (tmp_path / "old").mkdir(exist_ok=True)
+    assert project.write(str(tmp_path / "old/p.qgs"))
+    project.clear()
+    return migrated(tmp_path / "old/p.qgs", tmp_path / "new")
+
+
 def _office(old):
     marks = QgsVectorLayer(str(vector(old / "data é/marks & co.shp")), "marks")
     walls = QgsVectorLayer(f"{vector(old / 'data é/a.gpkg')}|layername=a", "walls")
@@ -67,20 +94,14 @@ def _office(old):
     bookmark = QgsBookmark()
     bookmark.setExtent(QgsReferencedRectangle(VIEW, NTF))
     project.bookmarkManager().addBookmark(bookmark)
-    layout = QgsPrintLayout(project)
-    layout.initializeDefaults()
-    layout.setName("A4")
-    item = QgsLayoutItemMap(layout)
-    item.attemptSetSceneRect(QRectF(0, 0, 200, 100))
-    item.setExtent(VIEW)
-    layout.addLayoutItem(item)
-    project.layoutManager().addLayout(layout)
+    _sheet(project)
     (old / "jobs").mkdir()
     return project
 
 
 @pytest.mark.parametrize(
-    ("name", "absolute", "whole"), [("p.qgz", False, False), ("p.qgs", True, True)]
+    ("name", "absolute", "whole"),
+    [("p.qgz", False, False), ("p.qgs", True, True), ("p.qgz", True, False)],
 )
 def test_a_project_opens_in_the_new_crs_on_the_new_files(name, absolute, whole, tmp_path):
     old, path = tmp_path / "old", tmp_path / "old/jobs" / name
@@ -94,8 +115,8 @@ def test_a_project_opens_in_the_new_crs_on_the_new_files(name, absolute, whole, 
     assert ("unused.txt" in tree(tmp_path / "new")) == whole
     assert "earlier run" in migrated(old if whole else path, tmp_path / "new")["OPERATION"]
     old.rename(tmp_path / "gone")
-    (tmp_path / "new").rename(old if absolute else tmp_path / "moved")
-    project, layers = _read(path if absolute else tmp_path / "moved/jobs" / name)
+    (tmp_path / "new").rename(tmp_path / "moved")
+    project, layers = _read(tmp_path / "moved/jobs" / name)
     assert all(layer.isValid() for layer in layers.values())
     codes = {key: layer.crs().postgisSrid() for key, layer in [*layers.items(), ("", project)]}
     assert codes == {"": 2154, "marks": 2154, "walls": 2154, "scan": 2154, "list": 27572}
@@ -164,3 +185,134 @@ def test_a_project_stored_in_its_geopackage_moves_with_it(tmp_path):
     project, layers = _read(f"geopackage:{tmp_path}/new/a.gpkg?projectName=p")
     assert project.crs().authid() == layers["a"].crs().authid() == "EPSG:2154"
     assert farthest(vertices(layers["a"]), G) < 0.001
+
+
+@pytest.mark.parametrize(
+    ("names", "option", "doubtful"),
+    [("a", "", False), ("ab", "|layername=b", False), ("ab", "", True)],
+)
+def test_a_layer_that_reads_a_folder_takes_the_crs_of_its_new_files(
+    names, option, doubtful, tmp_path
+):
+    for name in names:
+        vector(tmp_path / f"old/data/{name}.shp")
+    layer = QgsVectorLayer(f"{tmp_path}/old/data{option}", "folder")
+    said = " ".join(_saved_and_migrated(_project(layer), tmp_path)["warnings"])
+    assert "reads a folder" in said if doubtful else not said
+    _kept, layers = _read(tmp_path / "new/p.qgs")
+    assert layers["folder"].crs().authid() == "EPSG:2154"
+    assert farthest(vertices(layers["folder"]), G) < 0.001
+
+
+@pytest.mark.parametrize(
+    ("subset", "expression", "warned"),
+    [
+        ("ST_MinX(geom) > 599000", "1", True),
+        ("", "$x - 600000", True),
+        ("", "x(transform($geometry, 'EPSG:27572', 'EPSG:4326'))", True),
+        ("", "x(transform($geometry, @layer_crs, 'EPSG:27572'))", False),
+        ("", "if(@map_scale < 100000, $x, 0)", False),
+        ("fid < 600000", "round($x, 2)", False),
+    ],
+)
+def test_filters_and_expressions_in_the_old_crs_are_warned_of(subset, expression, warned, tmp_path):
+    layer = QgsVectorLayer(f"{vector(tmp_path / 'old/600000.gpkg')}", "a")
+    assert layer.setSubsetString(subset)
+    layer.addExpressionField(expression, layer.fields().field("name"))
+    said = " ".join(_saved_and_migrated(_project(layer), tmp_path)["warnings"])
+    assert "A filter or an expression of “a”" in said if warned else not said
+
+
+@pytest.mark.parametrize(("crs", "warned"), [("EPSG:27572", True), ("EPSG:2154", False)])
+def test_labels_placed_by_fields_are_warned_of_only_if_their_layer_moves(crs, warned, tmp_path):
+    point = "POINT({} {})".format(*(P if warned else G))
+    layer, labels = (
+        QgsVectorLayer(str(vector(tmp_path / "old/a.shp", [point], crs)), "a"),
+        QgsPalLayerSettings(),
+    )
+    labels.dataDefinedProperties().setProperty(
+        QgsPalLayerSettings.Property.PositionX, QgsProperty.fromField("name")
+    )
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    said = " ".join(_saved_and_migrated(_project(layer), tmp_path)["warnings"])
+    assert "placed by fields" in said if warned else not said
+
+
+@pytest.mark.parametrize(
+    ("of_project", "of_grid", "expected"),
+    [
+        ("EPSG:27572", "EPSG:27572", ""),
+        ("EPSG:27572", "EPSG:4326", "EPSG:4326"),
+        ("EPSG:4171", "", "EPSG:4171"),
+    ],
+)
+def test_a_grid_follows_its_map_unless_its_unit_would_change(
+    of_project, of_grid, expected, tmp_path
+):
+    project = _project()
+    project.setCrs(QgsCoordinateReferenceSystem(of_project))
+    item = _sheet(project, VIEW if of_grid else QgsRectangle(2, 46, 4, 47))
+    item.grid().setCrs(QgsCoordinateReferenceSystem(of_grid))
+    assert _saved_and_migrated(project, tmp_path)["warnings"] == []
+    project, _ = _read(tmp_path / "new/p.qgs")
+    item = project.layoutManager().layoutByName("A4").referenceMap()
+    assert (item.crs().authid(), item.grid().crs().authid()) == ("EPSG:2154", expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "edge", "warning"),
+    [
+        ("Système : Lambert II étendu", "", "names a CRS (“Lambert II”)"),
+        ("Cabinet Lambert", "599800", "takes its extent from fields or expressions"),
+        ("Cabinet Lambert, [% @project_crs %]", "", ""),
+    ],
+)
+def test_what_a_layout_says_of_the_old_crs_is_warned_of(text, edge, warning, tmp_path):
+    project = _project()
+    item = _sheet(project)
+    label = QgsLayoutItemLabel(item.layout())
+    label.setText(text)
+    item.layout().addLayoutItem(label)
+    if edge:
+        key = QgsLayoutItemMap.DataDefinedProperty.MapXMin
+        item.dataDefinedProperties().setProperty(key, QgsProperty.fromExpression(edge))
+    said = " ".join(_saved_and_migrated(project, tmp_path)["warnings"])
+    assert warning in said if warning else not said
+
+
+def test_the_served_extent_moves_and_annotations_stay_in_their_place(tmp_path):
+    project = _project()
+    project.writeEntry("WMSExtent", "/", ["599900", "2199900", "600100", "2200100"])
+    project.mainAnnotationLayer().setCrs(QgsCoordinateReferenceSystem())
+    project.mainAnnotationLayer().addItem(QgsAnnotationPointTextItem("here", QgsPointXY(*P)))
+    assert "Its annotations keep their CRS" in _saved_and_migrated(project, tmp_path)["text"]
+    project, _ = _read(tmp_path / "new/p.qgs")
+    box = np.array(project.readListEntry("WMSExtent", "/")[0], dtype=float).reshape(2, 2)
+    assert farthest(box.mean(axis=0), G) < 0.01
+    notes = project.mainAnnotationLayer()
+    assert (notes.crs(), [item.point() for item in notes.items().values()]) == (
+        NTF,
+        [QgsPointXY(*P)],
+    )
+
+
+def test_a_layer_definition_loads_the_new_files(tmp_path):
+    project = _project(QgsVectorLayer(str(vector(tmp_path / "old/a.shp")), "a"))
+    QgsLayerDefinition.exportLayerDefinition(
+        str(tmp_path / "old/a.qlr"), project.layerTreeRoot().children()
+    )
+    project.clear()
+    assert migrated(tmp_path / "old", tmp_path / "new")["warnings"] == []
+    QgsLayerDefinition.loadLayerDefinition(
+        str(tmp_path / "new/a.qlr"), project, project.layerTreeRoot()
+    )
+    (layer,) = project.mapLayers().values()
+    assert layer.crs().authid() == "EPSG:2154"
+    assert farthest(vertices(layer), G) < 0.001
+
+
+def test_a_project_that_never_had_a_crs_opens_in_the_new_one(tmp_path):
+    project = QgsProject()
+    project.addMapLayer(QgsVectorLayer(str(vector(tmp_path / "old/a.shp")), "a"))
+    assert _saved_and_migrated(project, tmp_path)["warnings"] == []
+    assert _read(tmp_path / "new/p.qgs")[0].crs().authid() == "EPSG:2154"

@@ -10,7 +10,6 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
 from .....core.errors import CrsError, InputError, PointError
 from .....core.frames import CoordinateSystem, Method, Transformation
+from .....core.frames.unused_heights import HeightWatch
 from .....core.heights.marks import Marks, Z
 from .....core.identification import rank_systems, rivals
 from .....core.io.wkb import Vertices
@@ -32,7 +32,7 @@ from ....bridge.systems.local import system_or_none
 from ....bridge.systems.planning import Sample, converts_z, plan_and_log
 from ....bridge.translation import render
 from ..departments import Departments
-from ..point_heights import UnusedHeights, refuse_altitudes_as_heights, resulting_heights
+from ..point_heights import refuse_altitudes_as_heights, resulting_heights
 from .inventory import Dataset
 from .outcome import Outcome, Status, Table
 
@@ -49,7 +49,7 @@ class NoCrsError(CrsError):
 
 @dataclass
 class Archive:
-    """One migration. ``assigned`` has the CRSs that its projects give to each file, by table."""
+    """One migration. Its projects ``read`` files, and have ``assigned`` them CRSs by table."""
 
     run: Run
     root: Path
@@ -57,6 +57,7 @@ class Archive:
     target: Any
     dry: bool
     members: set[Path] = field(default_factory=set)
+    read: set[Path] = field(default_factory=set)
     assigned: dict[Path, list[tuple[str, Any]]] = field(default_factory=dict)
     outcomes: dict[Path, Outcome] = field(default_factory=dict)
     lines: list[str] = field(default_factory=list)
@@ -88,7 +89,7 @@ class Move:
     operation: Transformation
     with_z: bool
     marks: Marks
-    unused: UnusedHeights
+    unused: HeightWatch
 
     def __call__(self, x: Array, y: Array, z: Array, ids: Array) -> tuple[Array, Array, Array]:
         """``z`` is NaN where there is none; ``ids`` name each vertex's feature."""
@@ -200,8 +201,7 @@ class Job:
         marks = {name: kind for name, kind in evidence.marks.items() if name != Z}
         if held := resulting_heights(source, target):
             marks[Z] = held
-        layer: Any = SimpleNamespace(run=run, has_z=has_z)
-        move = Move(operation, with_z, marks, UnusedHeights(layer, source, operation))
+        move = Move(operation, with_z, marks, HeightWatch(operation, source.heights))
         self.moves.append(move)
         if self.dry:
             x, y = sample()

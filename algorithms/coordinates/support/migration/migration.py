@@ -91,7 +91,7 @@ def _given(archive: Archive, dataset: Dataset) -> dict[str, str]:
     if dataset.kind in (Kind.SHAPEFILE, Kind.VECTOR, Kind.GEOPACKAGE):
         given["heights"] = str(run.choice("HEIGHT_KIND")) if run.is_given("HEIGHT_KIND") else ""
     if dataset.kind == Kind.PROJECT:
-        fates = ((path, archive.outcomes.get(path)) for path in sorted(archive.assigned))
+        fates = ((path, archive.outcomes.get(path)) for path in sorted(archive.read))
         said = [(str(p), o.status.value, [t.in_target for t in o.tables]) for p, o in fates if o]
         given["layers"] = _digest(repr(said))
     return given
@@ -143,7 +143,8 @@ def _converted(job: Job) -> bool:
         with checked():
             _CONVERTERS[job.dataset.kind](job)
         for move in job.moves:
-            move.unused.report()
+            for caution in move.unused.cautions():
+                job.warn(caution)
         return True
     except CancelledError:
         raise

@@ -20,7 +20,10 @@ from .....core.errors import InputError
 _LARGEST_BYTES = 500_000_000
 _FILE_PROVIDERS = ("ogr", "gdal", "delimitedtext", "spatialite", "pdal", "copc", "mdal", "gpx")
 _REMOTE = re.compile(r"\w{3,}://(?!/)|^/vsi(?!zip|gzip|tar)|^(PG|MySQL|MSSQL|OCI|ODBC|WFS):")
-_VALUE = re.compile(r'(?<==")[^"<]+(?=")|(?<=>)[^<>]+(?=</)')
+_FOLDER_TABLES = (".shp", ".tab", ".mif")
+# Symbols, pictures, forms and embedded projects: QGIS reads these by a relative path too.
+_RESOURCES = (".svg", ".png", ".jpg", ".jpeg", ".gif", ".bmp", ".ui", ".py", ".qgs", ".qgz")
+_VALUE = re.compile(r'(?<==")[^"<]+(?=")|(?<=>)[^<]+(?=</)')
 
 
 class ProjectLayer(NamedTuple):
@@ -42,11 +45,14 @@ class ProjectLayer(NamedTuple):
         return crs_in(self.element.firstChildElement("srs"))
 
     @property
-    def file(self) -> Path | None:
-        """``path``, unless that is a folder of shapefiles."""
-        if self.path and self.path.is_dir() and (self.path / f"{self.table}.shp").exists():
-            return self.path / f"{self.table}.shp"
-        return self.path
+    def files(self) -> list[Path]:
+        """``path`` or, if that is a folder of tables, those that the layer may be reading."""
+        if self.path is None:
+            return []
+        inside = sorted(self.path.glob("*")) if self.provider == "ogr" else []
+        tables = [path for path in inside if path.suffix.lower() in _FOLDER_TABLES]
+        named = [path for path in tables if path.stem.lower() == self.table.lower()]
+        return named or tables or [self.path]
 
 
 class ProjectFile:
@@ -72,8 +78,7 @@ class ProjectFile:
         return cls(content_of(path), path.parent)
 
     def elements(self, *tags: str) -> list[Any]:
-        found = map(self.document.elementsByTagName, tags)
-        return [nodes.at(index).toElement() for nodes in found for index in range(nodes.count())]
+        return elements_in(self.root, *tags)
 
     def layers(self) -> Iterator[ProjectLayer]:
         for element in self.elements("maplayer"):
@@ -95,10 +100,29 @@ class ProjectFile:
         return Path(os.path.normpath(self._folder / spelt.replace("\\", "/")))
 
     def resources(self) -> dict[str, Path]:
-        """Every file that it names by a relative path: symbols, pictures, forms, other projects."""
-        values = set(_VALUE.findall(self.document.toString()))
-        spelt = (html.unescape(value) for value in values if value.startswith(("./", "../")))
+        """The files that it names: symbols, pictures, forms, other projects."""
+        values, literal = values_in(self.root), values_in(self.setting("Variables"))
+        spelt = [value for value in values if value.startswith(("./", "../"))]
+        spelt += (
+            v for v in values - literal if os.path.isabs(v) and v.lower().endswith(_RESOURCES)
+        )
         return {text: self.resolved(text) for text in spelt if os.path.isfile(self.resolved(text))}
+
+    def setting(self, *keys: str) -> Any:
+        """The element of one of the project's properties. It may be null."""
+        element = self.root
+        for key in ("properties", *keys):
+            element = element.firstChildElement(key)
+        return element
+
+    def set_setting(self, group: str, key: str, kind: str, text: str) -> None:
+        element = self.root
+        for tag in ("properties", group, key):
+            if element.firstChildElement(tag).isNull():
+                element.appendChild(self.document.createElement(tag))
+            element = element.firstChildElement(tag)
+        element.setAttribute("type", kind)
+        self.set_text(element, text)
 
     def set_text(self, element: Any, text: str) -> None:
         while element.hasChildNodes():
@@ -129,6 +153,19 @@ class ProjectFile:
 def content_of(path: Path) -> bytes:
     _require_size(path.stat().st_size)
     return path.read_bytes()
+
+
+def elements_in(parent: Any, *tags: str) -> list[Any]:
+    found = map(parent.elementsByTagName, tags)
+    return [nodes.at(index).toElement() for nodes in found for index in range(nodes.count())]
+
+
+def values_in(element: Any) -> set[str]:
+    """Every attribute and text under an element."""
+    document = QDomDocument()
+    if not element.isNull():
+        document.appendChild(document.importNode(element, True))
+    return set(map(html.unescape, _VALUE.findall(document.toString())))
 
 
 def crs_in(holder: Any) -> Any:

@@ -1,4 +1,4 @@
-"""What a project looks at: its canvas, its bookmarks and the maps of its layouts."""
+"""What a project looks at: its canvas, its bookmarks, and the maps and grids of its layouts."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsRectangle, QgsUnitTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsUnitTypes
 
 from .....core.errors import MeridienneError
 from .....core.frames import Method
@@ -15,7 +15,8 @@ from .....core.numerics.arrays import Array
 from ....bridge.systems.crs import system_of, without_heights
 from ....bridge.systems.planning import plan
 from .job import Job, recognised, same_crs
-from .project_file import ProjectFile, crs_in
+from .project_checks import check_layout
+from .project_file import ProjectFile, crs_in, elements_in
 
 _EDGES = ("xmin", "ymin", "xmax", "ymax")
 _LAYOUT_MAP = "65639"  # QgsLayoutItemRegistry.LayoutMap
@@ -27,12 +28,10 @@ def move_views(job: Job, project: ProjectFile) -> None:
     if not old.isValid():
         old = job.archive.run.crs("SOURCE_CRS") or old
     project.set_crs(holder, target)
-    properties = project.root.firstChildElement("properties")
-    ellipsoid = properties.firstChildElement("Measure").firstChildElement("Ellipsoid")
+    ellipsoid = project.setting("Measure", "Ellipsoid")
     if ellipsoid.text() == old.ellipsoidAcronym() != "":
         project.set_text(ellipsoid, target.ellipsoidAcronym())
-    enabled = properties.firstChildElement("SpatialRefSys").firstChildElement("ProjectionsEnabled")
-    project.set_text(enabled, "1")
+    project.set_setting("SpatialRefSys", "ProjectionsEnabled", "int", "1")  # Or no CRS is read.
     for canvas in project.elements("mapcanvas"):
         holder = canvas.firstChildElement("destinationsrs")
         if move_extent(job, project, canvas.firstChildElement("extent"), _or(crs_in(holder), old)):
@@ -48,28 +47,64 @@ def move_views(job: Job, project: ProjectFile) -> None:
         if (moved := _moved(job, np.array(edges), _or(crs_in(bookmark), old))) is not None:
             bookmark.setAttribute("extent", QgsRectangle(*moved).asWktPolygon())
             project.set_crs(bookmark, target)
-    for item in project.elements("LayoutItem"):
-        if item.attribute("type") == _LAYOUT_MAP:
-            _move_map(job, project, item, old)
+    _move_served_extent(job, project, project.setting("WMSExtent"), old)
+    for layout in project.elements("Layout"):
+        maps = [i for i in elements_in(layout, "LayoutItem") if i.attribute("type") == _LAYOUT_MAP]
+        if moved := [item for item in maps if _move_map(job, project, item, old)]:
+            check_layout(job, layout, moved, old)
+    _keep_annotations(job, project, old)
+
+
+def _move_served_extent(job: Job, project: ProjectFile, element: Any, old: Any) -> None:
+    """QGIS Server and Lizmap read it in the project's CRS."""
+    values = elements_in(element, "value")
+    edges = np.array([float(value.text() or "nan") for value in values])
+    if len(edges) == len(_EDGES):
+        for value, edge in zip(values, _moved(job, edges, old) or ()):
+            project.set_text(value, repr(edge))
+
+
+def _keep_annotations(job: Job, project: ProjectFile, old: Any) -> None:
+    """They stay in their CRS. One that states none would be read in the project's new one."""
+    holders = [
+        a for a in project.elements("AnnotationItem") if a.attribute("mapPositionFixed") == "1"
+    ]
+    for layer in project.elements("main-annotation-layer", "maplayer"):
+        if layer.attribute("type") == "annotation" and elements_in(layer, "item"):
+            holders.append(layer.firstChildElement("srs"))
+    for holder in holders:
+        if (crs := _or(crs_in(holder), old)).isValid() and not same_crs(crs, job.target):
+            project.set_crs(holder, crs)
+            job.note(Message("Its annotations keep their CRS, and are drawn on the fly."))
 
 
 def _or(crs: Any, default: Any) -> Any:
     return crs if crs.isValid() else default
 
 
-def _move_map(job: Job, project: ProjectFile, item: Any, old: Any) -> None:
-    """A map in a modern CRS of its own, such as an inset of the world, is meant to stay so."""
+def _move_map(job: Job, project: ProjectFile, item: Any, old: Any) -> bool:
+    """Whether its CRS has changed. An inset in a modern CRS of its own is meant to stay so."""
     holder = item.firstChildElement("crs")
     crs = _or(crs_in(holder), old)
     if (system := recognised(crs)) and system.frame.modern and not same_crs(crs, old):
-        return
+        return False
     if move_extent(job, project, item.firstChildElement("Extent"), crs, keeps_scale=True):
         if not holder.isNull():
             project.set_crs(holder, without_heights(job.target))
-        return
+        for grid in elements_in(item, "ComposerMapGrid"):
+            _move_grid(job, project, grid, crs)
+        return not same_crs(crs, job.target)
     job.warn(Message("The layout map “{name}” could not be moved.", name=item.attribute("id")))
     if holder.isNull():
         project.set_crs(item.appendChild(project.document.createElement("crs")).toElement(), crs)
+    return False
+
+
+def _move_grid(job: Job, project: ProjectFile, grid: Any, of_map: Any) -> None:
+    """One in its map's CRS follows the map, unless its intervals would change their unit."""
+    if same_crs(_or(crs_in(grid), of_map), of_map):
+        follows = of_map.mapUnits() == job.target.mapUnits()
+        project.set_crs(grid, QgsCoordinateReferenceSystem() if follows else of_map)
 
 
 def move_extent(

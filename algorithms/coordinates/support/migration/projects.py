@@ -10,13 +10,11 @@ from .....core.errors import InputError
 from .....core.messages import Message
 from ....bridge.systems.crs import without_heights
 from .inventory import ASIDE
-from .job import Job, recognised
+from .job import Job, recognised, same_crs
 from .outcome import Status
+from .project_checks import check_layer
 from .project_file import ProjectFile, ProjectLayer, content_of, crs_in
 from .project_views import move_extent, move_views
-
-# Properties of labels and diagrams that hold coordinates, in fields or in auxiliary storage.
-_PLACES = ("PositionX", "PositionPoint", "positionX", "OriginX", "DestinationX")
 
 
 def convert_project(job: Job) -> None:
@@ -39,34 +37,47 @@ def move_project(job: Job, content: bytes, is_listed: bool = False) -> bytes:
             system.label if system else "",
             None if job.dry else len(layers),
         )
-    replaced = {
-        text: path.as_posix()
-        for text, path in project.resources().items()
-        if path not in job.archive.members
-    }
+    replaced = {text: _resource(job, path) for text, path in project.resources().items()}
     for layer in layers:
-        if (source := _move_layer(job, project, layer)) != layer.source:
-            replaced[layer.source] = source
+        replaced[layer.source] = source = _move_layer(job, project, layer)
+        if source != layer.source:
             project.set_text(layer.element.firstChildElement("datasource"), source)
     if is_project:
         move_views(job, project)
-        paths = project.root.firstChildElement("properties").firstChildElement("Paths")
-        project.set_text(paths.firstChildElement("Absolute"), "false")
+        project.set_setting("Paths", "Absolute", "bool", "false")
     job.outcome.status = Status.CONVERTED
-    return project.content(replaced)
+    return project.content({old: new for old, new in replaced.items() if new != old})
+
+
+def _resource(job: Job, path: Path) -> str:
+    """The path of its copy or, if the new tree has none in its place, of the original."""
+    outcome = job.archive.outcomes.get(path)
+    is_absent = outcome and outcome.status in (Status.SET_ASIDE, Status.LEFT_OUT)
+    if is_absent or path not in job.archive.members:
+        return path.as_posix()
+    return _relative(path, job.dataset.path.parent)
 
 
 def _move_layer(job: Job, project: ProjectFile, layer: ProjectLayer) -> str:
     """Give a layer its new CRS, and return its new source."""
-    archive, name, file = job.archive, layer.name, layer.file
+    archive, name = job.archive, layer.name
     if layer.provider == "virtual":
         job.warn(Message("The layer “{name}” is a query: check its CRS.", name=name))
     elif layer.path is None:
         job.note(
             Message("Left alone: the layer “{name}” ({kind}).", name=name, kind=layer.provider)
         )
-    if layer.path is None or file is None:
+    if layer.path is None:
         return layer.source
+    file, *others = layer.files
+    if others:
+        job.warn(
+            Message(
+                "The layer “{name}” reads a folder, and does not say which of its files. Check its "
+                "source and its CRS.",
+                name=name,
+            )
+        )
     outcome = archive.outcomes.get(file)
     if not file.exists():
         job.warn(Message("The file of the layer “{name}” is missing.", name=name))
@@ -93,22 +104,17 @@ def _move_layer(job: Job, project: ProjectFile, layer: ProjectLayer) -> str:
 
 
 def _set_crs(job: Job, project: ProjectFile, layer: ProjectLayer) -> None:
-    element, extent = layer.element, layer.element.firstChildElement("extent")
-    if not move_extent(job, project, extent, layer.crs):
+    element, extent, old = layer.element, layer.element.firstChildElement("extent"), layer.crs
+    if not move_extent(job, project, extent, old):
         element.removeChild(extent)
     is_vector = element.attribute("type") == "vector"
     crs = job.target if is_vector else without_heights(job.target)
     project.set_crs(element.firstChildElement("srs"), crs)
-    options = element.elementsByTagName("Option")
-    names = {options.at(i).toElement().attribute("name") for i in range(options.count())}
-    if names.intersection(_PLACES):
-        job.warn(
-            Message(
-                "The labels or diagrams of “{name}” are placed by fields, which still hold the old "
-                "coordinates.",
-                name=layer.name,
-            )
-        )
+    if old.isValid() and not same_crs(old, crs):
+        metadata = element.firstChildElement("resourceMetadata").firstChildElement("crs")
+        if crs_in(metadata) == old:
+            project.set_crs(metadata, crs)
+        check_layer(job, layer, old)
 
 
 def _relative(path: Path, folder: Path) -> str:

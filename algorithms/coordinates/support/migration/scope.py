@@ -52,8 +52,9 @@ def survey(run: Run) -> tuple[Archive, list[Dataset]]:
 
 def _note_assigned(archive: Archive, project: ProjectFile) -> None:
     for layer in project.layers():
-        if layer.file and recognised(crs := layer.crs):
-            archive.assigned.setdefault(layer.file, []).append((layer.table, crs))
+        archive.read.update(files := layer.files)
+        if len(files) == 1 and recognised(crs := layer.crs):
+            archive.assigned.setdefault(files[0], []).append((layer.table, crs))
 
 
 def _reached_from(given: Path) -> tuple[Path, set[Path]]:
@@ -61,11 +62,11 @@ def _reached_from(given: Path) -> tuple[Path, set[Path]]:
     data, resources, waiting = {given}, set(), [given] * (given.suffix.lower() in _PROJECTS)
     while waiting:
         project = ProjectFile.read(waiting.pop())
-        resources |= set(project.resources().values())
+        resources |= {path for path in project.resources().values() if path.anchor == given.anchor}
         embedded = {path for path in resources if path.suffix.lower() in _PROJECTS}
         waiting += embedded - data
-        files = (layer.file for layer in project.layers())
-        data |= embedded | {f for f in files if f and f.is_file() and f.anchor == given.anchor}
+        files = (file for layer in project.layers() for file in layer.files)
+        data |= embedded | {f for f in files if f.is_file() and f.anchor == given.anchor}
     root = Path(os.path.commonpath([path.parent for path in data]))
     inside = data | {path for path in resources if path.is_relative_to(root)}
     return root, {side for path in inside for side in with_side_files(path)}

@@ -76,6 +76,8 @@ def plan_table(job: Job, table: Table, layer: Any, marks: Any) -> Move | None:
 def convert_shapefile(job: Job) -> None:
     """The .dbf is copied, so no text, encoding or field can change."""
     shp, shx = job.dataset.path, job.dataset.side_file(".shx")
+    if shx is None:  # GDAL may be set to make one, beside the original.
+        raise InputError("Its .shx is missing. Repair it with QGIS's “Repair Shapefile”.")
     if is_cut_short(shp):
         raise InputError("The shapefile is cut short: its last features are incomplete or lost.")
     dataset = opened(shp)
@@ -84,7 +86,7 @@ def convert_shapefile(job: Job) -> None:
     move = plan_table(job, table, layer, read_side_file(shp))
     if not job.dataset.side_file(".dbf"):
         job.warn(Message("Its .dbf is missing, so it has no attributes."))
-    if move is None or shx is None or job.dry:
+    if move is None or job.dry:
         return
     for share in move_shapes(shp, shx, job.folder, move):
         job.progress(share)
