@@ -296,7 +296,8 @@ def test_the_served_extent_moves_and_annotations_stay_in_their_place(tmp_path):
     )
 
 
-def test_a_layer_definition_loads_the_new_files(tmp_path):
+def test_a_layer_definition_loads_the_new_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # Loading one changes the working folder.
     project = _project(QgsVectorLayer(str(vector(tmp_path / "old/a.shp")), "a"))
     QgsLayerDefinition.exportLayerDefinition(
         str(tmp_path / "old/a.qlr"), project.layerTreeRoot().children()
@@ -316,3 +317,18 @@ def test_a_project_that_never_had_a_crs_opens_in_the_new_one(tmp_path):
     project.addMapLayer(QgsVectorLayer(str(vector(tmp_path / "old/a.shp")), "a"))
     assert _saved_and_migrated(project, tmp_path)["warnings"] == []
     assert _read(tmp_path / "new/p.qgs")[0].crs().authid() == "EPSG:2154"
+
+
+def test_properties_are_read_and_written_in_the_form_of_qgis_4(tmp_path):
+    """The form is that of QGIS's pull request 60855."""
+    path = tmp_path / "old/p.qgs"
+    path.parent.mkdir()
+    _project().write(str(path))
+    edges = "".join(f"<value>{edge}</value>" for edge in (599900, 2199900, 600100, 2200100))
+    named = f'<properties name="properties"><properties name="WMSExtent">{edges}</properties>'
+    path.write_text(re.sub("<properties>.*(?=</properties>)", named, path.read_text(), flags=re.S))
+    migrated(path, tmp_path / "new")
+    text = (tmp_path / "new/p.qgs").read_text().partition("<properties")[2]
+    box = np.array(re.findall("<value>(.*?)<", text)[:4], dtype=float).reshape(2, 2)
+    assert farthest(box.mean(axis=0), G) < 0.01
+    assert re.search(r'<properties [^>]*name="ProjectionsEnabled"[^>]*>1<', text)

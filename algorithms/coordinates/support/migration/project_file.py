@@ -110,17 +110,23 @@ class ProjectFile:
 
     def setting(self, *keys: str) -> Any:
         """The element of one of the project's properties. It may be null."""
-        element = self.root
-        for key in ("properties", *keys):
-            element = element.firstChildElement(key)
+        element = self.root.firstChildElement("properties")
+        for key in keys:
+            element = _property(element, key)
         return element
 
     def set_setting(self, group: str, key: str, kind: str, text: str) -> None:
-        element = self.root
-        for tag in ("properties", group, key):
-            if element.firstChildElement(tag).isNull():
-                element.appendChild(self.document.createElement(tag))
-            element = element.firstChildElement(tag)
+        if self.setting().isNull():
+            self.root.appendChild(self.document.createElement("properties"))
+        element = self.setting()
+        is_named = element.hasAttribute("name")
+        for name in (group, key):
+            if _property(element, name).isNull():
+                child = self.document.createElement("properties" if is_named else name)
+                if is_named:
+                    child.setAttribute("name", name)
+                element.appendChild(child)
+            element = _property(element, name)
         element.setAttribute("type", kind)
         self.set_text(element, text)
 
@@ -158,6 +164,14 @@ def content_of(path: Path) -> bytes:
 def elements_in(parent: Any, *tags: str) -> list[Any]:
     found = map(parent.elementsByTagName, tags)
     return [nodes.at(index).toElement() for nodes in found for index in range(nodes.count())]
+
+
+def _property(parent: Any, key: str) -> Any:
+    """QGIS 3 makes a tag of the key; QGIS 4 writes ``<properties name="key">``."""
+    child = parent.firstChildElement()
+    while not child.isNull() and child.attribute("name", child.tagName()) != key:
+        child = child.nextSiblingElement()
+    return child
 
 
 def values_in(element: Any) -> set[str]:
