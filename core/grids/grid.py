@@ -58,11 +58,11 @@ class Grid:
         return self.area.widened(-np.inf if np.isnan(self.values).any() else -1e-9)
 
     @cached_property
-    def _corner_values(self) -> list[Array]:
+    def _corner_values(self) -> list[list[Array]]:
         """Views of each band at the south-west, north-west, south-east and north-east of cells."""
         columns = self.values.shape[2]
         shifts = (0, columns, 1, columns + 1)
-        return [band.ravel()[shift:] for shift in shifts for band in self.values]
+        return [[band.ravel()[shift:] for shift in shifts] for band in self.values]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -83,8 +83,7 @@ class Grid:
             middle = (west + east) / 2
             lon = np.clip(middle + wrap_longitude(lon - middle), west, east)
             lat = np.clip(lat, south, north)
-        column, row = map(np.rint, self._in_cells(lon, lat))
-        return (row * float(self.values.shape[2]) + column).astype(np.intp)
+        return self._flat_index(*map(np.rint, self._in_cells(lon, lat)))
 
     def _in_cells(self, lon: Array, lat: Array) -> tuple[Array, Array]:
         return (lon - self.west) / self.lon_step, (lat - self.south) / self.lat_step
@@ -106,7 +105,7 @@ class Grid:
     def require(self, lon: Array, lat: Array) -> list[Array]:
         """``interpolate`` for flat arrays of positions that are already checked."""
         if within(extent(lon, lat), self._sound_area):
-            return list(self._bilinear(*self._in_cells(lon, lat)))
+            return self._bilinear(*self._in_cells(lon, lat))
         bands = self.sample(lon, lat)
         missing = np.isnan(sum(bands[1:], bands[0]))
         if missing.any():
@@ -129,7 +128,7 @@ class Grid:
         """The same without refusing: NaN where there is no value."""
         u, v = self._in_cells(lon, lat)
         if within(extent(lon, lat), self._sound_area):
-            return list(self._bilinear(u, v))
+            return self._bilinear(u, v)
         _, rows, columns = self.values.shape
         u = np.mod(u + _EDGE, 360 / self.lon_step) - _EDGE
         outside = ~((u <= columns - 1 + _EDGE) & (v >= -_EDGE) & (v <= rows - 1 + _EDGE))
@@ -145,14 +144,16 @@ class Grid:
         bands[:, outside] = np.nan
         return list(bands)
 
-    def _bilinear(self, u: Array, v: Array) -> Array:
+    def _bilinear(self, u: Array, v: Array) -> list[Array]:
+        """Band by band, so that the corners stay in cache."""
         column, row = np.floor(u), np.floor(v)
-        return bilinear(self._corners(column, row), u - column, v - row)
+        first, u, v = self._flat_index(column, row), u - column, v - row
+        return [bilinear([values[first] for values in band], u, v) for band in self._corner_values]
 
     def _corners(self, column: Array, row: Array) -> Array:
-        """``[corner, band, point]``. Indexing a flat view is far cheaper than ``take``."""
-        first = (row * float(self.values.shape[2]) + column).astype(np.intp)
-        corners = np.empty((len(self._corner_values), first.size))
-        for values, corner in zip(self._corner_values, corners):
-            corner[:] = values[first]
-        return corners.reshape(4, len(self.values), first.size)
+        """``[corner, band, point]``."""
+        first = self._flat_index(column, row)
+        return np.array([[values[first] for values in of] for of in zip(*self._corner_values)])
+
+    def _flat_index(self, column: Array, row: Array) -> Array:
+        return (row * float(self.values.shape[2]) + column).astype(np.intp)
