@@ -14,16 +14,6 @@ _MAX_RATIO = 9999.0
 _CANDIDATES, _NEGLIGIBLE = 2000, 50.0  # How many are weighed, and how far behind the best.
 
 
-class Integers(NamedTuple):
-    """``ratio`` is the second-best vector's squared distance over the best's, or 0 if the search
-    was given up. ``success`` is a lower bound of the probability that the best is right, if the
-    covariance is: that of rounding one after the other."""
-
-    best: Array
-    ratio: float
-    success: float
-
-
 class Decorrelated(NamedTuple):
     """``values`` are ``forward`` times the given ones, and their covariance is L D Lᵀ with
     ``lower`` and ``variances``. ``forward`` and its inverse ``back`` hold integers."""
@@ -34,22 +24,10 @@ class Decorrelated(NamedTuple):
     forward: Array
     back: Array
 
-    @property
-    def successes(self) -> Array:
-        """The chance of rounding the first value right, then the first two, and so on."""
-        return np.cumprod([math.erf(1 / math.sqrt(8 * variance)) for variance in self.variances])
-
-
-def nearest_integers(values: Array, covariance: Array) -> Integers:
-    """The vector z that minimises (values − z)ᵀ covariance⁻¹ (values − z)."""
-    whole = np.rint(values)
-    space = decorrelated(values - whole, covariance)
-    best, ratio, _ = nearest_leading(space, values.size)
-    return Integers(whole + space.back @ best, ratio, float(space.successes[-1]))
-
 
 def nearest_leading(space: Decorrelated, size: int) -> tuple[Array, float, float]:
-    """The best integers for the first ``size`` values, the ratio, and their squared distance."""
+    """The best integers for the first ``size`` values, the ratio, and their squared distance.
+    The ratio is the second-best's squared distance over theirs, or 0 if the search is given up."""
     found = _two_nearest(space.values[:size], space.lower, space.variances)
     if not found:
         return np.rint(space.values[:size]), 0.0, math.inf

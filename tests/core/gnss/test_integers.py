@@ -3,14 +3,20 @@ from itertools import product
 import numpy as np
 import pytest
 
-from meridienne.core.gnss.positioning.integers import decorrelated, likeliest, nearest_integers
+from meridienne.core.gnss.positioning.integers import decorrelated, likeliest, nearest_leading
+
+
+def _nearest(values, covariance):
+    space = decorrelated(values, covariance)
+    best, ratio, _ = nearest_leading(space, values.size)
+    return (space.back @ best).tolist(), ratio
 
 
 def test_de_jonge_and_tiberius_s_example():
     covariance = np.array([[6.290, 5.978, 0.544], [5.978, 6.292, 2.340], [0.544, 2.340, 6.288]])
-    found = nearest_integers(np.array([5.45, 3.10, 2.97]), covariance)
-    assert found.best.tolist() == [5, 3, 4]
-    assert found.ratio == pytest.approx(0.3073 / 0.2183, abs=1e-3)
+    best, ratio = _nearest(np.array([5.45, 3.10, 2.97]), covariance)
+    assert best == [5, 3, 4]
+    assert ratio == pytest.approx(0.3073 / 0.2183, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -20,15 +26,9 @@ def test_the_search_finds_what_trying_every_vector_finds(seed):
     covariance = root @ root.T + 0.03 * np.eye(4)
     candidates = np.rint(values) + np.array(list(product(range(-5, 6), repeat=4)))
     costs = np.sum((candidates - values) @ np.linalg.inv(covariance) * (candidates - values), 1)
-    found = nearest_integers(values, covariance)
-    assert found.best.tolist() == candidates[costs.argmin()].tolist()
-    assert found.ratio == pytest.approx(np.sort(costs)[1] / costs.min(), rel=1e-6)
-
-
-def test_the_chance_of_success_is_that_of_the_normal_law():
-    assert nearest_integers(np.zeros(2), np.eye(2) / 16).success == pytest.approx(
-        0.9545**2, abs=1e-4
-    )
+    best, ratio = _nearest(values, covariance)
+    assert best == candidates[costs.argmin()].tolist()
+    assert ratio == pytest.approx(np.sort(costs)[1] / costs.min(), rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(5))
