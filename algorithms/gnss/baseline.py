@@ -2,31 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 
 from ...core import gnss
+from ...core.datums import Frame
 from ...core.errors import InputError
 from ...core.gnss.antennas import Calibrations
 from ...core.gnss.observations import Observations
 from ...core.gnss.orbits.broadcast import BroadcastOrbits
 from ...core.gnss.positioning.baseline import Baseline
+from ...core.gnss.positioning.ionosphere_activity import SURROUNDINGS
 from ...core.gnss.positioning.session import static_occupations
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
 from ...core.numerics.progress import part_of
-from ...core.time.gps import calendar_text, decimal_year
-from ...core.topocentric import to_local
+from ...core.time.gps import calendar_text
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
-from ..bridge.outputs.report import Column, Report
+from ..bridge.outputs.report import Report
 from ..bridge.run import Run
 from ..bridge.translation import render, tr
-from .support import inputs, outputs, rover_points, stations
+from .support import inputs, outputs, stations, target_crs
+from .support.baseline_report import add_to_report, description
 
 
 class StaticBaseline(Algorithm):
@@ -59,8 +61,8 @@ class StaticBaseline(Algorithm):
             "base with the vector and its covariance, ready for adjusting or developing vectors."
         )
         yield tr(
-            "Example: an hour between the Japanese stations 3040 and 0759 gives (2022.774, "
-            "−468.629, 2610.294) m, fixed."
+            "Example: an hour between the Japanese stations 3040 and 0759 gives (2022.775, "
+            "−468.631, 2610.292) m, fixed."
         )
 
     def declarations(self) -> Iterable[Any]:
@@ -73,7 +75,15 @@ class StaticBaseline(Algorithm):
         yield inputs.declare_more_files("ROVER", tr("More files of the rover"))
         yield inputs.declare_more_files("BASE", tr("More files of the base"))
         yield from inputs.declare_window()
-        yield rover_points.declare_target()
+        yield parameters.crs(
+            "TARGET_CRS",
+            tr("CRS of the rover's position"),
+            tr(
+                "Such as Lambert-93 or a CC zone. The rover's position is then written in it, with "
+                "its altitude as Z. If it is empty: longitude, latitude and ellipsoidal height."
+            ),
+            optional=True,
+        )
         yield inputs.declare_systems()
         yield inputs.declare_mask(15.0)
         yield parameters.advanced(
@@ -95,12 +105,14 @@ class StaticBaseline(Algorithm):
                 optional=True,
             )
         )
-        yield parameters.sink(
-            "ROVER_POINT",
-            tr("Rover's position"),
-            tr("One 3D point an occupation: the base plus the vector."),
-            parameters.POINTS,
-            optional=True,
+        yield parameters.by_default(
+            parameters.sink(
+                "ROVER_POINT",
+                tr("Rover's position"),
+                tr("One 3D point an occupation: the base plus the vector."),
+                parameters.POINTS,
+                optional=True,
+            )
         )
         yield parameters.report(tr("The vector, its precision, and the tests of the ambiguities."))
         for axis in "XYZ":
@@ -109,12 +121,12 @@ class StaticBaseline(Algorithm):
 
     def compute(self, run: Run) -> None:
         rover = inputs.observations(run, "ROVER", part_of(run.progress, 0, 0.2))
-        observed = inputs.observations(run, "BASE", part_of(run.progress, 0.2, 0.4))
+        observed = inputs.observations(run, "BASE", part_of(run.progress, 0.2, 0.4), SURROUNDINGS)
         orbits = inputs.navigation(run, part_of(run.progress, 0.4, 0.45))
-        epoch = round(decimal_year(rover.times[[0, -1]].mean()), 4)
+        epoch = stations.session_epoch(rover)
         base = stations.base_station(run, observed, orbits, epoch)
-        crs = stations.base_crs(run, epoch)
-        target = rover_points.target(run, stations.base_frame(run, epoch))
+        frame = stations.base_frame(run, epoch)
+        crs, source = stations.geographic_crs(run, frame), target_crs.source_frame(run, frame)
         names, lines = zip(*_baselines(run, rover, base, orbits))
         inputs.name_orbitless(run, rover, orbits)
         origin, start = np.array(base.position), base.observations.marker
@@ -144,11 +156,11 @@ class StaticBaseline(Algorithm):
             )
             for name, line in zip(names, lines)
         ]
-        fields = [*_vector_fields(), rover_points.fixed_field(), Field("ratio", tr("Ratio"))]
-        sink = outputs.point_sink(run, "OUTPUT", crs, fields)
+        fields = [*_vector_fields(), _fixed_field(), Field("ratio", tr("Ratio"))]
         columns = [np.array(column).tolist() for column in zip(*rows)]
-        outputs.write_rows(run, sink, columns, geodetic(np.tile(origin, (len(rows), 1))))
-        places = rover_points.write(run, names, lines, origin, crs, target)
+        bases = geodetic(np.tile(origin, (len(rows), 1)))
+        outputs.write_points(run, crs, "OUTPUT", fields, columns, bases)
+        places = _write_rover(run, names, lines, origin, crs, source)
         run.results.update(zip(("DX", "DY", "DZ"), lines[0].vector.tolist()))
         run.results["FIXED"] = all(line.fixed for line in lines)
         title = tr("Baseline from {base} to {rover}", base=start, rover=", ".join(names))
@@ -156,7 +168,7 @@ class StaticBaseline(Algorithm):
         for rank, (name, line) in enumerate(zip(names, lines)):
             if lines[1:]:
                 report.heading(render(_occupation(name, line.times)))
-            _report(report, line, origin, (start, name))
+            add_to_report(report, line, origin, (start, name))
             for place in places[rank : rank + 1]:
                 report.paragraph(render(place))
         report.save(run)
@@ -206,7 +218,7 @@ def _baselines(
             if occupations[1:]:
                 run.warn(Message("{title}: {text}", title=title, text=error.message))
             continue
-        notes, cautions = list(_description(line, run.number("MASK"))), line.cautions
+        notes, cautions = list(description(line, run.number("MASK"))), line.cautions
         if line.calibrated:
             notes.append(
                 Message(
@@ -228,6 +240,34 @@ def _occupation(name: str, times: Any) -> Message:
     return Message("{name}, from {start} (GPS time)", name=name, start=calendar_text(times[0]))
 
 
+def _write_rover(
+    run: Run,
+    names: Sequence[str],
+    lines: Sequence[Baseline],
+    origin: Any,
+    crs: Any,
+    source: Frame | None,
+) -> list[Message]:
+    """In ``crs``, or else from ``source`` to the target CRS: it then says where each point is."""
+    xyz = origin + np.array([line.vector for line in lines])
+    place = geodetic(xyz)
+    deviations = local_deviations(xyz, np.array([line.covariance for line in lines]))
+    fields = [Field("name", tr("Marker"), str), _fixed_field(), *outputs.deviation_fields()]
+    columns = [list(names), [line.fixed for line in lines], *deviations.T]
+    if source is None:
+        outputs.write_points(run, crs, "ROVER_POINT", fields, columns, place)
+        return []
+    target = target_crs.Target(run, source, place)
+    target.write("ROVER_POINT", fields, columns, place)
+    notes = target.notes(names, 4)
+    run.say(*notes)
+    return notes
+
+
+def _fixed_field() -> Field:
+    return Field("fixed", tr("Ambiguities fixed"), bool)
+
+
 def _vector_fields() -> list[Field]:
     pairs = ("xx", "xy", "xz", "yy", "yz", "zz")
     return [
@@ -236,75 +276,3 @@ def _vector_fields() -> list[Field]:
         *(Field(f"d{axis}", f"Δ{axis.upper()} (m)") for axis in "xyz"),
         *(Field(f"c{pair}", tr("Covariance {axes} (m²)", axes=pair.upper())) for pair in pairs),
     ]
-
-
-def _description(line: Baseline, mask: float) -> Iterable[Message]:
-    yield Message(
-        "Double differences on {signals}, above {mask:g}°: {epochs} epochs from {start} to {end} "
-        "(GPS time), {satellites} satellites. Cycle slips: {slips}. RMS of the phase residuals: "
-        "{rms:.1f} mm.",
-        signals=line.signals,
-        mask=mask,
-        epochs=line.times.size,
-        start=calendar_text(line.times[0]),
-        end=calendar_text(line.times[-1]),
-        satellites=len(line.satellites),
-        slips=line.slips,
-        rms=1000 * line.rms,
-    )
-    if line.fixed:
-        yield _fix(line)
-    yield Message(
-        "From marker to marker: ΔX = {x:.4f} m, ΔY = {y:.4f} m, ΔZ = {z:.4f} m; length "
-        "{length:.4f} m. The covariance includes the atmosphere and multipath, but no centring "
-        "error.",
-        length=line.length,
-        **dict(zip("xyz", line.vector.tolist())),
-    )
-
-
-def _fix(line: Baseline) -> Message:
-    return Message(
-        "Fixed solution: {held} of {total} ambiguities are integers, with a ratio of {ratio:.1f}.",
-        held=line.held,
-        total=line.ambiguities,
-        ratio=line.ratio,
-    )
-
-
-def _report(report: Report, line: Baseline, origin: Any, names: tuple[str, str]) -> None:
-    if line.fixed:
-        report.paragraph(render(_fix(line)))
-    for caution in line.cautions:
-        report.paragraph(render(caution), alert=True)
-    report.heading(tr("Vector"))
-    local = to_local(*geodetic(origin)[:2], *line.vector)
-    deviations = [*np.sqrt(np.diag(line.covariance)), *local_deviations(origin, line.covariance)]
-    axes = (
-        "ΔX",
-        "ΔY",
-        "ΔZ",
-        tr("East, at the base"),
-        tr("North, at the base"),
-        tr("Up, at the base"),
-    )
-    report.table(
-        [
-            Column(""),
-            Column(tr("Component (m)"), ".4f"),
-            Column(tr("Standard deviation (m)"), ".4f"),
-        ],
-        zip(axes, [*line.vector, *local], deviations),
-    )
-    report.heading(tr("Markers"))
-    ends = zip(names, (origin, origin + line.vector))
-    report.table(
-        [
-            Column(tr("Marker")),
-            *(Column(f"{axis} (m)", ".4f") for axis in "XYZ"),
-            *(Column(tr("Longitude (°)"), ".9f"), Column(tr("Latitude (°)"), ".9f")),
-            Column(tr("Ellipsoidal height (m)"), ".4f"),
-        ],
-        [(name, *xyz, *geodetic(xyz)) for name, xyz in ends],
-    )
-    report.facts([(tr("Satellites"), " ".join(line.satellites))])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from ...core.gnss.positioning.point_position import MAX_CORRECTION_AGE, Position
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
 from ...core.numerics.progress import part_of
-from ...core.time.gps import decimal_year
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.outputs import styles
@@ -22,7 +22,10 @@ from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from .support import inputs, outputs, stations
+from .support import inputs, outputs, stations, target_crs
+from .support.target_crs import Target
+
+_Writer = Callable[..., None]  # Takes a layer's name, its fields, its columns and its places.
 
 
 class PointPosition(Algorithm):
@@ -48,7 +51,8 @@ class PointPosition(Algorithm):
             "Points are those of the marker, under the header's antenna height, with their "
             "ellipsoidal height as Z. They are in ITRF2020 at the date of the file, or else in the "
             "base's frame. The CRS says which, so the layer can go straight to reprojection or to "
-            "the conversion of heights."
+            "the conversion of heights. Or choose a CRS such as Lambert-93, to have them in it "
+            "with their altitudes: they are no more accurate there."
         )
         yield tr(
             "Example: an hour at the permanent station NYA1 gives 120 points, whose mean is 1.6 m "
@@ -68,6 +72,16 @@ class PointPosition(Algorithm):
         yield inputs.declare_more_files("OBSERVATIONS", tr("More observation files"))
         yield inputs.declare_more_files("BASE", tr("More files of the base"))
         yield from inputs.declare_window()
+        yield parameters.crs(
+            "TARGET_CRS",
+            tr("CRS of the positions"),
+            tr(
+                "Such as Lambert-93 or a CC zone. The points are then brought to its frame, from "
+                "the date of the file, with their altitude as Z. If it is empty: longitude, "
+                "latitude and ellipsoidal height."
+            ),
+            optional=True,
+        )
         yield inputs.declare_systems()
         yield inputs.declare_mask(10.0)
         yield from map(parameters.advanced, _declare_models())
@@ -93,17 +107,18 @@ class PointPosition(Algorithm):
     def compute(self, run: Run) -> None:
         rover = inputs.observations(run, "OBSERVATIONS", part_of(run.progress, 0, 0.25))
         orbits = inputs.navigation(run, part_of(run.progress, 0.25, 0.3))
-        epoch = run.results["EPOCH"] = round(decimal_year(rover.times[[0, -1]].mean()), 4)
+        epoch = run.results["EPOCH"] = stations.session_epoch(rover)
         base = None
         if run.wants("BASE"):
             reading = part_of(run.progress, 0.3, 0.45)
             observed = inputs.observations(run, "BASE", reading, MAX_CORRECTION_AGE)
             base = stations.base_station(run, observed, orbits, epoch)
-            crs = stations.base_crs(run, epoch)
+            frame = stations.base_frame(run, epoch)
         else:
-            crs = stations.broadcast_crs(run, epoch)
+            frame = stations.broadcast_frame(epoch)
             if run.wants("BASE_XYZ") or run.wants("BASE_POINT") or run.crs("BASE_CRS") is not None:
                 run.warn(Message("With no base file (BASE), its position and frame are not used."))
+        source = target_crs.source_frame(run, frame)
         settings = gnss.CodeSettings(
             run.number("MASK"),
             inputs.systems(run),
@@ -116,8 +131,21 @@ class PointPosition(Algorithm):
         )
         inputs.name_orbitless(run, rover, orbits)
         _describe(run, found, base is not None)
-        _write_positions(run, found, crs)
-        _write_mean(run, found, crs, rover.marker)
+        write: _Writer
+        if source is None:
+            write = partial(outputs.write_points, run, stations.geographic_crs(run, frame))
+        else:
+            target = Target(run, source, geodetic(found.mean[None]))
+            write = target.write
+            run.say(
+                *target.notes([rover.marker], 2),
+                Message(
+                    "That is the mean position. The accuracies above are those of the conversion: "
+                    "the points are no better than the codes make them."
+                ),
+            )
+        _write_positions(run, found, write)
+        _write_mean(found, write, rover.marker)
         _write_residuals(run, found)
 
 
@@ -199,7 +227,7 @@ def _describe(run: Run, found: Positions, differential: bool) -> None:
         )
 
 
-def _write_positions(run: Run, found: Positions, crs: Any) -> None:
+def _write_positions(run: Run, found: Positions, write: _Writer) -> None:
     fields = [
         outputs.time_field(),
         *outputs.dop_fields(),
@@ -211,8 +239,7 @@ def _write_positions(run: Run, found: Positions, crs: Any) -> None:
     rejected = [" ".join(names[row].tolist()) for row in found.rejected]
     deviations = local_deviations(found.xyz, found.covariance).T
     columns = [found.times, found.used.sum(axis=1), *found.dop, *deviations, found.rms, rejected]
-    sink = outputs.point_sink(run, "OUTPUT", crs, fields)
-    outputs.write_rows(run, sink, columns, geodetic(found.xyz))
+    write("OUTPUT", fields, columns, geodetic(found.xyz))
     rules = (
         styles.Rule(tr("PDOP up to 6"), styles.BLUE, "pdop <= 6", 1.6),
         styles.Rule(tr("PDOP over 6"), styles.ORANGE, "pdop > 6", 1.6),
@@ -220,12 +247,11 @@ def _write_positions(run: Run, found: Positions, crs: Any) -> None:
     when_loaded(run, "OUTPUT", styles.by_rules(*rules))
 
 
-def _write_mean(run: Run, found: Positions, crs: Any, marker: str) -> None:
+def _write_mean(found: Positions, write: _Writer, marker: str) -> None:
     fields = [Field("name", tr("Marker"), str), Field("epochs", tr("Number of epochs"), int)]
-    sink = outputs.point_sink(run, "MEAN", crs, fields + outputs.deviation_fields())
-    scatter = local_deviations(found.mean, np.cov(found.xyz[found.typical].T, bias=True))
-    columns = [[marker], [int(found.typical.sum())], *scatter[:, None]]
-    outputs.write_rows(run, sink, columns, geodetic(found.mean[None]))
+    fields += outputs.deviation_fields()
+    columns = [[marker], [int(found.typical.sum())], *found.scatter[:, None]]
+    write("MEAN", fields, columns, geodetic(found.mean[None]))
 
 
 def _write_residuals(run: Run, found: Positions) -> None:

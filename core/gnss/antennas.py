@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +11,13 @@ import numpy as np
 from ..messages import Message
 from ..numerics.arrays import Array
 from ..topocentric import from_sight
-from .constants import BANDS
+from .constants import BAND_NAMES, BANDS
+from .observations import Observations
 
 # ANTEX's name of each band, then those that may stand in for it: the nearest in frequency.
 _FREQUENCIES = {
-    "G": (("G01", "E01"), ("G02", "E07"), ("G05", "E05", "G02")),
-    "E": (("E01", "G01"), ("E07", "G02"), ("E05", "G05", "G02")),
+    "G": (("G01", "E01"), ("G02", "E07", "G05", "E05"), ("G05", "E05", "E07", "G02")),
+    "E": (("E01", "G01"), ("E07", "G02", "E05", "G05"), ("E05", "G05", "E07", "G02")),
 }
 # What converters write for a model that they do not know, with or without a radome after it.
 _NO_MODEL = re.compile(r"\W*(UNKNOWN.*|NONE( .*)?|N/A( .*)?)?")
@@ -137,3 +138,24 @@ def antenna_pair(rover: str, base: str, calibrations: Calibrations | None) -> An
             )
         )
     return AntennaPair(None, None, doubtful, tuple(cautions))
+
+
+def lost_bands(pair: AntennaPair, rover: Observations, base: Observations) -> Iterator[Message]:
+    """A warning for each antenna whose calibration lacks bands that both receivers have."""
+    applied = {antenna.name: antenna for antenna in (pair.rover, pair.base) if antenna}
+    for antenna in applied.values():
+        lost = tuple(
+            BAND_NAMES[letter][band]
+            for letter, bands in _FREQUENCIES.items()
+            for band, names in enumerate(bands)
+            if antenna.patterns.keys().isdisjoint(names)
+            and rover.has_phase(letter, band)
+            and base.has_phase(letter, band)
+        )
+        if lost:
+            yield Message(
+                "The calibration of “{name}” does not cover {bands}, so these signals are not "
+                "used. Check the antenna's name, or give a fuller ANTEX file.",
+                name=antenna.name,
+                bands=lost,
+            )

@@ -71,6 +71,11 @@ class Observations:
         """Whether the file says that the antenna is not on one marker throughout."""
         return bool(self.epoch_site.min() < 0 or np.ptp(self.epoch_site))
 
+    def has_phase(self, system: str, band: int) -> bool:
+        """Whether a constellation, given by its RINEX letter, has any phase on this band."""
+        seen = np.unique(self.row_satellite[np.isfinite(self.measures.phase[:, band])])
+        return any(self.satellites[index][0] == system for index in seen)
+
     def occupations(self) -> list[Observations]:
         """The epochs of each stay on a marker, in the order of time."""
         sites = dict.fromkeys(self.epoch_site[self.epoch_site >= 0].tolist())

@@ -13,7 +13,7 @@ import numpy as np
 from headless import ROOT, import_checkout
 
 DURATIONS, EVERY = (5, 10, 15, 30), 5  # Minutes.
-SEEDS = 5
+SEEDS, WEAK_SEEDS = 5, 15
 
 
 def _show(title: str, results: list[Any]) -> None:
@@ -53,8 +53,15 @@ def main(parts: list[str], folder: Path) -> None:
             for seed, (_, m, setting) in enumerate(cases)
         ]
         _show(f"Simulated, {km} km, ionosphere of {ppm} mm/km", results)
+    for ppm in (0.5, 1, 2, 4, 8) if "weak" in parts else ():
+        weak = ((5, sessions.WEAKEST), (10, sessions.WEAKEST), (3, "one band"), (2, "GPS alone"))
+        results = [
+            sessions.simulated_session(folder, int(10_000 * ppm) + seed, km, m, setting, ppm)
+            for seed, (_, km, (m, setting)) in enumerate(product(range(WEAK_SEEDS), (3, 10), weak))
+        ]
+        _show(f"Simulated, few signals or minutes, ionosphere of {ppm} mm/km", results)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(sys.argv[1:] or ["long", "short", "rtklib", "simulated"], Path(scratch))
+        main(sys.argv[1:] or ["long", "short", "rtklib", "simulated", "weak"], Path(scratch))

@@ -22,6 +22,8 @@ SETTINGS = {  # Bands, constellations and mask.
     "GPS alone": (3, "G", 15),
     "mask of 20°": (3, "GE", 20),
 }
+WEAKEST = "GPS on one band"
+_ALL_SETTINGS = {**SETTINGS, WEAKEST: (1, "G", 15)}
 
 
 class Pair(NamedTuple):
@@ -100,7 +102,7 @@ def starts(pair, minutes, every):
 
 
 def real_session(pair, start, minutes, setting="three bands", antex=False):
-    (rover, base, orbits), (bands, systems, mask) = _read(pair), SETTINGS[setting]
+    (rover, base, orbits), (bands, systems, mask) = _read(pair), _ALL_SETTINGS[setting]
     rover = rover.at(np.arange(2 * start, 2 * (start + minutes)))
     blank = np.where(np.arange(3) < bands, 0, np.nan)
     code, phase, _ = rover.measures
@@ -158,21 +160,32 @@ def _disturb(site, epochs, weather, ppm, random):
     return epochs
 
 
-def simulated_session(folder, seed, km, minutes, setting, ppm):
-    random, (bands, systems, mask) = np.random.default_rng(seed), SETTINGS[setting]
+def simulated_files(folder, seed, km, minutes, setting, ppm, poor_base=False):
+    """The rover's site, its observations, the base and the orbits. The base has two bands and runs
+    a quarter of an hour before and after; a poor one has the rover's bands and epochs."""
+    random, (bands, systems, _) = np.random.default_rng(seed), _ALL_SETTINGS[setting]
     heading, start = random.uniform(0, 2 * np.pi), 30.0 * random.integers(2800)
     rover = ROVER._replace(
         lon=BASE.lon + km / 76.6 * np.sin(heading), lat=BASE.lat + km / 111.2 * np.cos(heading)
     )
     found = []
     for site in (rover, BASE):
-        epochs = observe(site, 2 * minutes, 30.0, start, systems, noise=0.7, seed=seed)
+        margin = 30 if site is BASE and not poor_base else 0
+        count, first = 2 * (minutes + margin), start - 30.0 * margin
+        epochs = observe(site, count, 30.0, first, systems, noise=0.7, seed=seed)
         _disturb(site, epochs, np.random.default_rng([seed, 1]), ppm, random)
-        for row in (row for records in epochs.values() for row in records.values() if bands == 1):
-            row[2:] = None, None
+        if bands == 1 and not margin:
+            for row in (row for records in epochs.values() for row in records.values()):
+                row[2:] = None, None
         path = files.saved(folder / "site.rnx", files.observation_lines(site, epochs))
         found.append(gnss.read_observations(path))
     orbits = gnss.read_navigation(files.saved(folder / "n.rnx", files.navigation_lines([start])))
-    line = gnss.static_baseline(found[0], gnss.Base(found[1], BASE.xyz), orbits, mask, systems)
+    return rover, found[0], gnss.Base(found[1], BASE.xyz), orbits
+
+
+def simulated_session(folder, seed, km, minutes, setting, ppm, poor_base=False):
+    rover, *given = simulated_files(folder, seed, km, minutes, setting, ppm, poor_base)
+    _, systems, mask = _ALL_SETTINGS[setting]
+    line = gnss.static_baseline(*given, mask, systems)
     rotation = axes(rover.lon, rover.lat)
     return _result(line, rotation @ (BASE.xyz + line.vector - rover.xyz), rotation)

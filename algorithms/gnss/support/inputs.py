@@ -143,11 +143,8 @@ def observations(run: Run, name: str, progress: Progress, margin: float = 0.0) -
     start, end = (time_parameter(run, limit) for limit in ("START", "END"))
     if start is not None and end is not None and end <= start:
         raise InputError("The end (END) must come after the start (START).")
-    found = within(
-        found,
-        None if start is None else float(gnss.gps_seconds(start)) - margin,
-        None if end is None else float(gnss.gps_seconds(end)) + margin,
-    )
+    first, last = (None if time is None else float(gnss.gps_seconds(time)) for time in (start, end))
+    found = within(found, first, last, margin)
     found = _with_antenna(run, name, found)
     run.say(
         Message(

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsWkbTypes
 from qgis.PyQt.QtCore import QDateTime
 
+from ....core.ellipsoid import Geodetic
 from ....core.gnss import utc_of
 from ....core.gnss.sky import Dop
 from ....core.io.wkb import encode_points
@@ -62,6 +63,13 @@ def write_rows(run: Run, sink: Sink, columns: Sequence[Any], points: Sequence[Ar
         rows = slice(start, start + _ROWS)
         values = [qt_times(utc_of(c[rows])) if d else c[rows] for c, d in zip(columns, dated)]
         sink.write(None, values, encode_points(*(a[rows] for a in points)) if points else None)
+
+
+def write_points(
+    run: Run, crs: Any, name: str, fields: Sequence[Field], columns: Sequence[Any], places: Geodetic
+) -> None:
+    """A layer of longitudes, latitudes and ellipsoidal heights."""
+    write_rows(run, point_sink(run, name, crs, fields), columns, places)
 
 
 def animated(layer: Any) -> None:

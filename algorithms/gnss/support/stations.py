@@ -21,6 +21,7 @@ from ....core.gnss.positioning.base_check import base_cautions
 from ....core.gnss.positioning.session import only_occupation, require_base
 from ....core.messages import Message
 from ....core.text.numbers import parse_number
+from ....core.time.gps import decimal_year
 from ...bridge import parameters
 from ...bridge.heights.geoids import chosen_geoid
 from ...bridge.run import Run
@@ -172,9 +173,21 @@ def base_frame(run: Run, epoch: float) -> Frame | None:
     return frame.at(frame.epoch or epoch) if frame.dynamic else frame
 
 
-def base_crs(run: Run, epoch: float) -> QgsCoordinateReferenceSystem:
-    """Longitude, latitude and ellipsoidal height in the base's frame."""
-    frame = base_frame(run, epoch)
+def broadcast_frame(epoch: float) -> Frame:
+    """Broadcast orbits follow the ITRF to a decimetre. Older PROJ does not know ITRF2020."""
+    return (ITRF2020 if crs_from(ITRF2020.crs).isValid() else ITRF2014).at(epoch)
+
+
+def session_epoch(observations: Observations) -> float:
+    """The middle of a session, as a decimal year."""
+    return round(decimal_year(observations.times[[0, -1]].mean()), 4)
+
+
+def geographic_crs(run: Run, frame: Frame | None) -> QgsCoordinateReferenceSystem:
+    """Longitude, latitude and ellipsoidal height in a frame, which the log names. None stands for
+    a base's frame that is not stated."""
+    from osgeo import osr
+
     if frame is None:
         frame = WGS84
         run.say(
@@ -183,17 +196,6 @@ def base_crs(run: Run, epoch: float) -> QgsCoordinateReferenceSystem:
                 "no epoch. It is really in the base's frame."
             )
         )
-    return _labelled(run, frame, frame.epoch)
-
-
-def broadcast_crs(run: Run, epoch: float) -> QgsCoordinateReferenceSystem:
-    """Broadcast orbits follow the ITRF to a decimetre. Older PROJ does not know ITRF2020."""
-    return _labelled(run, ITRF2020 if crs_from(ITRF2020.crs).isValid() else ITRF2014, epoch)
-
-
-def _labelled(run: Run, frame: Frame, epoch: float | None) -> QgsCoordinateReferenceSystem:
-    from osgeo import osr
-
     reference = osr.SpatialReference()
     reference.SetFromUserInput(frame.crs)
     reference.PromoteTo3D()
@@ -204,7 +206,7 @@ def _labelled(run: Run, frame: Frame, epoch: float | None) -> QgsCoordinateRefer
         else "WKT:" + reference.ExportToWkt(["FORMAT=WKT2_2018"])
     )
     name: str | Message = frame.name
-    if epoch:
+    if epoch := frame.epoch:
         crs.setCoordinateEpoch(epoch)
         name = Message("{frame} at epoch {epoch:.3f}", frame=frame.name, epoch=epoch)
     run.say(Message("Longitude, latitude and ellipsoidal height are in {frame}.", frame=name))

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...messages import Message
 from ...topocentric import to_local
 from ..orbits.broadcast import BroadcastOrbits
-from ..sky import geodetic, local_deviations
+from ..sky import geodetic
 from .code_model import CodeSettings, Ionosphere
 from .point_position import point_positions
 from .session import Base
@@ -32,7 +32,7 @@ def base_cautions(base: Base, orbits: BroadcastOrbits) -> tuple[Message, ...]:
     else:
         return (Message("The base's own codes give no position, so the one given is not checked."),)
     east, north, up = to_local(*geodetic(own.mean)[:2], *(np.array(base.position) - own.mean))
-    scatter = local_deviations(own.mean, np.cov(own.xyz[own.typical].T, bias=True))
+    scatter = own.scatter
     height = _UNCORRECTED_HEIGHT if own.settings.ionosphere == Ionosphere.NONE else _HEIGHT
     plan = float(np.hypot(east, north))
     if plan <= max(_PLAN, np.hypot(*scatter[:2])) and abs(up) <= max(height, scatter[2]):

@@ -13,7 +13,7 @@ from ...messages import Message
 from ...numerics.arrays import Array
 from ...numerics.progress import Progress, part_of, silent
 from ...topocentric import local_rotation
-from ..antennas import Calibrations, antenna_pair
+from ..antennas import Calibrations, antenna_pair, lost_bands
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
 from ..sky import geodetic, local_deviations
@@ -22,16 +22,16 @@ from .differences import Receiver, single_differences
 from .error_model import UNKNOWN_ANTENNAS, ErrorModel
 from .fixing import resolved
 from .float_solution import FloatSolution, too_few_phases
+from .ionosphere_activity import USUAL_GRADIENT, ionosphere_gradient
 from .motion import Stay, require_one_place, require_still
 from .point_position import point_positions
-from .session import Base, matching_epochs, only_occupation
+from .session import CLOCK_SLACK, Base, matching_epochs, only_occupation
 from .slips import find_arcs, triple_difference_shift, unbroken_stretches
 
 MAX_EPOCHS = 2880
 LONG = 100e3  # Metres.
 
 _MOST_STRETCHES = 6  # Each costs a solution.
-_SIMULTANEOUS = 0.025  # Seconds.
 _NOISY_CODE = 3.0  # Metres: the starting position must come even from a poor receiver.
 
 
@@ -40,7 +40,8 @@ class Baseline(NamedTuple):
 
     ``held`` combinations of the ``ambiguities`` are integers; none in a float solution. ``ratio``
     and ``success`` are their tests. ``rms`` is that of the phase residuals, in metres.
-    ``calibrated`` is true if phase centres were applied.
+    ``calibrated`` is true if phase centres were applied. ``gradient`` is the ionosphere's, in
+    metres a metre, if the base measures it.
     """
 
     vector: Array
@@ -56,6 +57,7 @@ class Baseline(NamedTuple):
     signals: tuple[str, ...]
     calibrated: bool
     cautions: tuple[Message, ...]
+    gradient: float | None = None
 
     @property
     def fixed(self) -> bool:
@@ -80,11 +82,12 @@ def static_baseline(
 ) -> Baseline:
     """The vector to one occupation of the rover, above a ``mask`` in degrees.
 
-    The ionosphere and the troposphere are estimated, weighted by the length (Odijk, 2000).
+    The ionosphere and the troposphere are estimated, weighted by the length (Odijk, 2000) and by
+    how calm the base finds the ionosphere. Its epochs just before and after the rover's count too.
     """
     rover = only_occupation(rover)
     base = base._replace(observations=only_occupation(base.observations))
-    matches = matching_epochs(rover, base.observations, _SIMULTANEOUS)
+    matches = matching_epochs(rover, base.observations, CLOCK_SLACK)
     epochs = np.flatnonzero(matches >= 0)
     epochs = epochs[:: -(-epochs.size // MAX_EPOCHS)]
     settings = CodeSettings(mask, systems, sigma=_NOISY_CODE)
@@ -104,7 +107,8 @@ def static_baseline(
     arcs = [find_arcs(signal, shift) for signal in signals]
     place = geodetic(position)
     rise = float(place.height - geodetic(origin).height)
-    model = ErrorModel(signals[0].length, rise, antennas.doubtful)
+    gradient = ionosphere_gradient(base, orbits, times[0], times[-1])
+    model = ErrorModel(signals[0].length, rise, antennas.doubtful, gradient or USUAL_GRADIENT)
     numbers = [arc.numbers for arc in arcs]
 
     def solve(kept: Sequence[Array], part: Progress) -> FloatSolution:
@@ -135,8 +139,10 @@ def static_baseline(
         signals=tuple(signal.name for signal in signals),
         calibrated=antennas.rover is not None,
         cautions=(),
+        gradient=gradient,
     )
-    return result._replace(cautions=(*_cautions(result, position, min_ratio), *antennas.cautions))
+    cautions = *_cautions(result, position, min_ratio), *antennas.cautions
+    return result._replace(cautions=(*cautions, *lost_bands(antennas, rover, base.observations)))
 
 
 def _compared(stretches: list[Array]) -> list[Array]:

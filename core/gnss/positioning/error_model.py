@@ -20,9 +20,6 @@ UNKNOWN_ANTENNAS = np.array([0.003, 0.003, 0.05])
 # Metres, times the root of the noise factor. A bias is what the antenna's surroundings add.
 _PHASE_NOISE, _PHASE_MULTIPATH, _PHASE_BIAS = 0.001, 0.0012, 0.0008
 _CODE_NOISE, _CODE_MULTIPATH, _CODE_BIAS = 0.15, 0.15, 0.1
-# Of the length, on L1 at the zenith. It comes in twice, shared and each satellite's own, which
-# makes 2 mm/km in all: mid-latitudes under an active Sun.
-_IONOSPHERE = 2e-6 / 2**0.5
 _USUAL_DELAY, _VERTICAL_DELAY = 2.4, 4.0  # Metres on L1, mean and deviation: 15 and 25 TECU.
 _WET_AT_1_KM = 0.0024  # Metres at the zenith: C = 2.4e-7 m^(−1/3) in a layer 1 km thick.
 _WET_BY_HEIGHT = 3e-5  # Of the difference in height: a tenth of what the standard air gives.
@@ -54,11 +51,13 @@ class Rows(NamedTuple):
 
 
 class ErrorModel(NamedTuple):
-    """For a baseline of this ``length`` and difference in height, in metres."""
+    """For a baseline of this ``length`` and difference in height, in metres. ``gradient`` is the
+    standard deviation of the ionosphere's difference, on L1 at the zenith, over the length."""
 
     length: float
     rise: float
     unknown_antennas: bool
+    gradient: float
 
     @property
     def wet(self) -> float:
@@ -108,7 +107,9 @@ class ErrorModel(NamedTuple):
         return np.column_stack(columns)
 
     def _ionosphere(self, rows: Rows) -> Array:
-        return _IONOSPHERE * self.length * rows.dispersion * ionosphere_slant(rows.elevation)
+        """It comes in twice, shared and each satellite's own, with half of the variance each."""
+        zenith = self.gradient * self.length / 2**0.5
+        return zenith * rows.dispersion * ionosphere_slant(rows.elevation)
 
 
 def _smooth(lag: Array) -> Array:

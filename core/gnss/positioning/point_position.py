@@ -13,7 +13,7 @@ from ...numerics.arrays import Array
 from ...numerics.progress import Progress, silent
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
-from ..sky import Dop, dilution
+from ..sky import Dop, dilution, local_deviations
 from .code_model import CodeModel, CodeSettings, code_model
 from .code_solver import fit_without_outliers
 from .ranging import eccentricity, ranges
@@ -54,6 +54,11 @@ class Positions(NamedTuple):
     def mean(self) -> Array:
         """The mean geocentric X, Y and Z of the ``typical`` epochs, in metres."""
         return self.xyz[self.typical].mean(axis=0)
+
+    @property
+    def scatter(self) -> Array:
+        """The standard deviations of the ``typical`` epochs east, north and up, in metres."""
+        return local_deviations(self.mean, np.cov(self.xyz[self.typical].T, bias=True))
 
     @property
     def typical(self) -> Array:

@@ -14,7 +14,8 @@ from ..constants import SYSTEMS
 from ..observations import Observations
 from ..orbits.broadcast import BroadcastOrbits
 
-_CLOCK_SLACK = 0.025  # Seconds by which a receiver may stamp an epoch early or late.
+#: Seconds by which a receiver may stamp an epoch early or late.
+CLOCK_SLACK = 0.025
 
 
 class Base(NamedTuple):
@@ -33,11 +34,18 @@ def require_base(base: Base) -> None:
         )
 
 
-def within(observations: Observations, start: float | None, end: float | None) -> Observations:
-    """The epochs from ``start`` to ``end``, in GPS seconds, both included. None is no limit."""
+def within(
+    observations: Observations, start: float | None, end: float | None, margin: float = 0.0
+) -> Observations:
+    """The epochs from ``start`` to ``end``, in GPS seconds, both included. None is no limit.
+    Those up to ``margin`` seconds farther are kept too, unless they are of another occupation."""
     times = observations.times
     first, last = times[0] if start is None else start, times[-1] if end is None else end
-    epochs = np.flatnonzero((times >= first - _CLOCK_SLACK) & (times <= last + _CLOCK_SLACK))
+    outside = np.maximum(first - times, times - last) - CLOCK_SLACK
+    kept, sites = outside <= margin, observations.epoch_site
+    if (outside <= 0).any():
+        kept &= np.isin(sites, sites[outside <= 0])
+    epochs = np.flatnonzero(kept)
     if not epochs.size:
         raise InputError(
             "{file} runs from {start} to {end}, and has no epoch from {first} to {last} (GPS "

@@ -118,6 +118,29 @@ def test_unnamed_antennas_widen_the_height_and_an_antex_file_mends_it(given, tmp
     assert log.warnings == []
 
 
+def test_bands_that_a_calibration_lacks_are_named(given, tmp_path):
+    whole = files.antenna_lines("R", (0, 0, 60))
+    second = next(rank for rank, line in enumerate(whole) if "G02" in line)
+    antex = files.saved(tmp_path / "a.atx", files.antex_lines(whole[:second] + whole[-1:]))
+    log = Log()
+    found = run("baseline", log, **given, ANTEX=antex, ROVER_ANTENNA="R", BASE_ANTENNA="R")
+    assert "Double differences on L1, E1," in found["OPERATION"]
+    assert sum("“R NONE” does not cover L2, E5a," in warning for warning in log.warnings) == 1
+
+
+def test_the_base_s_epochs_around_a_period_count_unless_they_are_of_another_occupation(given):
+    period = {"START": "2024-05-02 23:59:42", "END": "2024-05-03 00:04:12"}
+    lines = files.observation_lines(BASE, observe(BASE, 20))
+    other = BASE._replace(name="OTHER", lat=46.49)
+    lines += files.event_lines(3, files.observation_header(other)[1:5])
+    lines += files.observation_lines(other, observe(other, 5, start=600))[9:]
+    files.saved(Path(given["BASE"]), lines)
+    found = run("baseline", **given, **period)
+    assert "marker PIVOT, antenna height 0.2500 m, 20 epochs" in found["OPERATION"]
+    assert "as the base sees it: about 0." in found["OPERATION"]
+    assert farthest(_vector(found), ROVER.xyz - BASE.xyz) < 0.01
+
+
 def test_typed_antenna_heights_replace_the_files(given):
     before = _vector(run("baseline", **given))
     after = _vector(run("baseline", **given, ROVER_ANTENNA_HEIGHT=2.0, BASE_ANTENNA_HEIGHT=0))
@@ -156,6 +179,31 @@ def test_from_a_base_in_lambert_93_to_a_plan_s_coordinates(given, ign_grids, tar
     assert farthest(vertices(found["ROVER_POINT"], "xyz"), _by_proj(ROVER, code, ign_grids)) < 0.005
     assert (system_of(found["OUTPUT"].crs()).frame.name[:5], log.warnings) == ("RGF93", [])
     assert "holds altitudes" in refusal("convertheights", INPUT=found["ROVER_POINT"])
+
+
+def _code_files(given):
+    epochs = observe(ROVER, 4, noise=0)
+    rover = files.saved(Path(given["ROVER"]), files.observation_lines(ROVER, epochs))
+    return {"OBSERVATIONS": rover, "NAVIGATION": given["NAVIGATION"], "IONOSPHERE": 2}
+
+
+def test_differential_positions_go_from_the_base_s_frame_to_a_plan(given, ign_grids):
+    files.saved(Path(given["BASE"]), files.observation_lines(BASE, observe(BASE, 4, noise=0)))
+    given = _code_files(given) | {name: given[name] for name in ("BASE", "BASE_XYZ")}
+    assert "needs the base's frame" in refusal("pointposition", **given, TARGET_CRS="EPSG:2154")
+    found = run("pointposition", **given, BASE_CRS="EPSG:4171", TARGET_CRS="EPSG:2154")
+    assert farthest(vertices(found["OUTPUT"], "xyz"), [_by_proj(ROVER, 2154, ign_grids)] * 4) < 0.05
+
+
+def test_a_position_with_no_altitude_is_left_out_and_a_mean_with_none_is_refused(given, ign_grids):
+    abroad = ROVER._replace(lon=14.0)
+    given, log = _code_files(given) | {"TARGET_CRS": "EPSG:4326"}, Log()
+    epochs = observe(ROVER, 4) | observe(abroad, 1, start=120)
+    files.saved(Path(given["OBSERVATIONS"]), files.observation_lines(ROVER, epochs))
+    assert run("pointposition", log, **given)["OUTPUT"].featureCount() == 4
+    assert "cannot be given in this CRS: 1." in log.warnings[0]
+    files.saved(Path(given["OBSERVATIONS"]), files.observation_lines(abroad, observe(abroad, 4)))
+    assert "give no altitude at 1" in refusal("pointposition", **given)
 
 
 @pytest.mark.parametrize(

@@ -162,9 +162,8 @@ def _model(*steps):
     return processing.run(model, {key: "TEMPORARY_OUTPUT"}, feedback=Log())[key]
 
 
-def test_a_model_chains_it_into_heights_and_reprojection(case, ign_grids):
-    position = ("pointposition", case() | {"IONOSPHERE": 2})
-    xyz = _xyz(run(position[0], **position[1])["OUTPUT"])
+def _in_lambert_93(xyz, ign_grids=None):
+    """With altitudes, or with no grid ellipsoidal heights in RGF93."""
     # Circé's parameters from ITRF2020 to ITRF2014, then to RGF93 v2b, run by PROJ.
     helmert = (
         "+proj=helmert +convention=position_vector +t_epoch=2015 +x=-0.0014 +y=-0.0009 +z=0.0014 "
@@ -172,11 +171,30 @@ def test_a_model_chains_it_into_heights_and_reprojection(case, ign_grids):
         "+t_epoch=2010 +x=0.0556 +y=0.0531 +z=-0.0912 +s=0.00311 +rx=0.001665 +ry=0.009921 "
         "+rz=-0.01683 +drx=0.000085 +dry=0.000531 +drz=-0.000770"
     )
-    expected = pyproj.Transformer.from_pipeline(
-        f"+proj=pipeline +step {helmert} +step +inv +proj=cart +ellps=GRS80 +step +proj=vgridshift "
-        f"+grids={ign_grids / 'fr_ign_RAF20.tif'} +step +proj=lcc +lat_0=46.5 +lon_0=3 +lat_1=49 "
-        "+lat_2=44 +x_0=700000 +y_0=6600000 +ellps=GRS80"
-    ).transform(*xyz.T, [2024.3361] * 4)
+    geoid = f"+step +proj=vgridshift +grids={ign_grids / 'fr_ign_RAF20.tif'}" if ign_grids else ""
+    found = pyproj.Transformer.from_pipeline(
+        f"+proj=pipeline +step {helmert} +step +inv +proj=cart +ellps=GRS80 {geoid} +step "
+        "+proj=lcc +lat_0=46.5 +lon_0=3 +lat_1=49 +lat_2=44 +x_0=700000 +y_0=6600000 +ellps=GRS80"
+    ).transform(*xyz.T, [2024.3361] * len(xyz))
+    return np.transpose(found[:3])
+
+
+@pytest.mark.parametrize("target", ["EPSG:2154", "EPSG:5698"])
+def test_a_target_crs_takes_the_points_from_the_itrf_of_their_date(case, ign_grids, target):
+    xyz, log = _xyz(run("pointposition", **case())["OUTPUT"]), Log()
+    found = run("pointposition", log, **case(), TARGET_CRS=target, MEAN="memory:")
+    layer, expected = found["OUTPUT"], _in_lambert_93(xyz, ign_grids)
+    assert farthest(vertices(layer, "xyz"), expected) < 0.001
+    assert farthest(vertices(found["MEAN"], "xyz"), expected.mean(axis=0)) < 0.001
+    assert column(layer, "h_ellips") == pytest.approx(_in_lambert_93(xyz)[:, 2], abs=0.001)
+    assert (layer.crs().authid(), log.warnings) == (target, [])
+    assert "holds altitudes" in refusal("convertheights", INPUT=layer)
+
+
+def test_a_model_chains_it_into_heights_and_reprojection(case, ign_grids):
+    position = ("pointposition", case() | {"IONOSPHERE": 2})
+    xyz = _xyz(run(position[0], **position[1])["OUTPUT"])
+    expected = _in_lambert_93(xyz, ign_grids)
     heights = ("convertheights", {})
     for steps in (
         [("reproject", {"TARGET_CRS": "EPSG:5698"})],
@@ -184,7 +202,7 @@ def test_a_model_chains_it_into_heights_and_reprojection(case, ign_grids):
         [heights, ("reproject", {"TARGET_CRS": "EPSG:2154", "EPOCH": EPOCH_OUTPUT})],
     ):
         found = vertices(_model(position, *steps), "xyz")
-        assert farthest(found, np.transpose(expected[:3])) < 0.001, steps
+        assert farthest(found, expected) < 0.001, steps
 
 
 def test_a_geopackage_keeps_the_epoch_and_a_shapefile_needs_it(case, tmp_path):

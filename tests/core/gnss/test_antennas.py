@@ -32,6 +32,14 @@ def test_a_pattern_with_no_azimuths_is_the_same_all_round(read):
     assert found == pytest.approx([0.0047, 0.0047], abs=1e-7)
 
 
+def test_l5_stands_in_for_l2_where_only_it_is_calibrated(read):
+    lines = [line.replace("G02", "G05") for line in antenna_lines("A", (0, 0, 100))]
+    found = (
+        read(antex_lines(lines)).find("A").excess(["G01"], np.zeros((1, 1)), np.full((1, 1), 90))
+    )
+    assert 1000 * found[0, 0] == pytest.approx([-100, -110, -110], abs=1e-4)
+
+
 def test_a_damaged_antenna_is_left_out_and_the_next_is_read(read):
     first = antenna_lines("A", (0, 0, 60))
     for broken in (first[:8], first[:7] + first[8:], [x.replace("60.00", "6x.00") for x in first]):

@@ -31,10 +31,23 @@ def test_a_short_baseline_fixes_in_minutes(setting, minutes):
     assert all(result.fixed and np.linalg.norm(result.error) < 0.03 for result in results)
 
 
+# The one that two bands leave float has five satellites: fixed, 3 σ in height would be 0.25 m.
+@pytest.mark.parametrize(
+    ("setting", "minutes", "least"), [("one band", 5, 10), ("two bands", 2, 14)]
+)
+def test_a_calm_ionosphere_lets_the_shortest_sessions_fix(setting, minutes, least):
+    starts = sessions.starts(JAPANESE, minutes, 4)
+    results = [real_session(JAPANESE, start, minutes, setting) for start in starts]
+    errors = [np.linalg.norm(result.error) for result in results if result.fixed]
+    assert len(errors) >= least
+    assert max(errors) < 0.02
+    assert all(result.covered for result in results)
+
+
 @pytest.mark.parametrize(("km", "ppm", "fixes"), [(3, 4, True), (20, 1, True), (50, 4, False)])
 def test_no_fix_is_wrong_under_simulated_travelling_waves(tmp_path, km, ppm, fixes):
     results = [
-        simulated_session(tmp_path, seed, km, 10, setting, ppm)
+        simulated_session(tmp_path, seed, km, 10, setting, ppm, poor_base=True)
         for seed, setting in enumerate(("two bands", "one band", "two bands"))
     ]
     assert all(result.covered and not result.wrong for result in results)
