@@ -1,0 +1,224 @@
+"""A table that a user typed or exported, as a layer whose columns are found by their titles."""
+
+from __future__ import annotations
+
+import copy
+import math
+import os
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorLayer
+
+from ...core.angles import AngleUnit
+from ...core.errors import InputError, PointError
+from ...core.messages import Message
+from ...core.numerics.arrays import Array
+from ...core.text.numbers import parse_number
+from ...core.text.tables import TextTable, read_table
+from ...core.text.titles import Columns, Quantity, stated_unit
+from .angle_fields import angles
+from .batch import Batch
+from .compat import field_kind, field_type
+from .layer import BATCH_FEATURES, Layer
+from .run import Run
+from .table_files import cell_text, restored, table_behind
+
+
+class Table(Layer):
+    """Find every column first, then read the features. ``cells`` stand in for the parameter."""
+
+    def __init__(
+        self,
+        run: Run,
+        name: str = "INPUT",
+        crs_parameter: str = "SOURCE_CRS",
+        cells: TextTable | None = None,
+    ) -> None:
+        given, opener = run.raw(name), copy.copy(run)
+        is_path = isinstance(given, str) and os.path.isfile(given)
+        if cells is None and is_path and run.map_layer(name) is None:
+            cells = read_table(given)
+        if cells is not None:
+            title = os.path.basename(given) if is_path else self.label(name, run)
+            opener.parameters = {**run.parameters, name: QgsVectorLayer("None", title, "memory")}
+        self._cells: TextTable | None = None
+        super().__init__(opener, name, crs_parameter)
+        self.run, self._seen = run, self.fields.names()
+        self._cells = cells or table_behind(self._layer, self.driver)
+        #: The column behind each of QGIS's fields; None if its fields are given up for the file's.
+        self._behind: dict[int, int] | None = {}
+        if self._cells:
+            self._adopt(self._cells)
+        pickers = [d for d in run.algorithm.parameterDefinitions() if d.type() == "field"]
+        picked = (self.field(d.name()) for d in pickers if d.parentLayerParameterName() == name)
+        self.columns = Columns(self.fields.names(), picked)
+
+    def _adopt(self, cells: TextTable) -> None:
+        behind = {i: c for i, name in enumerate(self._seen) if (c := cells.column_of(name)) >= 0}
+        fields = [QgsField(field) for field in self.fields]
+        is_text = [field_kind(field) == "text" for field in fields]
+        is_plain = self.driver == "CSV" and all(is_text) and len(behind) == len(fields)
+        is_short = self.source.featureCount() < len(cells.rows)  # It stumbles on 48°51'24".
+        is_whole = not (self._is_restricted() or self._layer.isModified())
+        is_named = 2 * sum(self._seen[i][:1] == cells.titles[c][:1] for i, c in behind.items())
+        if self._layer.isSpatial() or (
+            is_named > len(cells.titles) > 0 and not (is_whole and (is_plain or is_short))
+        ):
+            self._behind = behind
+            for index, column in behind.items():
+                fields[index].setName(cells.titles[column])
+        else:
+            self._behind = None
+            fields = [QgsField(title, field_type(str)) for title in cells.titles]
+            if self._layer.isModified():
+                raise InputError(
+                    "QGIS does not show the columns of “{layer}” as its file has them, so its "
+                    "unsaved edits cannot be read. Discard them, and edit the file itself.",
+                    layer=self.source.sourceName(),
+                )
+        self._set_fields(fields)
+
+    def _set_fields(self, fields: list[Any]) -> None:
+        self.fields = QgsFields()
+        for field in fields:
+            self.fields.append(field)
+
+    def label(self, parameter: str, run: Run | None = None) -> str:
+        return (run or self.run).algorithm.parameterDefinition(parameter).description()
+
+    def require_field(self, name: str) -> str:
+        """A picker offers the names that QGIS gives the columns, right or wrong."""
+        if self._cells and self.fields.lookupField(name) < 0:
+            column = self._cells.column_of(name)
+            if column < 0 and name in self._seen and len(self._seen) == len(self._cells.titles):
+                column = self._seen.index(name)
+            name = self._cells.titles[column] if column >= 0 else name
+        return super().require_field(name)
+
+    def find(self, meaning: str, parameter: str = "", text: bool = False) -> str:
+        """The field that ``parameter`` picks, or else that best spells ``meaning``; or empty.
+        With ``text``, it is read as the file has it, so that 1.10 is not 1.1."""
+        field = self.columns.take(self.field(parameter) or self.columns.best(meaning))
+        if text and field and self.fields.lookupField(field) in (self._behind or ()):
+            retyped = QgsField(field, field_type(str))
+            self._set_fields([retyped if f.name() == field else f for f in self.fields])
+        return field
+
+    def require(self, meaning: str, parameter: str, text: bool = False) -> str:
+        if field := self.find(meaning, parameter, text):
+            return field
+        raise InputError(
+            "“{layer}” needs a field named one of: {words}. Its fields are: {fields}. Rename "
+            "one, or pick it as “{label}”.",
+            layer=self.source.sourceName(),
+            words=tuple(word for word in meaning.split() if word.isalnum())[:4],
+            fields=tuple(self.fields.names()),
+            label=self.label(parameter),
+        )
+
+    def features(self, request: Any = None) -> Iterator[Any]:
+        if not self._cells:
+            yield from super().features(request)
+            return
+        if self._behind is None:
+            features = self._file_rows(self._cells)
+        else:
+            texts = {i: c for i, c in self._behind.items() if field_kind(self.fields[i]) == "text"}
+            features = restored(super().features(request), self._layer, self._cells, texts)
+        for feature in features:
+            feature.setFields(self.fields, False)
+            yield feature
+
+    def _is_restricted(self) -> bool:
+        given = self.run.raw(self._name)
+        limited = getattr(given, "featureLimit", -1) >= 0 or getattr(given, "filterExpression", "")
+        return bool(self._selected_only or limited or self._layer.subsetString())
+
+    def _file_rows(self, cells: TextTable) -> Iterator[Any]:
+        rows = cells.rows
+        if self._is_restricted():
+            if self.driver and cells.encoding.startswith(("UTF-16", "UTF-32")):
+                raise InputError(
+                    "QGIS misreads the rows of “{layer}”, so a selection or a filter cannot be "
+                    "followed. Clear it, or save the file as UTF-8.",
+                    layer=self.source.sourceName(),
+                )
+            shown = {feature.id() for feature in super().features()}
+            rows = [row for row in rows if row.record in shown]
+        for row in rows:
+            feature = QgsFeature(row.record)
+            feature.setAttributes(list(row.cells))
+            yield feature
+
+    def batches(self) -> Iterator[Batch]:
+        features = self.features()
+        while part := list(islice(features, BATCH_FEATURES)):
+            yield Batch(part, [bytes(QgsGeometry.asWkb(f.geometry())) for f in part])
+
+    def tell(self, role: Message, batch: Batch | None = None) -> None:
+        """Log the fields read. With a ``batch``, warn of its columns of numbers that were not."""
+        if self._cells and self._cells.title_line > 1:
+            line = self._cells.title_line
+            self.run.say(Message("{role}: the titles are on line {line}.", role=role, line=line))
+        self.run.say(self.columns.summary(role))
+        if unread := tuple(f for f in self.columns.doubtful() if batch and holds_numbers(batch, f)):
+            self.run.warn(
+                Message(
+                    "{role}: these columns hold numbers and were not read: {fields}. If one "
+                    "matters, say what it is by picking it in the advanced parameters.",
+                    role=role,
+                    fields=unread,
+                )
+            )
+
+
+def texts(batch: Batch, field: str) -> list[str]:
+    """Trimmed, and empty for NULL or for no field."""
+    return list(map(cell_text, batch.values(field))) if field else [""] * len(batch)
+
+
+def filled(batch: Batch, field: str) -> Array:
+    """The mask of the cells that hold something."""
+    return np.array(list(map(bool, texts(batch, field))), dtype=bool)
+
+
+def holds_numbers(batch: Batch, field: str) -> bool:
+    """Whether most of the cells that hold something hold a number, or an angle with its mark."""
+    cells = [text.partition("°")[0] for text in texts(batch, field) if text]
+    return 2 * sum(math.isfinite(parse_number(cell)) for cell in cells) > len(cells)
+
+
+def numbers(batch: Batch, field: str, size: float = 1.0, of: Quantity = Quantity.LENGTH) -> Array:
+    """In metres or degrees, and NaN where blank. ``size`` is the unit if the title has none."""
+    values, present = np.full(len(batch), np.nan), np.flatnonzero(filled(batch, field))
+    if present.size:
+        unit = stated_unit(field, of)
+        with batch.errors_by_feature(present):
+            values[present] = batch.only(present).numbers(field) * (unit.size if unit else size)
+    return values
+
+
+def degrees(batch: Batch, field: str, unit: AngleUnit, optional: bool = True) -> Array:
+    """Angles, NaN where blank. A cell's own marks come first, then the title, then ``unit``."""
+    if not field or not len(batch):
+        return np.full(len(batch), np.nan)
+    stated = stated_unit(field, Quantity.ANGLE)
+    if stated is None:
+        return angles(batch, field, unit, optional)
+    if stated.form is None:
+        return angles(batch, field, AngleUnit.DEGREES, optional) * stated.size
+    return angles(batch, field, stated.form, optional)
+
+
+def require_filled(batch: Batch, *fields: str) -> None:
+    for field in fields:
+        if not (present := filled(batch, field)).all():
+            raise PointError("The field “{field}” is empty. Fill it in.", ~present, field=field)
+
+
+def without_blank_rows(batch: Batch, *fields: str) -> Batch:
+    """Spreadsheets leave some, where all of these fields are empty."""
+    return batch.only(np.flatnonzero(np.any([filled(batch, field) for field in fields], axis=0)))
