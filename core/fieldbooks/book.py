@@ -10,6 +10,7 @@ from math import nan
 from typing import NamedTuple
 
 from ..angles import AngleUnit
+from ..messages import Message
 
 
 class TotalStationSight(NamedTuple):
@@ -74,7 +75,10 @@ class UnreadLine(NamedTuple):
 
 
 class FieldBook(NamedTuple):
-    """A whole file, in its order. The units are those that the file was written in."""
+    """A whole file, in its order. The units are those that the file was written in.
+
+    ``notes`` say how it was read, and ``warnings`` what it leaves in doubt.
+    """
 
     format_name: str
     angle_unit: AngleUnit | None
@@ -83,3 +87,5 @@ class FieldBook(NamedTuple):
     readings: tuple[StaffReading, ...] = ()
     points: tuple[RecordedPoint, ...] = ()
     unread: tuple[UnreadLine, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
