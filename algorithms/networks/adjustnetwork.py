@@ -10,7 +10,6 @@ import numpy as np
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.layer import Layer
 from ..bridge.run import Run
 from ..bridge.translation import tr
 from .support import declarations
@@ -59,14 +58,25 @@ class AdjustNetwork(Algorithm):
         yield parameters.layer(
             "INPUT",
             tr("Points"),
-            tr("Control points, and new ones if you wish."),
+            tr(
+                "Control points, and new ones if you wish. A field book can do without: its own "
+                "coordinates serve, or else it is a free network."
+            ),
             parameters.POINTS,
+            optional=True,
         )
         yield parameters.layer(
             "OBSERVATIONS",
             tr("Observations"),
             tr("One row an observation, or a sight."),
             parameters.TABLE,
+            optional=True,
+        )
+        yield parameters.file(
+            "FIELD_BOOK",
+            tr("Field book"),
+            tr("An instrument's file, in place of the observations. Its format is detected."),
+            optional=True,
         )
         yield declarations.datum()
         yield parameters.choice(
@@ -103,14 +113,14 @@ class AdjustNetwork(Algorithm):
         from ...core.networks.planimetry import flattened
         from ...core.networks.spaces import Projected
         from .support.ground import chosen_space, heights_for_plan, warn_of_plumb_lines
+        from .support.job import read_job
         from .support.outcome import Outcome, Settings, plane_presentation
-        from .support.points import Points
         from .support.precision import chosen_precision
         from .support.publishing import publish
-        from .support.sights import read_sights
 
-        points = Points(run, plumb_lines=True)
-        rows = on_one_face(read_sights(Layer(run, "OBSERVATIONS"), points).rows)
+        precision = chosen_precision(run)
+        points, sightings = read_job(run, precision)
+        rows = on_one_face(sightings.rows)
         space, given = chosen_space(points), points.xyz
         in_plan = run.choice("DIMENSION") == 1 or not among(rows, *VERTICAL).any()
         xyz = (
@@ -127,7 +137,7 @@ class AdjustNetwork(Algorithm):
                 )
             )
         warn_of_plumb_lines(run, space, not in_plan, Kind.AZIMUTH in rows["kind"])
-        result = adjust(network, space, chosen_precision(run), progress=run.progress)
+        result = adjust(network, space, precision, progress=run.progress)
         if in_plan:
             result.xyz[:, 2] = given[:, 2]
         presentation = plane_presentation(result, points.layer.stated_crs)

@@ -1,0 +1,180 @@
+"""What an instrument recorded, as a network: its observations, its control and its orientations."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..angles import azimuth_of, wrap_azimuth, wrap_longitude
+from ..fieldbooks.book import FieldBook, RecordedPoint, TotalStationSight
+from ..numerics.arrays import Array
+from .approximation import approximate
+from .faces import on_one_face
+from .model import LENGTHS, Kind, Network, Observation, Role, among, observation_table
+from .precision import Precision
+from .spaces import Flat
+
+#: Where the first station of a book with no coordinates is put.
+LOCAL_ORIGIN = (1000.0, 5000.0, 100.0)
+
+
+class BookRows(NamedTuple):
+    """``rows`` point into ``names``; their ``round`` is the set-up and their ``source`` the line.
+
+    ``zeros`` gives the bearing of the circle's zero, in degrees, for the set-ups where the book
+    states it. The lists hold lines: with no measurement, and with a height that was taken as 0.
+    """
+
+    names: list[str]
+    rows: Array
+    zeros: dict[int, float]
+    empty: list[int]
+    no_instrument_height: list[int]
+    no_target_height: list[int]
+
+
+def book_rows(book: FieldBook, precision: Precision) -> BookRows:
+    """The observations of a book. What an instrument derives from the others is left out."""
+    index: dict[str, int] = {}
+    rounds: dict[tuple[int, str], int] = {}
+    read = {(s.setup, s.station) for s in book.sights if not math.isnan(s.direction)}
+    found = BookRows([], observation_table([]), {}, [], [], [])
+    rows = []
+    for sight in book.sights:
+        key = sight.setup, sight.station
+        setup = rounds.setdefault(key, len(rounds))
+        if key not in read:  # Its bearings are readings of a circle that was oriented.
+            sight = sight._replace(direction=sight.bearing)
+        if not math.isnan(zero := sight.bearing - sight.direction):
+            found.zeros.setdefault(setup, zero - 180 * round(zero / 180) * (sight.zenith > 180))
+        values = _measurements(sight, precision)
+        if not values:
+            found.empty.append(sight.line)
+            continue
+        start = index.setdefault(sight.station, len(index))
+        end = index.setdefault(sight.target, len(index))
+        heights = [sight.instrument_height, sight.target_height]
+        for side, lines in enumerate((found.no_instrument_height, found.no_target_height)):
+            if math.isnan(heights[side]):
+                heights[side] = 0.0
+                lines += [sight.line] * (not math.isnan(sight.zenith))
+        rows += [
+            (kind, start, end, value, sigma, -1, setup, *heights, sight.line)
+            for kind, value, sigma in values
+        ]
+    return found._replace(names=list(index), rows=np.array(rows, dtype=found.rows.dtype))
+
+
+def _measurements(sight: TotalStationSight, precision: Precision) -> list[tuple[int, float, float]]:
+    slope, level, nan = sight.slope_distance, sight.horizontal_distance, math.nan
+    values = [(Kind.DIRECTION, sight.direction, nan), (Kind.ZENITH, sight.zenith, nan)]
+    if math.isnan(sight.direction):
+        values[0] = Kind.BEARING, sight.bearing, nan
+    if slope > 0 and not (math.isnan(sight.zenith) and level > 0):
+        values.append((Kind.SLOPE, slope, nan))
+    elif level > 0:
+        values.append((Kind.DISTANCE, level, nan))
+    if math.isnan(sight.zenith):  # It is trigonometric, and not as good as levelling.
+        sigma = math.hypot(precision.distance, math.radians(precision.zenith) * level)
+        values.append((Kind.HEIGHT, sight.height_difference, sigma))
+    return [(int(kind), value, sigma) for kind, value, sigma in values if not math.isnan(value)]
+
+
+def known_points(book: FieldBook) -> list[RecordedPoint]:
+    """The points whose coordinates were recorded before they were first sighted or occupied.
+
+    The others were computed by the instrument from the sights, and are no control.
+    """
+    first: dict[str, int] = {}
+    for sight in book.sights:
+        first.setdefault(sight.station, sight.line + 1)  # Some formats put it on the sight's line.
+        first.setdefault(sight.target, sight.line)
+    given = {
+        point.name: point
+        for point in book.points
+        if point.line < first.get(point.name, math.inf) and not math.isnan(point.x + point.y)
+    }
+    return list(given.values())
+
+
+def recorded_zeros(book: FieldBook, found: BookRows) -> dict[int, float]:
+    """``found.zeros``, and those that the coordinates computed by the instrument reveal."""
+    by_line = {(point.line, point.name): point for point in book.points}
+    by_name = {point.name: point for point in reversed(book.points)}
+    rows, turns = on_one_face(found.rows), defaultdict(list)
+    fields = ["start", "end", "value", "round", "source"]
+    for start, end, value, setup, line in rows[among(rows, Kind.DIRECTION)][fields].tolist():
+        station, name = by_name.get(found.names[start]), found.names[end]
+        target = by_line.get((line, name)) or by_name.get(name)
+        if station and target and not math.isnan(station.x + station.y + target.x + target.y):
+            turns[setup].append((target.x - station.x, target.y - station.y, value))
+    zeros = {}
+    for setup, sights in turns.items():
+        east, north, value = np.array(sights).T
+        each = azimuth_of(east, north) - value
+        zeros[setup] = float(each[0] + np.median(wrap_longitude(each - each[0])))
+    return zeros | found.zeros
+
+
+def unoriented_setups(rows: Array, known: Array) -> list[int]:
+    """The first direction of each set-up that only the instrument's own orientation can place.
+
+    Those stand on a ``known`` point and sight nothing that is known, occupied or seen from
+    elsewhere. With a single known point, the first set-up on it is one of them.
+    """
+    directions = np.flatnonzero(among(rows, Kind.DIRECTION))
+    start, end, setup = (rows[name][directions] for name in ("start", "end", "round"))
+    tied = known.copy()
+    tied[rows["start"]] = True
+    pairs = np.unique(rows["end"] * (rows["round"].max() + 1) + rows["round"])
+    tied |= np.bincount(pairs // (rows["round"].max() + 1), minlength=len(known)) > 1
+    firsts = np.sort(np.unique(setup, return_index=True)[1])
+    firsts = firsts[known[start[firsts]]]
+    loose = ~np.isin(setup[firsts], setup[tied[end]])
+    if (
+        known[np.union1d(rows["start"], rows["end"])].sum() == 1
+        and Kind.BEARING not in rows["kind"]
+    ):
+        loose[:1] = True
+    return directions[firsts[loose]].tolist()
+
+
+def bearing_row(rows: Array, index: int, zero: float) -> Array:
+    """One observation: the bearing that a direction has, if its circle's zero has this one."""
+    row = rows[[index]]
+    reversed_face = (rows["source"] == row["source"]) & among(rows, Kind.ZENITH)
+    row["kind"] = Kind.BEARING
+    row["value"] = wrap_azimuth(
+        row["value"] + zero + 180 * (rows["value"][reversed_face] > 180).any()
+    )
+    return row
+
+
+def local_places(found: BookRows, tick: Callable[[], None]) -> list[RecordedPoint]:
+    """Rough coordinates for a book that has none, on which its free network will rest.
+
+    The first station is at ``LOCAL_ORIGIN``, and the zero of its circle points north. They are
+    those of the stations, or with only one, of it and of the farthest point that it measured.
+    """
+    rows, size = on_one_face(found.rows), len(found.names)
+    directions = rows[among(rows, Kind.DIRECTION)]
+    first = Observation(*(directions if len(directions) else rows)[0].tolist())
+    kept = np.isin(np.arange(size), rows["start"])
+    shared = np.bincount(np.unique(rows["end"] * size + rows["start"]) // size, minlength=size) > 1
+    if kept.sum() == 1:
+        measured = among(rows, *LENGTHS) & np.isin(rows["source"], directions["source"])
+        kept[rows["end"][np.argmax(rows["value"] * measured)]] = True
+    needed = kept | shared
+    needed[first.end] = True
+    north = first._replace(kind=Kind.BEARING, value=first.value * len(directions[:1]))
+    rows = np.concatenate([rows[needed[rows["end"]]], observation_table([north])])
+    xyz = np.full((size, 3), np.nan)
+    xyz[first.start] = LOCAL_ORIGIN
+    network = Network(found.names, xyz, np.full(xyz.shape, Role.DATUM), rows)
+    xyz = approximate(network, Flat(), tick)
+    placed = np.flatnonzero(kept & np.isfinite(xyz[:, 0])).tolist()
+    return [RecordedPoint(0, found.names[point], *xyz[point].tolist()) for point in placed]
