@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import os
 import sys
 from collections.abc import Iterable
 from typing import Any
@@ -14,7 +13,6 @@ from qgis.core import (
     QgsProcessingOutputDefinition,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
-    QgsVectorLayer,
 )
 
 from ...core.errors import MeridienneError
@@ -24,7 +22,6 @@ from ..identity import AlgorithmBase
 from .compat import is_null
 from .outputs.drafts import commit_outputs
 from .outputs.overwriting import refuse_overwriting
-from .parameters import TABLE
 from .run import Run
 from .translation import render, tr
 
@@ -85,22 +82,13 @@ class Algorithm(AlgorithmBase):
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("What was done")))
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
-        """QGIS 3.22 refuses a CRS that is left to its default. Every version refuses the path of a
-        table that it cannot open, such as one in UTF-16, which the plugin reads by itself."""
+        """QGIS 3.22 refuses a CRS that is left to its default."""
         defaults = {
             definition.name(): definition.defaultValue()
             for definition in self.parameterDefinitions()
             if definition.type() == "crs" and is_null(parameters.get(definition.name()))
         }
-        tables = {
-            definition.name(): QgsVectorLayer("None", "", "memory")
-            for definition in self.parameterDefinitions()
-            if definition.type() == "source"
-            and TABLE in definition.dataTypes()
-            and isinstance(path := parameters.get(definition.name()), str)
-            and os.path.isfile(path)
-        }
-        return super().checkParameterValues({**parameters, **defaults, **tables}, context)
+        return super().checkParameterValues({**parameters, **defaults}, context)
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any

@@ -10,13 +10,11 @@ import numpy as np
 from ...core.angles import AngleUnit
 from ...core.errors import PointError
 from ...core.numerics.arrays import Array
-from ...core.text import AngleFormat, parse_angle
+from ...core.text import parse_angle
 from .batch import Batch
 
 
-def angles(
-    batch: Batch, field: str, unit: AngleUnit | AngleFormat, optional: bool = False
-) -> Array:
+def angles(batch: Batch, field: str, unit: AngleUnit, optional: bool = False) -> Array:
     """A field's values in degrees. They are in ``unit``, unless they are text with its own marks,
     such as 48°51'24" or 54,2 gr. If the field is ``optional``, NULL and blank text give NaN."""
     values = batch.values(field)
@@ -35,8 +33,8 @@ def angles(
     return degrees
 
 
-def _degrees(value: Any, unit: AngleUnit | AngleFormat) -> float:
-    if isinstance(value, str) or not isinstance(unit, AngleUnit):
-        return parse_angle(str(value), unit)
+def _degrees(value: Any, unit: AngleUnit) -> float:
+    if isinstance(value, str):
+        return parse_angle(value, unit)
     is_number = isinstance(value, (int, float)) and not isinstance(value, bool)
     return value * unit.degrees if is_number else math.nan

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import math
 import os
 from collections.abc import Iterator
 from itertools import islice
@@ -16,8 +15,8 @@ from ...core.angles import AngleUnit
 from ...core.errors import InputError, PointError
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
-from ...core.text.numbers import parse_number
-from ...core.text.tables import TextTable, read_table
+from ...core.text import AngleFormat, parse_angle
+from ...core.text.tables import TextTable, holds_numbers, read_table
 from ...core.text.titles import Columns, Quantity, stated_unit
 from .angle_fields import angles
 from .batch import Batch
@@ -50,6 +49,7 @@ class Table(Layer):
         self._cells = cells or table_behind(self._layer, self.driver)
         #: The column behind each of QGIS's fields; None if its fields are given up for the file's.
         self._behind: dict[int, int] | None = {}
+        self._texts: dict[int, int] = {}
         if self._cells:
             self._adopt(self._cells)
         pickers = [d for d in run.algorithm.parameterDefinitions() if d.type() == "field"]
@@ -57,17 +57,15 @@ class Table(Layer):
         self.columns = Columns(self.fields.names(), picked)
 
     def _adopt(self, cells: TextTable) -> None:
-        behind = {i: c for i, name in enumerate(self._seen) if (c := cells.column_of(name)) >= 0}
-        fields = [QgsField(field) for field in self.fields]
-        is_text = [field_kind(field) == "text" for field in fields]
-        is_plain = self.driver == "CSV" and all(is_text) and len(behind) == len(fields)
+        """Keep QGIS's features if it has cut the file well; read the file's rows if not."""
+        behind, fields = cells.columns_behind(self._seen), [QgsField(f) for f in self.fields]
+        texts = {i: column for i, column in behind.items() if field_kind(fields[i]) == "text"}
+        is_plain = self.driver == "CSV" and len(texts) == len(fields)
         is_short = self.source.featureCount() < len(cells.rows)  # It stumbles on 48°51'24".
         is_whole = not (self._is_restricted() or self._layer.isModified())
-        is_named = 2 * sum(self._seen[i][:1] == cells.titles[c][:1] for i, c in behind.items())
-        if self._layer.isSpatial() or (
-            is_named > len(cells.titles) > 0 and not (is_whole and (is_plain or is_short))
-        ):
-            self._behind = behind
+        is_cut_well = all(behind.get(column) == column for column in range(len(cells.titles)))
+        if self._layer.isSpatial() or (is_cut_well and not (is_whole and (is_plain or is_short))):
+            self._behind, self._texts = behind, texts
             for index, column in behind.items():
                 fields[index].setName(cells.titles[column])
         else:
@@ -102,7 +100,13 @@ class Table(Layer):
         """The field that ``parameter`` picks, or else that best spells ``meaning``; or empty.
         With ``text``, it is read as the file has it, so that 1.10 is not 1.1."""
         field = self.columns.take(self.field(parameter) or self.columns.best(meaning))
-        if text and field and self.fields.lookupField(field) in (self._behind or ()):
+        if (
+            text
+            and field
+            and self._behind
+            and (index := self.fields.indexOf(field)) in self._behind
+        ):
+            self._texts[index] = self._behind[index]
             retyped = QgsField(field, field_type(str))
             self._set_fields([retyped if f.name() == field else f for f in self.fields])
         return field
@@ -126,8 +130,7 @@ class Table(Layer):
         if self._behind is None:
             features = self._file_rows(self._cells)
         else:
-            texts = {i: c for i, c in self._behind.items() if field_kind(self.fields[i]) == "text"}
-            features = restored(super().features(request), self._layer, self._cells, texts)
+            features = restored(super().features(request), self._layer, self._cells, self._texts)
         for feature in features:
             feature.setFields(self.fields, False)
             yield feature
@@ -140,7 +143,7 @@ class Table(Layer):
     def _file_rows(self, cells: TextTable) -> Iterator[Any]:
         rows = cells.rows
         if self._is_restricted():
-            if self.driver and cells.encoding.startswith(("UTF-16", "UTF-32")):
+            if cells.encoding.startswith(("UTF-16", "UTF-32")):
                 raise InputError(
                     "QGIS misreads the rows of “{layer}”, so a selection or a filter cannot be "
                     "followed. Clear it, or save the file as UTF-8.",
@@ -158,13 +161,12 @@ class Table(Layer):
         while part := list(islice(features, BATCH_FEATURES)):
             yield Batch(part, [bytes(QgsGeometry.asWkb(f.geometry())) for f in part])
 
-    def tell(self, role: Message, batch: Batch | None = None) -> None:
-        """Log the fields read. With a ``batch``, warn of its columns of numbers that were not."""
-        if self._cells and self._cells.title_line > 1:
-            line = self._cells.title_line
-            self.run.say(Message("{role}: the titles are on line {line}.", role=role, line=line))
-        self.run.say(self.columns.summary(role))
-        if unread := tuple(f for f in self.columns.doubtful() if batch and holds_numbers(batch, f)):
+    def tell(self, role: Message, batch: Batch | None = None) -> tuple[str, ...]:
+        """Log the fields read. With a ``batch``, warn of its unread columns of numbers: those."""
+        self.run.say(*(self._cells.notes(role) if self._cells else ()), self.columns.summary(role))
+        doubtful = self.columns.doubtful()
+        unread = tuple(field for field in doubtful if batch and holds_numbers(texts(batch, field)))
+        if unread:
             self.run.warn(
                 Message(
                     "{role}: these columns hold numbers and were not read: {fields}. If one "
@@ -173,6 +175,7 @@ class Table(Layer):
                     fields=unread,
                 )
             )
+        return unread
 
 
 def texts(batch: Batch, field: str) -> list[str]:
@@ -185,32 +188,38 @@ def filled(batch: Batch, field: str) -> Array:
     return np.array(list(map(bool, texts(batch, field))), dtype=bool)
 
 
-def holds_numbers(batch: Batch, field: str) -> bool:
-    """Whether most of the cells that hold something hold a number, or an angle with its mark."""
-    cells = [text.partition("°")[0] for text in texts(batch, field) if text]
-    return 2 * sum(math.isfinite(parse_number(cell)) for cell in cells) > len(cells)
-
-
-def numbers(batch: Batch, field: str, size: float = 1.0, of: Quantity = Quantity.LENGTH) -> Array:
+def numbers(
+    batch: Batch, field: str, size: float = 1, of: Quantity = Quantity.LENGTH, strict: bool = True
+) -> Array:
     """In metres or degrees, and NaN where blank. ``size`` is the unit if the title has none."""
     values, present = np.full(len(batch), np.nan), np.flatnonzero(filled(batch, field))
     if present.size:
-        unit = stated_unit(field, of)
+        unit = stated_unit(field, of, strict)
         with batch.errors_by_feature(present):
             values[present] = batch.only(present).numbers(field) * (unit.size if unit else size)
     return values
 
 
-def degrees(batch: Batch, field: str, unit: AngleUnit, optional: bool = True) -> Array:
+def degrees(
+    batch: Batch,
+    field: str,
+    unit: AngleUnit | AngleFormat,
+    optional: bool = True,
+    strict: bool = True,
+) -> Array:
     """Angles, NaN where blank. A cell's own marks come first, then the title, then ``unit``."""
     if not field or not len(batch):
         return np.full(len(batch), np.nan)
-    stated = stated_unit(field, Quantity.ANGLE)
-    if stated is None:
-        return angles(batch, field, unit, optional)
-    if stated.form is None:
+    stated = stated_unit(field, Quantity.ANGLE, strict)
+    if stated and stated.form is None:
         return angles(batch, field, AngleUnit.DEGREES, optional) * stated.size
-    return angles(batch, field, stated.form, optional)
+    form = unit if not stated or stated.form is None else stated.form
+    if form != AngleFormat.DD_MMSS:
+        return angles(batch, field, AngleUnit(form), optional)
+    values = np.array([parse_angle(text, form) for text in texts(batch, field)])
+    if (bad := np.isnan(values) & (filled(batch, field) | (not optional))).any():
+        raise PointError("The field “{field}” holds no angle in DD.MMSS.", bad, field=field)
+    return values
 
 
 def require_filled(batch: Batch, *fields: str) -> None:

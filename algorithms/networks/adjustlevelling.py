@@ -32,6 +32,11 @@ class AdjustLevelling(Algorithm):
             "metres) and “length”. Its standard deviation is σ(1 km) × √length, unless a field "
             "“sigma” gives it in mm. No gravity correction is applied."
         )
+        yield tr(
+            "A levelling book has “point”, “backsight”, “foresight” and, if need be, "
+            "“intermediate” and distances, all in metres. Each set-up makes a section: the "
+            "backsight less the foresight."
+        )
         yield declarations.statistics_help()
         yield tr(
             "Example: from A at 100 m, +1.000 m to P over 1 km and −0.997 m back over 2 km "
@@ -42,37 +47,51 @@ class AdjustLevelling(Algorithm):
         yield parameters.layer(
             "INPUT",
             tr("Benchmarks"),
-            tr("Points or a plain table, with the known heights in Z or in a field."),
+            tr(
+                "Points or a plain table, with the known heights in Z or in a field. A level's "
+                "file can do without: the heights that were typed into it serve."
+            ),
             parameters.TABLE,
+            optional=True,
         )
         yield parameters.layer(
             "OBSERVATIONS",
             tr("Levelled sections"),
-            tr("One row a height difference."),
+            tr("One row a height difference, or a book of backsights and foresights."),
             parameters.TABLE,
+            optional=True,
+        )
+        yield parameters.file(
+            "FIELD_BOOK",
+            tr("Field book"),
+            tr("A digital level's file, in place of the sections. Its format is detected."),
+            optional=True,
         )
         yield declarations.datum()
         yield parameters.choice(
             "LENGTH_UNIT",
             tr("Lengths are in"),
-            tr("The unit of the sections' lengths."),
+            tr("The unit of the sections' lengths, unless their title states one."),
             [tr("Kilometres"), tr("Metres")],
         )
         yield declarations.levelling_sigma()
         yield from declarations.control()
-        yield from declarations.fields("STATUS", "VALUE", "LENGTH", "SIGMA")
+        yield parameters.advanced(parameters.source_crs())
+        yield from declarations.fields(
+            *("STATUS", "VALUE", "LENGTH", "SIGMA"),
+            *("BACKSIGHT", "FORESIGHT", "INTERMEDIATE", "BACK_DISTANCE", "FORE_DISTANCE"),
+        )
         yield from declarations.statistics()
         yield from declarations.outputs(ellipses=False, loops=True)
 
     def compute(self, run: Run) -> None:
         from ...core.networks.adjusting import adjust
-        from .support.links import list_loops, read_sections
+        from .support.levelling import read_levelling
+        from .support.links import list_loops
         from .support.outcome import Outcome, Settings, plane_presentation
-        from .support.points import Points
         from .support.publishing import publish
 
-        points = Points(run)
-        sections = read_sections(run, points)
+        points, sections = read_levelling(run)
         run.say(
             Message(
                 "Sections with no standard deviation have {sigma:g} mm × √(length in km).",

@@ -47,7 +47,7 @@ class AdjustVectors(Algorithm):
             "INPUT",
             tr("Points"),
             tr("Control points with their heights, in any CRS."),
-            parameters.POINTS,
+            parameters.TABLE,
         )
         yield parameters.layer(
             "OBSERVATIONS", tr("Baselines"), tr("One row a vector."), parameters.TABLE
@@ -65,7 +65,9 @@ class AdjustVectors(Algorithm):
         yield from map(parameters.advanced, declarations.distance_sigma(5, 1))
         yield parameters.advanced(parameters.angle_unit())
         yield from declarations.control()
-        yield from declarations.fields("STATUS")
+        yield from declarations.fields(
+            "STATUS", "DX", "DY", "DZ", "CXX", "CXY", "CXZ", "CYY", "CYZ", "CZZ"
+        )
         yield from declarations.statistics()
         yield from declarations.outputs(loops=True)
 

@@ -56,12 +56,14 @@ class ReduceObservations(Algorithm):
             "STATIONS",
             tr("Stations and targets"),
             tr("Named points with heights, in the projection to reduce to."),
-            parameters.POINTS,
+            parameters.TABLE,
         )
         yield parameters.angle_unit()
         yield from declarations.heights(altitudes=True)
         yield declarations.refraction()
-        yield from declarations.fields(points="STATIONS", observations="INPUT")
+        yield from declarations.fields(
+            *declarations.SIGHT_FIELDS, points="STATIONS", observations="INPUT"
+        )
         yield parameters.sink(
             "OUTPUT",
             tr("Reduced sights"),

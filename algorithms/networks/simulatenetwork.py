@@ -45,7 +45,7 @@ class SimulateNetwork(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield parameters.layer(
-            "INPUT", tr("Points"), tr("Control points and planned points."), parameters.POINTS
+            "INPUT", tr("Points"), tr("Control points and planned points."), parameters.TABLE
         )
         yield parameters.layer(
             "OBSERVATIONS",
@@ -82,7 +82,8 @@ class SimulateNetwork(Algorithm):
         yield declarations.datum()
         yield from declarations.instrument()
         yield from declarations.control(new_points=False)
-        yield from declarations.fields("STATUS", "TYPE", "SIGMA")
+        yield parameters.advanced(parameters.source_crs())
+        yield from declarations.fields("STATUS", "TYPE", "SIGMA", "BACK", "ROUND", "HI", "HT")
         yield declarations.confidence()
         yield from declarations.outputs(observed=False)
 

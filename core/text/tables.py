@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from collections.abc import Iterable, Sequence
@@ -9,6 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..messages import Message
 from ..numerics.progress import checkpoint
 from .cells import Separator, records
 from .decoding import TextFile
@@ -51,6 +53,17 @@ class TextTable(NamedTuple):
     title_line: int
     encoding: str = ""
 
+    def notes(self, role: Message) -> list[Message]:
+        """What was passed over, for the log."""
+        notes = []
+        if (line := self.title_line) > 1:
+            notes.append(Message("{role}: the titles are on line {line}.", role=role, line=line))
+        if count := sum(row.line > line and _is_comment(row) for row in self.skipped):
+            notes.append(
+                Message("{role}: lines left out as comments: {count}.", role=role, count=count)
+            )
+        return notes
+
     def column_of(self, name: str) -> int:
         """The column behind another program's name for it, which may have garbled its accents,
         left out its unit or made it up from its rank; −1 if there is none."""
@@ -62,6 +75,17 @@ class TextTable(NamedTuple):
                 return found[0]
         rank = _UNTITLED.fullmatch(name)
         return int(rank[1]) - 1 if rank and int(rank[1]) <= len(self.titles) else -1
+
+    def columns_behind(self, names: Sequence[str]) -> dict[int, int]:
+        """The column behind each of another program's fields, by rank, for those that have one.
+        A made-up name stands only for a column that has no title either."""
+        behind: dict[int, int] = {}
+        for rank, name in enumerate(names):
+            column = self.column_of(name)
+            is_alike = column >= 0 and is_untitled(name) == is_untitled(self.titles[column])
+            if is_alike and "\0" not in name and column not in behind.values():
+                behind[rank] = column
+        return behind
 
 
 def _ascii(text: str) -> str:
@@ -79,6 +103,12 @@ def is_same_cell(text: str, value: object) -> bool:
         return _ascii(text) == _ascii(value)
     is_number = isinstance(value, (int, float)) and not isinstance(value, bool)
     return not is_number or parse_number(text) == value
+
+
+def holds_numbers(cells: Iterable[str]) -> bool:
+    """Whether most of the cells that hold something hold a number, or an angle with its mark."""
+    starts = [cell.partition("°")[0] for cell in cells if cell]
+    return 2 * sum(math.isfinite(parse_number(start)) for start in starts) > len(starts)
 
 
 def read_table(path: str | os.PathLike[str], encoding: str = "") -> TextTable:

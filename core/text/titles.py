@@ -149,10 +149,13 @@ def read_title(text: str) -> Title:
     return Title(tuple(words), unit)
 
 
-def stated_unit(title: str, quantity: Quantity) -> Unit | None:
-    """The unit in a title, if it has one. One that measures something else is refused."""
+def stated_unit(title: str, quantity: Quantity, strict: bool = True) -> Unit | None:
+    """The unit in a title, if it has one. One that measures something else is refused or, for a
+    column of mixed quantities, which is not ``strict``, passed over."""
     unit = read_title(title).unit
     if unit and unit.quantity != quantity:
+        if not strict:
+            return None
         raise InputError(
             "The title “{title}” states the unit {unit}, which does not suit what the column is "
             "read as. Correct the title, or pick the columns in the advanced parameters.",
@@ -169,6 +172,7 @@ class Columns:
     def __init__(self, titles: Sequence[str], reserved: Iterable[str] = ()) -> None:
         self.titles, self._reserved = tuple(titles), set(reserved)
         self.read: list[str] = []
+        self._harmless = _BOOKKEEPING
 
     def take(self, title: str) -> str:
         """Count a column as read, unless its title is empty."""
@@ -185,13 +189,22 @@ class Columns:
         matches = [title for title in self.free() if read_title(title).means(meaning)]
         return min(matches, key=lambda title: read_title(title).rank(meaning), default="")
 
+    def starting(self, meaning: str) -> str:
+        """The first free column whose first word spells a meaning, as in “X_L93”; or empty."""
+        firsts = ((title, Title(read_title(title).words[:1], None)) for title in self.free())
+        return next((title for title, first in firsts if first.means(meaning)), "")
+
+    def set_aside(self, meaning: str) -> None:
+        """Columns with this meaning are of no use here, and are not ``doubtful``."""
+        self._harmless += f" {meaning}"
+
     def unread(self) -> list[str]:
         """The columns that were not taken."""
         return [title for title in self.titles if title not in self.read]
 
     def doubtful(self) -> list[str]:
         """The unread columns that may hold measurements, for all that their titles tell."""
-        return [title for title in self.unread() if not read_title(title).means(_BOOKKEEPING)]
+        return [title for title in self.unread() if not read_title(title).means(self._harmless)]
 
     def summary(self, role: Message) -> Message:
         """What was read and what was not, for the log."""

@@ -142,25 +142,76 @@ def refraction() -> Any:
     return advanced(parameter)
 
 
+#: What a field book has, beside the columns that every table of observations has.
+SIGHT_FIELDS = ("DIRECTION", "AZIMUTH", "ZENITH", "HORIZONTAL", "SLOPE", "HI", "HT", "XI", "ETA")
+_ADJUSTED_SIGHT_FIELDS = (
+    *("ANGLE", "BACK", "BEARING", "DH", "ROUND", "CODE"),
+    *("SIGMA_HZ", "SIGMA_V", "SIGMA_D", "SIGMA_DH"),
+)
+
+
 def fields(*names: str, points: str = "INPUT", observations: str = "OBSERVATIONS") -> Iterator[Any]:
-    """For tables whose fields are not recognised by their names."""
-    known = {
-        "NAME": (tr("Field of the point's name"), points),
-        "STATUS": (tr("Field of the point's status"), points),
-        "HEIGHT": (tr("Height field, if not Z"), points),
-        "FROM": (tr("Field of the station"), observations),
-        "TO": (tr("Field of the target"), observations),
-        "TYPE": (tr("Field of the observation's type"), observations),
-        "VALUE": (tr("Field of the value"), observations),
-        "LENGTH": (tr("Field of the length"), observations),
-        "SIGMA": (tr("Field of the standard deviation"), observations),
+    """For tables whose fields are not recognised by their names. Points that have a status may be
+    weighted. Observations that have a type and a value may also come as a field book."""
+    of_points = {
+        "NAME": tr("Field of the point's name"),
+        "X": tr("Field of X, if the points have no geometry"),
+        "Y": tr("Field of Y, if the points have no geometry"),
+        "HEIGHT": tr("Height field, if not Z"),
+        "STATUS": tr("Field of the point's status"),
+        "SIGMA_XY": tr("Field of the point's standard deviation in plan"),
+        "SIGMA_Z": tr("Field of the point's standard deviation in height"),
+        "XI": tr("Field of the deflection to the north (ξ)"),
+        "ETA": tr("Field of the deflection to the east (η)"),
     }
+    wanted = {"NAME", "X", "Y", "HEIGHT", "FROM", "TO", *names}
+    if "STATUS" in wanted:
+        wanted |= {"SIGMA_XY", "SIGMA_Z"}
+    if {"TYPE", "VALUE"} <= wanted:
+        wanted |= {*SIGHT_FIELDS, *_ADJUSTED_SIGHT_FIELDS}
     help_text = tr(
         "Needed only if the field is not recognised by its name. The log lists those read."
     )
-    for name in ("NAME", "HEIGHT", "FROM", "TO", *names):
-        label, parent = known[name]
-        yield advanced(parameters.field(f"{name}_FIELD", label, help_text, parent, optional=True))
+    for parent, labels in ((points, of_points), (observations, _observation_labels())):
+        for name in (name for name in labels if name in wanted):
+            yield advanced(
+                parameters.field(f"{name}_FIELD", labels[name], help_text, parent, optional=True)
+            )
+
+
+def _observation_labels() -> dict[str, str]:
+    components = ("dx", "dy", "dz", "cxx", "cxy", "cxz", "cyy", "cyz", "czz")
+    return {
+        "FROM": tr("Field of the station"),
+        "TO": tr("Field of the target"),
+        "DIRECTION": tr("Field of the horizontal reading"),
+        "ZENITH": tr("Field of the zenith angle"),
+        "SLOPE": tr("Field of the slope distance"),
+        "HORIZONTAL": tr("Field of the horizontal distance"),
+        "HI": tr("Field of the instrument's height"),
+        "HT": tr("Field of the target's height"),
+        "CODE": tr("Field of the point's code"),
+        "ROUND": tr("Field of the round"),
+        "AZIMUTH": tr("Field of the astronomic azimuth"),
+        "BEARING": tr("Field of the grid bearing"),
+        "ANGLE": tr("Field of the angle from a backsight"),
+        "BACK": tr("Field of the backsight's name"),
+        "DH": tr("Field of the height difference"),
+        "TYPE": tr("Field of the observation's type"),
+        "VALUE": tr("Field of the value"),
+        "LENGTH": tr("Field of the length"),
+        "SIGMA": tr("Field of the standard deviation"),
+        "SIGMA_HZ": tr("Field of the standard deviation of horizontal angles"),
+        "SIGMA_V": tr("Field of the standard deviation of zenith angles"),
+        "SIGMA_D": tr("Field of the standard deviation of distances"),
+        "SIGMA_DH": tr("Field of the standard deviation of height differences"),
+        "BACKSIGHT": tr("Field of the backsight reading"),
+        "FORESIGHT": tr("Field of the foresight reading"),
+        "INTERMEDIATE": tr("Field of the intermediate reading"),
+        "BACK_DISTANCE": tr("Field of the backsight's distance"),
+        "FORE_DISTANCE": tr("Field of the foresight's distance"),
+        **{name.upper(): tr("Field of {name}", name=name) for name in components},
+    }
 
 
 def confidence() -> Any:

@@ -9,6 +9,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ....core.errors import PointError
 from ....core.messages import Message
+from ....core.networks import vocabulary
 from ....core.networks.checks import check_values
 from ....core.networks.differences import (
     TOLERANCE,
@@ -16,86 +17,69 @@ from ....core.networks.differences import (
     Loop,
     baseline_covariances,
     find_loops,
-    levelling_variances,
 )
 from ....core.networks.model import MAX_OBSERVATIONS, Kind, Network, among
-from ....core.networks.vocabulary import AMBIGUOUS, KINDS
 from ....core.numerics.arrays import Array
+from ....core.text.titles import Quantity
+from ...bridge import tables
 from ...bridge.batch import Batch
-from ...bridge.layer import Layer
 from ...bridge.outputs.fields import Field
 from ...bridge.outputs.sink import Sink
 from ...bridge.run import Run
+from ...bridge.tables import Table
 from ...bridge.translation import render, tr
-from . import table
 from .points import Points
-from .table import MM, Columns
+from .table import MM, tell_columns
 
 _LOGGED_LOOPS = 10
-_LONG_SECTION_M = 100_000
 _COVARIANCES = ("cxx", "cxy", "cxz", "cyy", "cyz", "czz")
 
 
-class _Links:
-    def __init__(self, run: Run) -> None:
-        self.layer = Layer(run, "OBSERVATIONS")
-        self.columns = Columns(self.layer)
-        self._ends = (
-            self.columns.require(table.STATION, "FROM_FIELD"),
-            self.columns.require(table.TARGET, "TO_FIELD"),
-        )
+class Links:
+    """A table with one row a link between two points."""
+
+    def __init__(
+        self, table: Table, start: str = vocabulary.STATION, end: str = vocabulary.TARGET
+    ) -> None:
+        self._table = table
+        #: Whether every column that could matter was found, so that others raise no doubt.
+        self.is_complete = False
+        self._ends = table.require(start, "FROM_FIELD", True), table.require(end, "TO_FIELD", True)
 
     def read(self, *fields: str) -> tuple[Batch, Array]:
-        batch = self.layer.whole(MAX_OBSERVATIONS // len(fields))
-        self.layer.run.check_cancelled()
-        batch = table.without_blank_rows(batch, *self._ends, *fields)
+        batch = self._table.whole(MAX_OBSERVATIONS // len(fields))
+        self._table.run.check_cancelled()
+        batch = tables.without_blank_rows(batch, *self._ends, *fields)
         with batch.naming_feature():
-            table.require_filled(batch, *self._ends)
-            return batch, np.column_stack([batch.numbers(field) for field in fields])
+            tables.require_filled(batch, *self._ends, *fields)
+            return batch, np.column_stack([tables.numbers(batch, field) for field in fields])
 
     def differences(self, batch: Batch, points: Points, *measures: Array) -> Differences:
-        self.columns.tell(Message("Observations"))
-        start, end = (points.find(table.texts(batch, field)) for field in self._ends)
+        tell_columns(self._table, Message("Observations"), None if self.is_complete else batch)
+        start, end = (points.find(tables.texts(batch, field)) for field in self._ends)
         values, covariances, lengths = measures
         sources = np.array([feature.id() for feature in batch.features])
         return Differences(start, end, values, covariances, lengths, sources)
 
 
-def read_sections(run: Run, points: Points) -> Differences:
-    links = _Links(run)
-    columns = links.columns
-    words = f"{AMBIGUOUS} {KINDS[Kind.HEIGHT]} value valeur"
-    batch, values = links.read(columns.require(words, "VALUE_FIELD"))
-    length_field = columns.find("length longueur distance dist km l", "LENGTH_FIELD")
-    with batch.naming_feature(), np.errstate(all="ignore"):
-        lengths = table.numbers(batch, length_field) * (1000, 1)[run.choice("LENGTH_UNIT")]
-        sigma = MM * table.numbers(batch, columns.find(table.SIGMA, "SIGMA_FIELD"))
-        by_length = lengths if length_field else np.full(len(batch), 1000.0)
-        variances = levelling_variances(by_length, MM * run.number("SIGMA_LEVELLING"))
-        variances = np.where(np.isnan(sigma), variances, sigma * np.abs(sigma))
-        if not (variances > 0).all():
-            raise PointError(
-                "Its length or its standard deviation is missing, zero or negative. Correct it.",
-                ~(variances > 0),
-            )
-    if np.isnan(sigma).any() and not length_field:
-        run.warn(Message("There is no length field, so each section weighs as one of 1 km."))
-    if (lengths > _LONG_SECTION_M).any():
-        run.warn(Message("A section is over 100 km long. Check the unit of lengths (LENGTH_UNIT)."))
-    return links.differences(batch, points, values, variances[:, None, None], lengths)
-
-
 def read_baselines(run: Run, points: Points) -> Differences:
-    links = _Links(run)
-    columns = links.columns
-    batch, values = links.read(*(columns.require(f"d{axis} delta{axis}") for axis in "xyz"))
-    fields = [columns.find(name) for name in _COVARIANCES]
+    table = Table(run, "OBSERVATIONS")
+    links = Links(table, f"{vocabulary.STATION} base", f"{vocabulary.TARGET} rover mobile")
+    batch, values = links.read(
+        *(table.require(f"d{axis} delta{axis}", f"D{axis.upper()}_FIELD") for axis in "xyz")
+    )
+    fields = [
+        table.find(f"{name} cov|covariance|q+{name[1:]}", f"{name.upper()}_FIELD")
+        for name in _COVARIANCES
+    ]
+    table.columns.set_aside(vocabulary.LENGTH)
+    links.is_complete = all(fields)
     with batch.naming_feature(), np.errstate(all="ignore"):
         lengths = np.linalg.norm(values, axis=1)
         default = baseline_covariances(
             lengths, MM * run.number("SIGMA_DISTANCE"), run.number("PPM")
         )
-        terms = np.column_stack([table.numbers(batch, field) for field in fields])
+        terms = np.column_stack([tables.numbers(batch, f, of=Quantity.VARIANCE) for f in fields])
         given = np.isfinite(terms).any(axis=1)
         if (partial := given & np.isnan(terms).any(axis=1)).any():
             raise PointError(

@@ -3,68 +3,99 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
 
 from ....core.angles import AngleUnit
 from ....core.messages import Message
+from ....core.networks import vocabulary
 from ....core.networks.model import Kind
 from ....core.networks.reduction import RawSights, reduce_sights
+from ....core.text.numbers import parse_number
+from ....core.text.titles import Quantity, stated_unit
+from ...bridge import tables
 from ...bridge.batch import Batch
-from ...bridge.layer import Layer
 from ...bridge.outputs.fields import Field, angle_field
 from ...bridge.run import Run
 from ...bridge.streaming import Result, stream
+from ...bridge.tables import Table
 from ...bridge.translation import tr
-from . import table
+from . import sight_columns
 from .ground import projected_space, warn_of_plumb_lines
 from .points import Points
-from .sights import measurement_fields
+from .table import end_fields, fine_unit
 
 _ANGLES = (Kind.DIRECTION, Kind.AZIMUTH, Kind.ZENITH)
 _LENGTHS = (Kind.DISTANCE, Kind.SLOPE)
 
 
 def reduce_table(run: Run) -> None:
-    layer, points, unit = (
-        Layer(run),
-        Points(run, "STATIONS", plumb_lines=True),
-        run.angle_unit(),
-    )
-    columns = table.Columns(layer)
-    ends = (
-        columns.require(table.STATION, "FROM_FIELD"),
-        columns.require(table.TARGET, "TO_FIELD"),
-    )
-    measured = measurement_fields(columns, (*_ANGLES, *_LENGTHS))
-    heights = columns.setup_heights()
-    columns.tell(Message("Observations"))
+    table, points = Table(run), Points(run, "STATIONS", plumb_lines=True)
+    ends, heights = end_fields(table), sight_columns.height_fields(table)
+    measured = sight_columns.measurement_fields(table, (*_ANGLES, *_LENGTHS))
+    table.find(f"{vocabulary.CODE} {vocabulary.ROUND}", text=True)
+    form = sight_columns.angle_format(run, [measured[k] for k in measured if k in _ANGLES])
+    first = next(table.batches(), None)
+    if first and (field := measured.get(Kind.ZENITH)):
+        sight_columns.check_zeniths(table, field, tables.texts(first, field), form)
+    table.tell(Message("Observations"), first)
+    completed = _setup_heights(table, ends[0], heights, measured)
     space = projected_space(points)
     warn_of_plumb_lines(run, space, Kind.ZENITH in measured, Kind.AZIMUTH in measured)
     xyz = np.vstack([points.xyz, np.full(3, np.nan)])
-    steps = _steps(unit, measured.keys())
+    steps = _steps(run.angle_unit(), measured.keys())
 
     def reduce(batch: Batch) -> Result:
-        table.require_filled(batch, ends[0])
-        start, end = (np.array([points.look_up(n) for n in table.texts(batch, f)]) for f in ends)
+        tables.require_filled(batch, ends[0])
+        start, end = (np.array([points.look_up(n) for n in tables.texts(batch, f)]) for f in ends)
+        given = np.array([tables.numbers(batch, field) for field in heights])
+        carried = np.array([completed.get(feature.id(), (0, 0)) for feature in batch.features]).T
+        values = {k: sight_columns.directions(batch, measured.get(k, ""), form) for k in _ANGLES}
+        values |= {kind: tables.numbers(batch, measured.get(kind, "")) for kind in _LENGTHS}
         sights = RawSights(
             start,
             xyz[start],
             xyz[end],
-            *(table.numbers(batch, field, 0) for field in heights),
-            *(table.directions(batch, measured.get(kind, ""), unit) for kind in _ANGLES),
-            *(table.numbers(batch, measured.get(kind, "")) for kind in _LENGTHS),
+            *np.where(np.isnan(given), carried, given),
+            *sight_columns.without_nil_distances(values).values(),
         )
         reduced = reduce_sights(space, sights)
         return Result([getattr(reduced, name) / size for name, _, size in steps])
 
     fields = [field for _, field, _ in steps]
-    stream(layer, reduce, fields, crs=layer.own_crs, needs_geometry=False)
+    stream(table, reduce, fields, crs=table.own_crs, needs_geometry=False)
+
+
+def _setup_heights(
+    table: Table, station: str, fields: tuple[str, str], measured: dict[Kind, str]
+) -> dict[int, list[float]]:
+    """The heights of the sights that leave one blank, by feature id. A set-up may span batches, so
+    this takes a pass of its own. A cell that is no number is refused later, with its feature."""
+    ids, stations, needed = list[int](), list[str](), list[bool]()
+    given = list[float](), list[float]()
+    for batch in table.batches() if any(fields) else islice(table.batches(), 1):
+        table.run.check_cancelled()
+        ids += [feature.id() for feature in batch.features]
+        stations += tables.texts(batch, station)
+        zenith, slope = (
+            tables.filled(batch, measured.get(k, "")) for k in (Kind.ZENITH, Kind.SLOPE)
+        )
+        needed += (zenith | slope).tolist()
+        for values, field in zip(given, fields):
+            unit = stated_unit(field, Quantity.LENGTH)
+            size = unit.size if unit else 1
+            values.extend(size * parse_number(text) for text in tables.texts(batch, field))
+    heights = sight_columns.completed_heights(
+        table.run, fields, np.array(given), np.array(stations), np.array(needed, dtype=bool)
+    )
+    blank = np.flatnonzero(np.isnan(given).any(axis=0)).tolist()
+    return {ids[index]: heights[:, index].tolist() for index in blank}
 
 
 def _steps(unit: AngleUnit, measured: Iterable[Kind]) -> list[tuple[str, Field, float]]:
     """For what is ``measured``: each result's name in ``Reduced``, its field, and its unit."""
-    fine, symbol = table.fine_unit(unit)
+    fine, symbol = fine_unit(unit)
 
     def length(name: str, field: str, label: str) -> tuple[str, Field, float]:
         return name, Field(field, f"{label} (m)"), 1.0

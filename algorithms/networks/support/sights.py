@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ....core.angles import AngleUnit
-from ....core.errors import InputError, PointError
+from ....core.errors import PointError
 from ....core.messages import Message
-from ....core.networks.model import ANGLES, MAX_OBSERVATIONS, Kind, observation_table, require_size
-from ....core.networks.vocabulary import AMBIGUOUS, KINDS, kind_of, word_of
+from ....core.networks import vocabulary
+from ....core.networks.model import (
+    ANGLES,
+    LENGTHS,
+    MAX_OBSERVATIONS,
+    Kind,
+    among,
+    observation_table,
+    require_size,
+)
+from ....core.networks.vocabulary import KINDS, kind_of, sigma_of, word_of
 from ....core.numerics.arrays import Array
+from ....core.text import AngleFormat
+from ....core.text.titles import Quantity, read_title, stated_unit
+from ...bridge import tables
 from ...bridge.batch import Batch
 from ...bridge.layer import Layer
-from . import table
+from ...bridge.tables import Table
+from . import sight_columns
 from .points import Points
-from .table import Columns
+from .table import MM, end_fields, fine_unit, tell_columns
 
-TYPE = "type kind nature typeobs observationtype"
-
-_VALUE = "value valeur val mesure measurement observation obs"
-_BACK = "back backsight bs arriere reference ref"
-_ROUND = "round tour set serie sequence setup"
+_PEEKED_ROWS = 50
 
 
 class Sightings(NamedTuple):
@@ -33,76 +43,141 @@ class Sightings(NamedTuple):
     codes: Mapping[int, str]
 
 
-def measurement_fields(columns: Columns, kinds: Iterable[Kind] = KINDS) -> dict[Kind, str]:
-    """The fields that are named after a kind of observation."""
-    fields = {kind: field for kind in kinds if (field := columns.find(KINDS[kind]))}
-    doubtful = columns.find(AMBIGUOUS)
-    vague = word_of(fields.get(Kind.DISTANCE, "")) in ("distance", "dist")
-    if vague and Kind.ZENITH in fields and Kind.SLOPE not in fields:
-        doubtful = fields[Kind.DISTANCE]
-    if doubtful:
-        raise InputError(
-            "The field name “{field}” can mean several things. Rename it to horizontal, slope, "
-            "zenith or levelling.",
-            field=doubtful,
-        )
-    if not fields:
-        raise InputError(
-            "No field holds observations. Name the fields after what they hold: direction, "
-            "azimuth, zenith, horizontal, slope."
-        )
-    return fields
-
-
 def read_sights(layer: Layer, points: Points, planned: bool = False) -> Sightings:
     """The observations. Those that are only ``planned`` have a type and need no value."""
-    run, columns = layer.run, Columns(layer)
-    unit = run.angle_unit()
-    ends = columns.require(table.STATION, "FROM_FIELD"), columns.require(table.TARGET, "TO_FIELD")
-    type_field = columns.find(TYPE, "TYPE_FIELD")
-    back_field, round_field = columns.find(_BACK), columns.find(_ROUND)
-    fields: dict[Kind | None, str] = {None: ""}
+    run = layer.run
+    table = layer if isinstance(layer, Table) else Table(run, "OBSERVATIONS")
+    ends = end_fields(table)
+    type_field = table.find(vocabulary.TYPE, "TYPE_FIELD") if planned or _is_typed(table) else ""
+    back_field = table.find(vocabulary.BACKSIGHT, "BACK_FIELD", text=True)
+    round_field = table.find(vocabulary.ROUND, "ROUND_FIELD", text=True)
+    code_field = table.find(f"{vocabulary.CODE} {vocabulary.TYPE}", "CODE_FIELD", text=True)
+    heights, measured, value_field = sight_columns.height_fields(table), {}, ""
     if not type_field:
-        fields = dict(measurement_fields(columns).items())
+        measured = sight_columns.measurement_fields(table, has_backsights=bool(back_field))
     elif not planned:
-        fields = {None: columns.require(_VALUE, "VALUE_FIELD")}
-    batch = table.without_blank_rows(layer.whole(MAX_OBSERVATIONS), *ends, *fields.values())
+        value_field = table.require(vocabulary.VALUE, "VALUE_FIELD")
+    batch = tables.without_blank_rows(
+        table.whole(MAX_OBSERVATIONS), *ends, value_field, *measured.values()
+    )
     run.check_cancelled()
     with batch.naming_feature():
-        table.require_filled(batch, *ends)
-        rows = np.zeros(len(batch), dtype=observation_table([]).dtype)
-        for column, field in zip(("start", "end"), ends):
-            rows[column] = points.find(table.texts(batch, field))
-        for column, field in zip(("instrument", "target"), columns.setup_heights()):
-            run.check_cancelled()
-            rows[column] = table.numbers(batch, field, 0)
-        rounds: dict[tuple[int, str], int] = {}
-        keys = zip(rows["start"].tolist(), table.texts(batch, round_field))
-        rows["round"] = [rounds.setdefault(key, len(rounds)) for key in keys]
-        rows["source"] = [feature.id() for feature in batch.features]
-        parts = []
-        for kind, field in fields.items():
-            run.check_cancelled()
-            part = rows.copy()
-            part["kind"] = _kinds(batch, type_field) if kind is None else kind
-            if kind is None:
-                sigma_field = columns.find(table.SIGMA, "SIGMA_FIELD")
-            else:
-                sigma_field = columns.find("sigma" + word_of(field))
-            _read_values(part, batch, field, sigma_field, unit)
-            _read_backsights(part, batch, back_field, points, planned)
-            parts.append(part)
-        rows = np.stack(parts, axis=1)
+        stations = _stations(table, batch, ends[0], carry=bool(measured))
+        given = np.array([tables.numbers(batch, field) for field in heights])
+        rows = np.zeros((len(batch), len(measured) or 1), dtype=observation_table([]).dtype)
+        if measured:
+            _read_sight_values(rows, table, batch, measured)
+        else:
+            _read_typed_values(rows[:, 0], table, batch, type_field, value_field)
+        run.check_cancelled()
         present = ~np.isnan(rows["value"]) | planned
-        if not present.any(axis=1).all():
-            raise PointError("It has no value. Give it one, or remove it.", ~present.any(axis=1))
+        # A row with only the station and its height opens a set-up.
+        sighted = present.any(axis=1) | tables.filled(batch, ends[1]) | (not measured)
+        with batch.errors_by_feature(np.flatnonzero(sighted)):
+            tables.require_filled(batch.only(np.flatnonzero(sighted)), ends[1])
+        if (empty := sighted & ~present.any(axis=1)).any():
+            raise PointError("It has no value. Give it one, or remove it.", empty)
+        rows["start"] = points.find(stations)[:, None]
+        rows["end"] = points.find(tables.texts(batch, ends[1]))[:, None]
+        _read_backsights(rows, batch, back_field, points, present)
+    needed = (np.isin(rows["kind"], (Kind.ZENITH, Kind.SLOPE)) & present).any(axis=1)
+    names = np.array(points.names, dtype=object)[rows["start"][:, 0]]
+    completed = sight_columns.completed_heights(run, heights, given, names, needed & (not planned))
+    rows["instrument"], rows["target"] = completed[:, :, None]
+    rounds: dict[tuple[int, str], int] = {}
+    keys = zip(rows["start"][:, 0].tolist(), tables.texts(batch, round_field))
+    rows["round"] = np.array([rounds.setdefault(key, len(rounds)) for key in keys])[:, None]
+    sources = [feature.id() for feature in batch.features]
+    rows["source"] = np.array(sources)[:, None]
     require_size(0, int(present.sum()))
-    columns.tell(Message("Observations"))
-    return Sightings(rows[present], {})
+    tell_columns(table, Message("Observations"), batch)
+    codes = zip(sources, tables.texts(batch, code_field))
+    return Sightings(rows[present], {source: code for source, code in codes if code})
+
+
+def _is_typed(table: Table) -> bool:
+    """Whether it has one observation a row. In a field book, a column “Type” holds codes."""
+    if table.field("TYPE_FIELD"):
+        return True
+    field, free = table.columns.best(vocabulary.TYPE), table.columns.best
+    if not field or any(map(table.field, sight_columns.PICKERS.values())):
+        return False
+    if not any(map(free, KINDS.values())):
+        return True
+    words = tables.texts(Batch(list(islice(table.features(), _PEEKED_ROWS)), []), field)
+    has_values = table.field("VALUE_FIELD") or free(vocabulary.VALUE)
+    return bool(has_values) and 2 * sum(kind_of(word) is not None for word in words) > len(words)
+
+
+def _stations(table: Table, batch: Batch, field: str, carry: bool) -> list[str]:
+    """A field book may name its station only on the first row of each set-up."""
+    written = tables.texts(batch, field)
+    if not (carry and written and written[0]):
+        tables.require_filled(batch, field)
+    elif not all(written):
+        table.run.say(Message("Where the station is blank, it is that of the row above."))
+    return list(accumulate(written, lambda above, name: name or above))
+
+
+def _read_sight_values(rows: Array, table: Table, batch: Batch, fields: dict[Kind, str]) -> None:
+    form = sight_columns.angle_format(table.run, [fields[k] for k in fields if k in ANGLES])
+    if field := fields.get(Kind.ZENITH):
+        sight_columns.check_zeniths(table, field, tables.texts(batch, field), form)
+    values = {
+        kind: sight_columns.directions(batch, field, form)
+        if kind in ANGLES
+        else tables.numbers(batch, field)
+        for kind, field in fields.items()
+    }
+    for index, (kind, column) in enumerate(sight_columns.without_nil_distances(values).items()):
+        table.run.check_cancelled()
+        field = _sigma_field(table, kind, fields)
+        rows["kind"][:, index], rows["value"][:, index] = kind, column
+        rows["sigma"][:, index] = (
+            tables.numbers(batch, field, _fine_size(fields[kind], form), Quantity.ANGLE)
+            if kind in ANGLES
+            else tables.numbers(batch, field, MM)
+        )
+
+
+def _sigma_field(table: Table, kind: Kind, fields: dict[Kind, str]) -> str:
+    words = [word for word in KINDS[kind].split() if word.isalnum()]
+    meaning = sigma_of("".join(read_title(fields[kind]).words), word_of(fields[kind]), *words)
+    if kind in LENGTHS:
+        field = table.find(f"{meaning} {sigma_of('d', 'dist', 'distance')}", "SIGMA_D_FIELD")
+    else:
+        name = {Kind.ZENITH: "V", Kind.HEIGHT: "DH"}.get(kind, "HZ")
+        field = table.find(meaning, f"SIGMA_{name}_FIELD")
+    return field or (table.find(vocabulary.SIGMA, "SIGMA_FIELD") if len(fields) == 1 else "")
+
+
+def _fine_size(field: str, form: AngleFormat) -> float:
+    """Standard deviations are in dmgr beside grads, and in seconds of arc otherwise."""
+    stated = stated_unit(field, Quantity.ANGLE, strict=False)
+    in_grads = (stated.form if stated else form) == AngleFormat.GRADS
+    return fine_unit(AngleUnit.GRADS if in_grads else AngleUnit.DEGREES)[0]
+
+
+def _read_typed_values(rows: Array, table: Table, batch: Batch, types: str, field: str) -> None:
+    """Angles and lengths share their columns, so a unit in a title is for those that it suits."""
+    rows["kind"] = _kinds(batch, types)
+    sigma_field = table.find(vocabulary.SIGMA, "SIGMA_FIELD")
+    angles, lengths = np.flatnonzero(among(rows, *ANGLES)), np.flatnonzero(~among(rows, *ANGLES))
+    form = sight_columns.angle_format(table.run, [field] * bool(field and angles.size))
+    zeniths = batch.only(np.flatnonzero(among(rows, Kind.ZENITH)))
+    sight_columns.check_zeniths(table, field, tables.texts(zeniths, field), form)
+    with batch.errors_by_feature(angles):
+        part, size = batch.only(angles), _fine_size(field, form)
+        rows["value"][angles] = sight_columns.directions(part, field, form, strict=False)
+        rows["sigma"][angles] = tables.numbers(part, sigma_field, size, Quantity.ANGLE, False)
+    with batch.errors_by_feature(lengths):
+        part = batch.only(lengths)
+        rows["value"][lengths] = tables.numbers(part, field, strict=False)
+        rows["sigma"][lengths] = tables.numbers(part, sigma_field, MM, strict=False)
 
 
 def _kinds(batch: Batch, field: str) -> list[Kind | None]:
-    words = table.texts(batch, field)
+    words = tables.texts(batch, field)
     known = {word: kind_of(word) for word in set(words)}
     kinds = [known[word] for word in words]
     if None in kinds:
@@ -115,22 +190,10 @@ def _kinds(batch: Batch, field: str) -> list[Kind | None]:
     return kinds
 
 
-def _read_values(rows: Array, batch: Batch, field: str, sigma_field: str, unit: AngleUnit) -> None:
-    is_angle = np.isin(rows["kind"], ANGLES)
-    angles, lengths = np.flatnonzero(is_angle), np.flatnonzero(~is_angle)
-    with batch.errors_by_feature(angles):
-        rows["value"][angles] = table.directions(batch.only(angles), field, unit)
-    with batch.errors_by_feature(lengths):
-        rows["value"][lengths] = table.numbers(batch.only(lengths), field)
-    size = np.where(is_angle, table.fine_unit(unit)[0], table.MM)
-    rows["sigma"] = size * table.numbers(batch, sigma_field)
-
-
-def _read_backsights(rows: Array, batch: Batch, field: str, points: Points, planned: bool) -> None:
-    needed = (rows["kind"] == Kind.ANGLE) & (~np.isnan(rows["value"]) | planned)
+def _read_backsights(rows: Array, batch: Batch, field: str, points: Points, present: Array) -> None:
+    is_angle = (rows["kind"] == Kind.ANGLE) & present
+    needed = is_angle.any(axis=1)
     rows["back"] = -1
-    rows["back"][needed] = points.find(table.texts(batch.only(np.flatnonzero(needed)), field))
-    if (needed & (rows["back"] < 0)).any():
-        raise PointError(
-            "An angle needs its backsight. Name it in a field “back”.", needed & (rows["back"] < 0)
-        )
+    rows["back"][is_angle] = points.find(tables.texts(batch.only(np.flatnonzero(needed)), field))
+    if (missing := (is_angle & (rows["back"] < 0)).any(axis=1)).any():
+        raise PointError("An angle needs its backsight. Name it in a field “back”.", missing)

@@ -33,7 +33,6 @@ def opened(source, **given):
     algorithm.initAlgorithm()
     context.setProject(QgsProject.instance())
     given = {"INPUT": source, **given}
-    assert algorithm.checkParameterValues(given, context) == (True, "")
     return tables.Table(Run(algorithm, given, context, Log()))
 
 

@@ -112,13 +112,15 @@ def test_both_faces_may_share_a_round():
     assert _adjusted(FULL + again)["VARIANCE_FACTOR"] < 1e-9
 
 
-def test_a_csv_from_a_french_spreadsheet_reads_well_unless_a_name_is_garbled(tmp_path):
+def test_a_csv_from_a_french_spreadsheet_reads_well_with_its_accents(tmp_path):
     lines = [";".join(map(str, [*row[:2], *row[3:]])).replace(".", ",") for row in _field_book()]
     text = "\r\n".join(["Station;Visé;Hz;Zénith;Inclinée;Hi;Hv", *lines])
     (tmp_path / "a.csv").write_text(text, encoding="cp1252")
     (tmp_path / "b.csv").write_text(text.replace("P;", "Pré;"), encoding="cp1252")
     assert worst_gap(_adjusted(str(tmp_path / "a.csv"), ANGLE_UNIT=1), SITE, "xyz") < 1e-6
-    assert "wrong encoding: Pr" in _refused(str(tmp_path / "b.csv"), ANGLE_UNIT=1)
+    assert "Pré" in by_name(_adjusted(str(tmp_path / "b.csv"), ANGLE_UNIT=1)["POINTS"], "x")
+    garbled = [["Pr\ufffd" if cell == "P" else cell for cell in row] for row in FULL]
+    assert "wrong encoding: Pr" in _refused(garbled)
 
 
 def test_in_plan_only_slope_distances_are_made_horizontal():
