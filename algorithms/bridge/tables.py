@@ -16,7 +16,7 @@ from ...core.errors import InputError, PointError
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text import AngleFormat, parse_angle
-from ...core.text.tables import TextTable, holds_numbers, read_table
+from ...core.text.tables import TextTable, are_numbers, read_table
 from ...core.text.titles import Columns, Quantity, stated_unit
 from .angle_fields import angles
 from .batch import Batch
@@ -165,7 +165,7 @@ class Table(Layer):
         """Log the fields read. With a ``batch``, warn of its unread columns of numbers: those."""
         self.run.say(*(self._cells.notes(role) if self._cells else ()), self.columns.summary(role))
         doubtful = self.columns.doubtful()
-        unread = tuple(field for field in doubtful if batch and holds_numbers(texts(batch, field)))
+        unread = tuple(field for field in doubtful if batch and holds_numbers(batch, field))
         if unread:
             self.run.warn(
                 Message(
@@ -186,6 +186,10 @@ def texts(batch: Batch, field: str) -> list[str]:
 def filled(batch: Batch, field: str) -> Array:
     """The mask of the cells that hold something."""
     return np.array(list(map(bool, texts(batch, field))), dtype=bool)
+
+
+def holds_numbers(batch: Batch, field: str) -> bool:
+    return are_numbers(texts(batch, field))
 
 
 def numbers(

@@ -18,6 +18,7 @@ _LONGEST_STAFF_M = 10.0
 _REPEATS_WITHIN_M = 0.003
 _SAME_PLACE_M = 0.05
 _SAME_RECORD_M = 1e-4
+_RECORD_ROUNDING_M = 0.002
 
 
 class BookRow(NamedTuple):
@@ -131,6 +132,32 @@ def _doubts(unused: list[str], apart: list[str], forked: list[str]) -> list[Mess
         lines=listed(forked),
     )
     return [m for m, lines in ((unpaired, unused), (repeated, apart), (second, forked)) if lines]
+
+
+def check_against_level(book: FieldBook, sections: Iterable[Section]) -> list[Message]:
+    """Warn of the sections that are not the difference of the heights that the level computed."""
+    records = (point for point in book.points if not math.isnan(point.z))
+    heights: dict[str, float] = {}
+    expected: dict[str, tuple[int, float]] = {}
+    gaps = {}
+    for event in sorted([*sections, *records], key=lambda event: event.line):
+        if isinstance(event, Section):
+            height = heights.get(event.start, math.nan) + event.difference
+            expected[event.end], heights[event.end] = (event.line, height), math.nan
+            continue
+        line, height = expected.pop(event.name, (0, math.nan))
+        heights[event.name] = event.z
+        if abs(event.z - height) > _RECORD_ROUNDING_M:
+            gaps[str(line)] = abs(event.z - height)
+    if not gaps:
+        return []
+    message = Message(
+        "The level's own heights differ from its readings by up to {gap:.1f} mm, at lines {lines}. "
+        "The file may have been edited. The readings are used.",
+        gap=1000 * max(gaps.values()),
+        lines=listed(list(gaps)),
+    )
+    return [message]
 
 
 def _provisional_heights(sections: Iterable[Section]) -> dict[str, tuple[str, float]]:

@@ -105,7 +105,7 @@ def is_same_cell(text: str, value: object) -> bool:
     return not is_number or parse_number(text) == value
 
 
-def holds_numbers(cells: Iterable[str]) -> bool:
+def are_numbers(cells: Iterable[str]) -> bool:
     """Whether most of the cells that hold something hold a number, or an angle with its mark."""
     starts = [cell.partition("°")[0] for cell in cells if cell]
     return 2 * sum(math.isfinite(parse_number(start)) for start in starts) > len(starts)

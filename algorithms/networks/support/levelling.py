@@ -125,7 +125,7 @@ def _from_file(run: Run) -> tuple[Points, Differences]:
             "network” (adjustnetwork)."
         )
     sections, doubts = levelling_book.sections_of(book.readings)
-    run.warn(*doubts)
+    run.warn(*doubts, *levelling_book.check_against_level(book, sections))
     points = None if run.raw("INPUT") is None else Points(run, in_plan=False)
     sections, split = levelling_book.with_turning_points_apart(
         sections, points.names if points else ()

@@ -159,26 +159,27 @@ def test_benchmarks_prevail_over_a_levels_heights_and_unread_lines_are_listed(tm
 
 
 def test_every_section_of_a_real_file_is_the_difference_of_the_levels_own_heights():
-    """The level is a Leica that writes each height, to 0.01 mm, in its word 83."""
+    """The level is a Leica that writes each height, to 0.01 mm, in its word 83. Two of
+    them contradict the file's own readings: five blocks were cut out above the second."""
     path = shared("fieldbooks/gsi-level/test.gsi")
     found = {section.line: section for section in sections_of(read_field_book(path).readings)[0]}
-    heights, section, gaps = {}, None, []
+    heights, section, gaps = {}, None, {}
     for number, line in enumerate(path.read_text("latin-1").splitlines(), 1):
         section = found.get(number, section)
         if word := re.search(r" 83\.\..8([-+]\d+)", line):
             name, height = line[8:24].lstrip("0"), int(word[1]) / 1e5
             if section and section.end == name:
-                gaps.append(height - heights[section.start] - section.difference)
+                gaps[section.line] = height - heights[section.start] - section.difference
             heights[name], section = height, None
     assert len(gaps) == len(found)
-    assert max(map(abs, gaps)) < 2.1e-5
+    assert [line for line, gap in gaps.items() if abs(gap) > 2e-5] == [253, 531]
 
 
 def test_a_real_file_gives_the_levels_own_heights():
     """Those of its first lines, which start from G = 0."""
-    results = run(
-        "adjustlevelling", FIELD_BOOK=str(shared("fieldbooks/gsi-level/test.gsi")), **OUTPUTS
-    )
+    path = str(shared("fieldbooks/gsi-level/test.gsi"))
+    results = run("adjustlevelling", log := Log(), FIELD_BOOK=path, **OUTPUTS)
+    assert "by up to 664.5 mm, at lines 531." in log.warnings[0]
     heights = by_name(results["POINTS"], "z")
     found = [heights[name][0] for name in ("G", "1", "F", "E", "U")]
     assert found == pytest.approx([0, 0.21906, -0.46698, 0.80055, 0.33815], abs=1e-3)
