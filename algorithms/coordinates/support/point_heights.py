@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from ....core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
-from ....core.errors import CrsError
+from ....core.datums import ALTITUDES, VerticalFrame
 from ....core.frames import CoordinateSystem, Transformation
+from ....core.frames.foreign import ForeignShift
+from ....core.frames.height_step import require_frame_of_altitudes
 from ....core.frames.shifts import Ntv2Shift
 from ....core.frames.unused_heights import HeightWatch
 from ....core.messages import Message
@@ -16,7 +17,6 @@ from ...bridge import parameters
 from ...bridge.heights.kinds import declare_height_override
 from ...bridge.layer import Layer
 from ...bridge.run import Run
-from ...bridge.systems.foreign_frames import QgisShift
 from ...bridge.translation import tr
 
 
@@ -51,12 +51,8 @@ def refuse_altitudes_as_heights(
     run: Run, source: CoordinateSystem, target: CoordinateSystem
 ) -> None:
     """What the user calls altitudes must not come out unchanged as ellipsoidal heights."""
-    if run.is_given("HEIGHT_KIND") and (source.heights, target.heights) == (ALTITUDES, ELLIPSOIDAL):
-        raise CrsError(
-            "Altitudes cannot become ellipsoidal heights unless their frame is known. Give a "
-            "source CRS that states it (SOURCE_CRS), such as EPSG:27572+5720, or run “Convert "
-            "heights” first."
-        )
+    if run.is_given("HEIGHT_KIND"):
+        require_frame_of_altitudes(source.heights, target.heights)
 
 
 def resulting_heights(source: CoordinateSystem, target: CoordinateSystem) -> VerticalFrame | None:
@@ -73,7 +69,7 @@ class UnusedHeights:
     def __init__(self, layer: Layer, source: CoordinateSystem, move: Transformation) -> None:
         self._run, self._watch = layer.run, HeightWatch(move, source.heights)
         self._has_heights = layer.has_z and not source.geocentric
-        flat = any(isinstance(step, (Ntv2Shift, QgisShift)) for step in move.steps)
+        flat = any(isinstance(step, (Ntv2Shift, ForeignShift)) for step in move.steps)
         if flat and layer.has_z and source.heights is not None:
             self._run.say(Message("The NTv2 grid and QGIS's operations take points at height 0."))
 
