@@ -54,10 +54,11 @@ def holds_points(lines: Iterable[str]) -> bool:
     if not words:
         return any(text.lower().endswith(".cor") for text in sample)
     names, thirds = [line[1] for line in words], {line[2] for line in words}
-    if all("." in word or "," in word for word in thirds) and thirds.isdisjoint(names):
+    if not thirds.isdisjoint(names):  # A target that is also a station.
+        return False
+    if any("." in word or "," in word for word in thirds):  # An easting, rather than a name.
         return True
-    # No point is declared twice, and a target is soon a station.
-    return len(set(names)) == len(names) and thirds.isdisjoint(names)
+    return len(set(names)) == len(names) and not any(name.isdigit() for name in names)
 
 
 def read(lines: Sequence[str]) -> FieldBook:

@@ -115,7 +115,49 @@ class Projected:
         return Readings(azimuth, zenith, distance, slope)
 
 
-Space = Union[Flat, Projected]
+@dataclass(frozen=True)
+class Spherical:
+    """Metres from the centre of a stereographic projection, and heights above its sphere.
+
+    Azimuths count from the grid's north, and ``distance`` is the arc at a height of zero.
+    ``separation`` is added to the heights, and ``deflections`` holds ξ and η in degrees for each
+    point.
+    """
+
+    radius: float
+    refraction: float = REFRACTION
+    separation: float = 0.0
+    deflections: Array | None = None
+
+    def scale(self, xyz: Array) -> float:
+        """The combined factor from ground to grid, in the middle of some rows of x, y and z."""
+        x, y, z = np.median(xyz, axis=0)
+        grid = 1 + (x**2 + y**2) / (2 * self.radius) ** 2
+        return float(grid * self.radius / (self.radius + self.separation + z))
+
+    def read(self, xyz: Array, rows: Array) -> Readings:
+        """What an instrument would read for each observation, from these coordinates."""
+        start, end = rows["start"], rows["end"]
+        plane = (xyz[:, 0] + 1j * xyz[:, 1]) / (2 * self.radius)
+        # The target, in the stereographic projection that is centred on the station.
+        seen = (plane[end] - plane[start]) / (1 + plane[start].conj() * plane[end])
+        arc, squared = 2 * np.arctan(np.abs(seen)), np.abs(seen) ** 2
+        station, target = xyz[start, 2] + rows["instrument"], xyz[end, 2] + rows["target"]
+        surface = self.radius + self.separation
+        reach = 2 * (surface + target) / (1 + squared)
+        level, up = reach * seen, target - station - reach * squared
+        if self.deflections is not None:
+            tilt = to_radians(self.deflections[:, 1]) + 1j * to_radians(self.deflections[:, 0])
+            level = level + rows["target"] * tilt[end] - rows["instrument"] * tilt[start]
+            turned = np.abs(tilt[start]) ** 2 / 2  # Keeps the length, to the second order.
+            along = (level * tilt[start].conj()).real
+            level, up = level - tilt[start] * (up + along / 2), up * (1 - turned) + along
+        azimuth, zenith, slope = to_sight(level.real, level.imag, up)
+        zenith = zenith - refraction_angle(self.refraction, (surface + station) * arc, self.radius)
+        return Readings(azimuth, zenith, self.radius * arc, slope)
+
+
+Space = Union[Flat, Projected, Spherical]
 
 
 def central_angle(radius: Array, slope: Array, zenith: Array) -> Array:
