@@ -13,6 +13,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
 from ..bridge.translation import tr
 from .support import declarations
+from .support.comp3d_parameters import comp3d_frame, comp3d_help
 
 
 class AdjustNetwork(Algorithm):
@@ -48,6 +49,7 @@ class AdjustNetwork(Algorithm):
             "clockwise. At each iteration they are compared with the projection exactly: scale, "
             "height, geoid, dV, deflection of the vertical, curvature and refraction."
         )
+        yield comp3d_help()
         yield declarations.statistics_help()
         yield tr(
             "Example: the rows A, P, direction, 52.3618 and A, P, horizontal, 412.337 place the "
@@ -101,6 +103,7 @@ class AdjustNetwork(Algorithm):
         )
         yield from declarations.heights(altitudes=True)
         yield declarations.refraction()
+        yield from comp3d_frame()
         yield from declarations.control()
         yield from declarations.fields("STATUS", "TYPE", "VALUE", "SIGMA")
         yield from declarations.statistics()
@@ -112,12 +115,16 @@ class AdjustNetwork(Algorithm):
         from ...core.networks.model import VERTICAL, Kind, among
         from ...core.networks.planimetry import flattened
         from ...core.networks.spaces import Projected
+        from .support.comp3d import adjust_comp3d, is_comp3d
         from .support.ground import chosen_space, heights_for_plan, warn_of_plumb_lines
         from .support.job import read_job
         from .support.outcome import Outcome, Settings, plane_presentation
         from .support.precision import chosen_precision
         from .support.publishing import publish
 
+        if run.raw("FIELD_BOOK") is not None and is_comp3d(run.read("File", "FIELD_BOOK")):
+            adjust_comp3d(run, run.read("File", "FIELD_BOOK"))
+            return
         precision = chosen_precision(run)
         points, sightings = read_job(run, precision)
         rows = on_one_face(sightings.rows)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,11 @@ class Survey(NamedTuple):
     relative: Array
     baselines: Sequence[Baseline]
 
+    def only(self, kept: Array) -> Survey:
+        """The survey with a mask of its rows, which keeps baselines whole."""
+        vectors = kept[len(kept) - 3 * len(self.baselines) :: 3]
+        return Survey(self.rows[kept], self.relative[kept], [*compress(self.baselines, vectors)])
+
 
 class Selection(NamedTuple):
     """The observations that can be used, and the lines of those that cannot: they reach a point
@@ -75,12 +81,12 @@ def select(observations: Observations, points: Mapping[str, PointLine]) -> Selec
         return True
 
     measures = [
-        m
-        for m in observations.measures
-        if usable(m.line, _KINDS[m.observation.code][1], *_ends(m))
+        m for m in observations.measures if usable(m.line, _KINDS[m.observation.code][1], *_ends(m))
     ]
     baselines = [b for b in observations.baselines if usable(b.line, "xyz", *_ends(b))]
-    return Selection(observations._replace(measures=measures, baselines=baselines), ignored, lacking)
+    return Selection(
+        observations._replace(measures=measures, baselines=baselines), ignored, lacking
+    )
 
 
 def _ends(item: Measure | Baseline) -> tuple[str, str]:
@@ -100,9 +106,7 @@ def survey_of(observations: Observations, index: Mapping[str, int]) -> Survey:
     measures, baselines = observations.measures, observations.baselines
     require_size(len(index), len(measures) + 3 * len(baselines))
     if unweighted := [
-        line
-        for line, seen, _ in measures
-        if seen.relative < 0 or not (seen.sigma or seen.relative)
+        line for line, seen, _ in measures if seen.relative < 0 or not (seen.sigma or seen.relative)
     ]:
         raise InputError(
             "These lines have a standard deviation of zero, or a negative relative one: {lines}. "

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..angles import sin_cos, to_degrees, to_radians, wrap_longitude
-from ..ellipsoid import GRS80
+from ..ellipsoid import GRS80, Ellipsoid
 from ..latitudes import isometric_latitude, latitude_from_isometric
 from ..numerics.arrays import Array
 from ..projections import Projection
@@ -18,10 +18,17 @@ from ..topocentric import local_rotation
 _STEP_M = 1.0
 
 
+def _on_gauss_sphere(ellipsoid: Ellipsoid, latitude: float) -> tuple[float, float]:
+    """The ratio of longitudes on the conformal sphere that fits a latitude, and that latitude."""
+    sin, cos = sin_cos(latitude)
+    ratio = math.sqrt(1 + ellipsoid.ep2 * cos**4)
+    return ratio, math.degrees(math.asin(sin / ratio))
+
+
 @dataclass(frozen=True)
 class LocalSite:
     """The user's coordinates are already stereographic, and ``centre`` is the point of contact.
-    ``latitude``, in degrees, only sets the radius of the sphere."""
+    ``latitude``, in degrees, sets the radius of the sphere and the convergence of meridians."""
 
     centre: tuple[float, float]
     latitude: float
@@ -30,6 +37,11 @@ class LocalSite:
     def radius(self) -> float:
         """That of the sphere, in metres."""
         return float(GRS80.gaussian_radius(self.latitude))
+
+    @property
+    def sphere_latitude(self) -> float:
+        """That of the centre on the sphere, in degrees."""
+        return _on_gauss_sphere(GRS80, self.latitude)[1]
 
     def to_site(self, xyz: Array) -> Array:
         """Rows of the user's x, y and z, as metres from the centre. NaN stays NaN."""
@@ -68,13 +80,17 @@ class ProjectedSite:
         """That of the sphere, in metres."""
         return float(self.projection.ellipsoid.gaussian_radius(self.latitude))
 
+    @property
+    def sphere_latitude(self) -> float:
+        """That of the centre on the sphere, in degrees."""
+        return _on_gauss_sphere(self.projection.ellipsoid, self.latitude)[1]
+
     @cached_property
     def _sphere(self) -> tuple[float, float, float]:
-        """The ratio of longitudes, the centre's isometric latitude, and tan(χ / 2) on the sphere."""
-        ellipsoid, (sin, cos) = self.projection.ellipsoid, sin_cos(self.latitude)
-        ratio = math.sqrt(1 + ellipsoid.ep2 * cos**4)
-        isometric = float(isometric_latitude(ellipsoid, self.latitude))
-        return ratio, isometric, math.tan(math.asin(sin / ratio) / 2)
+        """The ratio of longitudes, the centre's isometric latitude, and its tan(χ / 2)."""
+        ratio, latitude = _on_gauss_sphere(self.projection.ellipsoid, self.latitude)
+        isometric = float(isometric_latitude(self.projection.ellipsoid, self.latitude))
+        return ratio, isometric, math.tan(math.radians(latitude) / 2)
 
     def _from_geographic(self, lon: Array, lat: Array) -> Array:
         ratio, origin, half = self._sphere

@@ -8,7 +8,7 @@ from typing import NamedTuple, Union
 
 import numpy as np
 
-from ..angles import azimuth_of, sin_cos, to_degrees, to_radians
+from ..angles import azimuth_of, sin_cos, to_degrees, to_radians, wrap_azimuth
 from ..numerics.arrays import Array
 from ..projections import ConformalProjection, combined_factor
 from ..topocentric import to_local, to_sight
@@ -119,12 +119,13 @@ class Projected:
 class Spherical:
     """Metres from the centre of a stereographic projection, and heights above its sphere.
 
-    Azimuths count from the grid's north, and ``distance`` is the arc at a height of zero.
-    ``separation`` is added to the heights, and ``deflections`` holds ξ and η in degrees for each
-    point.
+    ``latitude`` is the centre's on the sphere, and a reading's ``distance`` is the arc at a height
+    of zero. ``separation`` is added to the heights, and ``deflections`` holds ξ and η in degrees
+    for each point.
     """
 
     radius: float
+    latitude: float
     refraction: float = REFRACTION
     separation: float = 0.0
     deflections: Array | None = None
@@ -139,8 +140,11 @@ class Spherical:
         """What an instrument would read for each observation, from these coordinates."""
         start, end = rows["start"], rows["end"]
         plane = (xyz[:, 0] + 1j * xyz[:, 1]) / (2 * self.radius)
-        # The target, in the stereographic projection that is centred on the station.
-        seen = (plane[end] - plane[start]) / (1 + plane[start].conj() * plane[end])
+        # The target and the pole, in the stereographic projection that is centred on the station.
+        seen, pole = (
+            (point - plane[start]) / (1 + plane[start].conj() * point)
+            for point in (plane[end], 1j * np.tan(to_radians(90 - self.latitude) / 2))
+        )
         arc, squared = 2 * np.arctan(np.abs(seen)), np.abs(seen) ** 2
         station, target = xyz[start, 2] + rows["instrument"], xyz[end, 2] + rows["target"]
         surface = self.radius + self.separation
@@ -154,6 +158,7 @@ class Spherical:
             level, up = level - tilt[start] * (up + along / 2), up * (1 - turned) + along
         azimuth, zenith, slope = to_sight(level.real, level.imag, up)
         zenith = zenith - refraction_angle(self.refraction, (surface + station) * arc, self.radius)
+        azimuth = wrap_azimuth(azimuth - azimuth_of(pole.real, pole.imag))
         return Readings(azimuth, zenith, self.radius * arc, slope)
 
 

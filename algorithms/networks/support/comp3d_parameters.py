@@ -22,7 +22,7 @@ def comp3d_frame() -> Iterator[Any]:
     latitude = parameters.number(
         "COMP3D_LATITUDE",
         tr("Comp3D: latitude of the site (°)"),
-        tr("For a project in a local frame. It sets the Earth's radius: 0.1° is close enough."),
+        tr("For a project in a local frame. It is enough to give it to 0.1°."),
         minimum=-90,
         optional=True,
         decimals=2,
