@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +18,8 @@ MAX_BYTES = 20_000_000  # Of one .obs, .cor or .bas file.
 MAX_PROJECT_BYTES = 200_000_000  # A .comp file also holds the results.
 MAX_LINES = 500_000  # Over a file and all that it includes.
 MAX_DEPTH = 20  # Of includes, one within another.
+
+_VERSION = re.compile(r"[vV](\d{1,3})\.(\d{1,3})")
 
 
 class Line(NamedTuple):
@@ -34,9 +37,11 @@ class Line(NamedTuple):
 
 class ProjectFile(NamedTuple):
     """The settings in a .comp file. ``crs`` is a definition for PROJ, or empty in a local frame.
-    ``centre`` is in the coordinates of the .cor file, and ``latitude`` in degrees."""
+    ``centre`` is in the coordinates of the .cor file, and ``latitude`` in degrees.
+    ``version`` is that of the Comp3D that computed it, or empty."""
 
     path: Path
+    version: tuple[int, ...]
     observations: str
     points: str
     crs: str
@@ -157,10 +162,12 @@ def read_project(path: Path) -> ProjectFile:
     """Read a .comp file, which is JSON after a first word."""
     text = "\n".join(TextFile(path, max_bytes=MAX_PROJECT_BYTES))
     try:
-        config = json.JSONDecoder(strict=False).raw_decode(text, text.index("{"))[0]["config"]
+        whole = json.JSONDecoder(strict=False).raw_decode(text, text.index("{"))[0]
+        config, version = whole["config"], _VERSION.search(_text(whole.get("COMP3D_VERSION", "")))
         east, north = map(_number, config["local_center"][:2])
         return ProjectFile(
             path=path,
+            version=tuple(map(int, version.groups())) if version else (),
             observations=_text(config["root_OBS_file"]),
             points=_text(config["root_COR_file"]),
             crs=_text(config["proj_def"]) if config.get("use_proj") else "",

@@ -72,9 +72,11 @@ def adjust_on_site(
     return _off_site(result, network, site)
 
 
-def frame_doubt(result: Adjustment, site: Site, latitude: bool, centre: bool) -> float:
-    """About how far, in metres, points could move were the site's ``latitude`` any other, or its
-    ``centre`` elsewhere on the site."""
+def frame_doubt(
+    result: Adjustment, site: Site, *, latitude: bool, centre: bool, north: bool
+) -> float:
+    """About how far, in metres, points could move were the site's ``latitude`` any other, its
+    ``centre`` elsewhere on the site, or the ``north`` of azimuths the other of Comp3D's two."""
     rows, radius = result.network.observations, site.radius
     xyz = filled(result.network, result.xyz)
     size, doubt = float(np.hypot(*np.ptp(xyz[:, :2], axis=0))), 0.0
@@ -86,11 +88,13 @@ def frame_doubt(result: Adjustment, site: Site, latitude: bool, centre: bool) ->
     if centre:
         doubt += size * (size / (2 * radius)) ** 2
     convergence = abs(math.tan(math.radians(site.latitude))) / radius  # Radians a metre.
-    if isinstance(site, LocalSite) and among(rows, Kind.AZIMUTH).any():
+    stations = site.to_site(xyz[rows["start"][among(rows, Kind.AZIMUTH)]])
+    if len(stations) and (north or latitude):
+        doubt += size * np.abs(stations[:, 0]).max() * convergence
+    if len(stations) and centre:
         # Comp3D's own default is a centre at the origin.
         offset = abs(site.centre[0]) if abs(site.centre[0]) < LOCAL_REACH_M else 0.0
-        lever = max(size, offset) if centre else np.abs(xyz[:, 0] - site.centre[0]).max()
-        doubt += size * lever * convergence
+        doubt += size * max(size, offset) * convergence
     differences = among(rows, Kind.DX, Kind.DY) & np.isfinite(rows["sigma"])
     if centre and isinstance(site, ProjectedSite):
         doubt += size * np.abs(rows["value"][differences]).max(initial=0) * convergence

@@ -47,7 +47,7 @@ def adjust_comp3d(run: Run, path: str | Path) -> None:
     frame = Frame(run, files.project, stated, network.xyz[network.observed().any(axis=1)])
     space = Spherical(
         frame.site.radius,
-        frame.site.sphere_latitude,
+        frame.meridian_latitude,
         frame.refraction,
         _separation(run, frame, points),
         _plumb_lines(run, network, survey, deflections),

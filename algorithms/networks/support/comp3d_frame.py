@@ -14,6 +14,7 @@ from ....core.frames import CoordinateSystem
 from ....core.messages import Message
 from ....core.networks.adjusting import Adjustment
 from ....core.networks.comp3d_adjusting import LOCAL_REACH_M, Site, frame_doubt
+from ....core.networks.model import Kind
 from ....core.networks.refraction import REFRACTION
 from ....core.networks.site_frame import LocalSite, ProjectedSite
 from ....core.numerics.arrays import Array
@@ -25,6 +26,7 @@ _COMP3D_REFRACTION = 0.12
 _MIDDLE_OF_FRANCE = 46.5
 _PPM_REACH_M = 13_000  # The stereographic projection's scale is off by 1 mm/km there.
 _NEGLIGIBLE_M = 1e-4
+_TRUE_NORTH_SINCE = (5, 24)
 
 
 class Frame:
@@ -46,6 +48,16 @@ class Frame:
             centre = float(middle[0]), float(middle[1])
         self.site: Site = self._projected(system, centre) if system else self._local(centre)
         self.refraction = self._refraction()
+        version, chosen = project.version if project else (), run.raw("COMP3D_NORTH") is not None
+        self._north_assumed = not (chosen or version)
+        self._true_north = (
+            not run.choice("COMP3D_NORTH") if chosen else not () < version < _TRUE_NORTH_SINCE
+        )
+
+    @property
+    def meridian_latitude(self) -> float:
+        """The latitude whose meridians azimuths count from. At the equator they are parallel."""
+        return self.site.sphere_latitude if self._true_north else 0.0
 
     def _own_crs(self) -> Any:
         if not (self._project and self._project.crs):
@@ -149,6 +161,13 @@ class Frame:
         xyz = result.xyz[result.network.observed()[:, 0]]
         if not len(xyz):  # Levelling alone owes nothing to the frame.
             return
+        azimuths = Kind.AZIMUTH in result.network.observations["kind"]
+        if azimuths:
+            run.say(
+                Message("Azimuths count from true north at their station, as from Comp3D 5.24.")
+                if self._true_north
+                else Message("Azimuths count from the north of the centre, as before Comp3D 5.24.")
+            )
         reach = np.hypot(*(xyz[:, :2] - site.centre).T).max()
         if reach > _PPM_REACH_M:
             run.warn(
@@ -169,9 +188,16 @@ class Frame:
             )
         assumed = [Message("the latitude")] * self._latitude_assumed
         assumed += [Message("the centre")] * self._centre_assumed
+        assumed += [Message("the north of the azimuths")] * (azimuths and self._north_assumed)
         if not assumed:
             return
-        doubt = frame_doubt(result, site, self._latitude_assumed, self._centre_assumed)
+        doubt = frame_doubt(
+            result,
+            site,
+            latitude=self._latitude_assumed,
+            centre=self._centre_assumed,
+            north=self._north_assumed,
+        )
         if doubt < _NEGLIGIBLE_M:
             run.say(
                 Message(

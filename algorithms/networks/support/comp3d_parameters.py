@@ -40,3 +40,15 @@ def comp3d_frame() -> Iterator[Any]:
         yield parameters.advanced(
             parameters.number(name, label, help_text, optional=True, decimals=3)
         )
+    yield parameters.advanced(
+        parameters.choice(
+            "COMP3D_NORTH",
+            tr("Comp3D: azimuths count from"),
+            tr("By default, as in the version that computed the .comp file, or else the latest."),
+            [
+                tr("True north at the station (from version 5.24)"),
+                tr("The north of the centre (earlier versions)"),
+            ],
+            default=None,
+        )
+    )
