@@ -75,8 +75,8 @@ def adjust_on_site(
 def frame_doubt(
     result: Adjustment, site: Site, *, latitude: bool, centre: bool, north: bool
 ) -> float:
-    """About how far, in metres, points could move were the site's ``latitude`` any other, its
-    ``centre`` elsewhere on the site, or the ``north`` of azimuths the other of Comp3D's two."""
+    """About how far, in metres, points could move were the ``latitude`` any other, the ``centre``
+    elsewhere on the site, or the ``north`` of azimuths the other of Comp3D's two."""
     rows, radius = result.network.observations, site.radius
     xyz = filled(result.network, result.xyz)
     size, doubt = float(np.hypot(*np.ptp(xyz[:, :2], axis=0))), 0.0
