@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
-from typing import Union
 
 import numpy as np
 
@@ -18,17 +16,12 @@ from .adjusting import Adjustment, adjust
 from .approximation import approximate, filled
 from .checks import check_values
 from .comp3d import Survey
-from .model import ANGLES, COORDINATES, Kind, Network, Role, among
-from .site_frame import LocalSite, ProjectedSite
+from .model import ANGLES, COORDINATES, VECTOR, Kind, Network, Role, among
+from .site_frame import LocalSite, Site
 from .spaces import Spherical
-
-Site = Union[LocalSite, ProjectedSite]
-
-LOCAL_REACH_M = 100_000  # Larger coordinates look projected.
 
 _PASSES = 3  # Each starts from the result of the one before.
 _SHORTEST_M = 1e-3
-_RADIUS_SPREAD = 0.0035  # The Earth's radius is within this share of that at mid-latitude.
 _UPPER_HALF = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])
 
 
@@ -72,35 +65,6 @@ def adjust_on_site(
     return _off_site(result, network, site)
 
 
-def frame_doubt(
-    result: Adjustment, site: Site, *, latitude: bool, centre: bool, north: bool
-) -> float:
-    """About how far, in metres, points could move were the ``latitude`` any other, the ``centre``
-    elsewhere on the site, or the ``north`` of azimuths the other of Comp3D's two."""
-    rows, radius = result.network.observations, site.radius
-    xyz = filled(result.network, result.xyz)
-    size, doubt = float(np.hypot(*np.ptp(xyz[:, :2], axis=0))), 0.0
-    if latitude:
-        sights = rows[among(rows, Kind.ZENITH)]
-        lengths = np.hypot(*(xyz[sights["end"], :2] - xyz[sights["start"], :2]).T)
-        curvature = lengths.max(initial=0) ** 2 / 2 + size * np.abs(xyz[:, 2]).max()
-        doubt += _RADIUS_SPREAD * curvature / radius
-    if centre:
-        doubt += size * (size / (2 * radius)) ** 2
-    convergence = abs(math.tan(math.radians(site.latitude))) / radius  # Radians a metre.
-    stations = site.to_site(xyz[rows["start"][among(rows, Kind.AZIMUTH)]])
-    if len(stations) and (north or latitude):
-        doubt += size * np.abs(stations[:, 0]).max() * convergence
-    if len(stations) and centre:
-        # Comp3D's own default is a centre at the origin.
-        offset = abs(site.centre[0]) if abs(site.centre[0]) < LOCAL_REACH_M else 0.0
-        doubt += size * max(size, offset) * convergence
-    differences = among(rows, Kind.DX, Kind.DY) & np.isfinite(rows["sigma"])
-    if centre and isinstance(site, ProjectedSite):
-        doubt += size * np.abs(rows["value"][differences]).max(initial=0) * convergence
-    return float(doubt)
-
-
 def _on_site(network: Network, site: Site) -> Network:
     xyz, rows = site.to_site(network.xyz), network.observations.copy()
     held = among(rows, *COORDINATES)
@@ -115,6 +79,22 @@ def _loose(network: Network) -> Array:
     loose[held["end"], held["kind"] - Kind.X] = False
     loose[:, :2] = loose[:, :2].all(axis=1, keepdims=True)
     return loose
+
+
+def _on_one_vertical(network: Network, read: Array) -> tuple[Network, Array] | None:
+    """The network with the points that are centred on each other made one, and the point that
+    stands for each. A sketch can then go through them. None if ``read`` holds no centring."""
+    rows = network.observations.copy()
+    zero = read[(read["value"] == 0) & np.isfinite(read["sigma"])]
+    east, north = (set(zero[among(zero, kind)][["start", "end"]].tolist()) for kind in VECTOR[:2])
+    leaders = np.arange(len(network.names))
+    for pair in sorted(east & north):
+        kept, merged = sorted(leaders[list(pair)], key=lambda p: np.isnan(network.xyz[p, 0]))
+        leaders[leaders == merged] = kept
+    if (leaders == np.arange(len(leaders))).all():
+        return None
+    rows["start"], rows["end"] = leaders[rows["start"]], leaders[rows["end"]]
+    return network._replace(observations=rows[rows["start"] != rows["end"]], blocks=()), leaders
 
 
 def _off_site(result: Adjustment, network: Network, site: Site) -> Adjustment:
@@ -145,14 +125,17 @@ class _Work:
         """Approximate coordinates, which are NaN where none is found."""
         rough = self._at(filled(self._network, start))._replace(xyz=start)
         check_values(rough)
+        if np.isnan(start[:, :2]).any() and (merged := _on_one_vertical(rough, self._survey.rows)):
+            network, leaders = merged
+            plan = approximate(network, self._space, lambda: progress(0))[leaders, :2]
+            found = np.column_stack([plan, start[:, 2]])
+            rough = rough._replace(xyz=np.where(np.isnan(start), found, start))
         return approximate(rough, self._space, lambda: progress(0))
 
     def run(self, start: Array, progress: Progress) -> Adjustment:
         survey, used = self._survey, self._network.observed()
         varies = survey.relative.any() or survey.baselines or self._space.deflections is not None
-        xyz, passes, iterations = start, _PASSES if varies else 1, 0
-        if varies:
-            xyz = self.sketch(start, progress)
+        xyz, passes, iterations = self.sketch(start, progress), _PASSES if varies else 1, 0
         for done in range(passes):
             network = self._at(filled(self._network, xyz))
             # The datum of a free network stays the coordinates that were given.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Union
 
 import numpy as np
 
@@ -140,3 +141,6 @@ class ProjectedSite:
         zero, one = np.zeros_like(sin), np.ones_like(sin)
         convergence = np.array([[cos, sin, zero], [-sin, cos, zero], [zero, zero, one]])
         return np.moveaxis(convergence, -1, 0) @ local_rotation(lon, lat)
+
+
+Site = Union[LocalSite, ProjectedSite]

@@ -13,10 +13,10 @@ from ....core.fieldbooks.comp3d_files import ProjectFile
 from ....core.frames import CoordinateSystem
 from ....core.messages import Message
 from ....core.networks.adjusting import Adjustment
-from ....core.networks.comp3d_adjusting import LOCAL_REACH_M, Site, frame_doubt
+from ....core.networks.comp3d_doubt import LOCAL_REACH_M, Assumed, frame_doubt
 from ....core.networks.model import Kind
 from ....core.networks.refraction import REFRACTION
-from ....core.networks.site_frame import LocalSite, ProjectedSite
+from ....core.networks.site_frame import LocalSite, ProjectedSite, Site
 from ....core.numerics.arrays import Array
 from ...bridge.run import Run
 from ...bridge.systems.local import is_undefined, system_or_none
@@ -191,13 +191,8 @@ class Frame:
         assumed += [Message("the north of the azimuths")] * (azimuths and self._north_assumed)
         if not assumed:
             return
-        doubt = frame_doubt(
-            result,
-            site,
-            latitude=self._latitude_assumed,
-            centre=self._centre_assumed,
-            north=self._north_assumed,
-        )
+        unknown = Assumed(self._latitude_assumed, self._centre_assumed, self._north_assumed)
+        doubt = frame_doubt(result, site, unknown, self._true_north)
         if doubt < _NEGLIGIBLE_M:
             run.say(
                 Message(

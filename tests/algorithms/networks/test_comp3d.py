@@ -16,6 +16,9 @@ _SITE = {
     "C": (900_120.0, 6_400_280.0, 760.0),
     "D": (899_900.0, 6_400_150.0, 812.0),
 }
+# What a sphere costs on this site: its curvature is off by e²cos²φ / 2 = 0.17 %, which acts on
+# 430 m at a height of 800 m (0.09 mm) and on the drop of the horizon (0.02 mm).
+_SPHERE_M = 1.1e-4
 _CENTRE = (900_400.0, 6_399_700.0)
 _LOCAL = "+proj=sterea +lat_0=44 +lon_0=0 +x_0=900400 +y_0=6399700 +ellps=GRS80"
 _TO_SPACE = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80").transform
@@ -34,7 +37,9 @@ def _sights(crs="EPSG:2154", hi=1.6, ht=1.3, k=0.12, **deflection):
         azimuth, zenith, slope = true_sight(*ends, k=k, **deflection)
         values = {5: (azimuth + 50) / 0.9 % 400, 6: zenith / 0.9, 3: slope}
         if (start, end) == ("A", "B"):
-            values[8] = azimuth / 0.9
+            # Comp3D's azimuths are geodetic: Laplace's term is taken off.
+            laplace = deflection.get("eta", 0) / 3600 * np.tan(np.radians(ends[0][1]))
+            values[8] = (azimuth - laplace) / 0.9
         lines += [f"{c} {start} {end} {v:.8f} 0.001 0 {hi} {ht}" for c, v in values.items()]
     return lines
 
@@ -108,7 +113,7 @@ def test_real_projects_give_comp3ds_results(file, frame, sigma0, freedom):
 def test_a_project_in_lambert_93_from_any_of_its_files(tmp_path, given):
     _project(tmp_path, _sights(k=0.2), use_proj=True, proj_def="IGNF:LAMB93", refraction=0.2)
     results, warnings = _adjusted(tmp_path / given, REFRACTION=0.13)
-    assert worst_gap(results, _SITE, "xyz") < 5e-5
+    assert worst_gap(results, _SITE, "xyz") < _SPHERE_M
     assert results["POINTS"].crs().isValid()
     assert warnings == []
 
@@ -116,11 +121,11 @@ def test_a_project_in_lambert_93_from_any_of_its_files(tmp_path, given):
 def test_a_local_frame_and_parameters_that_overrule_the_project(tmp_path):
     path = _project(tmp_path, _sights(_LOCAL), use_proj=False)
     results, warnings = _adjusted(path)
-    assert worst_gap(results, _SITE, "xyz") < 5e-5
+    assert worst_gap(results, _SITE, "xyz") < _SPHERE_M
     assert (warnings, results["POINTS"].crs().isValid()) == ([], False)
     path = _project(tmp_path, _sights(k=0.3), use_proj=False)
     results, _ = _adjusted(path, SOURCE_CRS="EPSG:2154", REFRACTION=0.3)
-    assert worst_gap(results, _SITE, "xyz") < 5e-5
+    assert worst_gap(results, _SITE, "xyz") < _SPHERE_M
 
 
 def test_older_versions_count_azimuths_from_the_north_of_the_centre(tmp_path):
@@ -137,15 +142,16 @@ def test_ellipses_and_orientations_are_on_the_users_grid(tmp_path):
     azimuth, _, length = pyproj.Geod(ellps="GRS80").inv(*_place("A")[:2], *_place("B")[:2])
     obs = [f"8 A B {azimuth / 0.9} 0.00001", f"2 A B {length} 0.01"]
     results, _ = _adjusted(_project(tmp_path, obs), SOURCE_CRS="EPSG:2154")
-    assert worst_gap(results, {"B": _SITE["B"]}) < 5e-5
+    assert worst_gap(results, {"B": _SITE["B"]}) < _SPHERE_M
     bearing = by_name(results["POINTS"], "bearing")["B"][0]
     assert bearing == pytest.approx(np.degrees(np.arctan2(310, 40)) / 0.9, abs=1e-3)
 
 
 def test_a_point_layer_takes_the_place_of_the_cor_file(tmp_path):
     path = _project(tmp_path, _sights(), ["not read"])
-    results, warnings = _adjusted(path, INPUT=known(_SITE, "AC", "EPSG:2154"), HEIGHT_KIND=0)
-    assert worst_gap(results, _SITE, "xyz") < 5e-5
+    control = known(_SITE, "AC", "EPSG:2154")
+    results, warnings = _adjusted(path, INPUT=control, HEIGHT_KIND=0, COMP3D_NORTH=0)
+    assert worst_gap(results, _SITE, "xyz") < _SPHERE_M
     assert warnings == []
 
 
@@ -157,7 +163,7 @@ def test_deflections_are_used_everywhere_or_nowhere(tmp_path):
     slope = np.radians((12 * np.cos(np.radians(azimuth)) - 20 * np.sin(np.radians(azimuth))) / 3600)
     obs.append(f"4 A B {35 + slope * length} 0.0001")
     frame = {"use_proj": True, "proj_def": "EPSG:2154"}
-    assert worst_gap(_adjusted(_project(tmp_path, obs, cor, **frame))[0], _SITE, "xyz") < 5e-5
+    assert worst_gap(_adjusted(_project(tmp_path, obs, cor, **frame))[0], _SITE, "xyz") < _SPHERE_M
     results, warnings = _adjusted(_project(tmp_path, obs, cor[:3], **frame))
     assert "these points have none: D." in warnings[0]
     assert worst_gap(results, _SITE, "xyz") > 0.01
@@ -199,6 +205,13 @@ def test_relative_deviations_centrings_and_heights(tmp_path):
     assert column(results["RESIDUALS"], "sigma") == pytest.approx([angle, 6, 3, 3, 4, 1, 1], 1e-6)
 
 
+def test_an_unoriented_traverse_is_sketched_through_its_centrings(tmp_path):
+    obs = ["7 S1 A 0 0.001", "5 S1 M 200 0.001", "2 S1 A 10 0.001", "2 S1 M 10 0.001"]
+    obs += ["9 M S2 0 0.001", "7 S2 S1 0 0.001", "5 S2 B 300 0.001", "2 S2 B 10 0.001"]
+    results, _ = _adjusted(_project(tmp_path, obs, ["7 A 0 0 0 0 0 0", "7 B 10 20 0 0 0 0"]))
+    assert worst_gap(results, {"S1": (0, 10), "M": (0, 20), "S2": (0, 20)}) < 1e-6
+
+
 def test_codes_and_signs_say_what_holds_a_point(tmp_path):
     cor = [
         "5 A 0 0 10 0 0 0.001",
@@ -230,7 +243,7 @@ def test_a_free_network_keeps_the_observed_shape(tmp_path):
 def test_rough_coordinates_at_the_stations_own_place_are_replaced(tmp_path):
     cor = [*_fixed("A"), *(f"0 {name} 900000 6400000 800" for name in "BCD")]
     results, _ = _adjusted(_project(tmp_path, _sights(), cor), SOURCE_CRS="EPSG:2154")
-    assert worst_gap(results, _SITE, "xyz") < 5e-5
+    assert worst_gap(results, _SITE, "xyz") < _SPHERE_M
 
 
 def test_projected_coordinates_with_no_frame_are_warned_of(tmp_path):
@@ -242,7 +255,7 @@ def test_projected_coordinates_with_no_frame_are_warned_of(tmp_path):
     [
         (
             ["11 A @a.xyz", "-12 A @b.xyz", "22 @c.eq"],
-            "codes 11, 22, on these lines: job.obs (2, 4)",
+            "11, 22, on these lines: job.obs (2, 4)",
         ),
         (["10 A B 1 1", "* note", "3 A B 1"], "cannot be read: job.obs (2, 4)"),
         (["3 A B 10 0"], "standard deviation of zero, or a negative relative one: job.obs (2)"),

@@ -26,35 +26,8 @@ _NAMES = st.from_regex(r"[A-Za-zé0-9_][A-Za-z0-9_.\-]{0,7}", fullmatch=True)
 _VALUES = st.floats(-1e7, 1e7)
 _GAPS = st.sampled_from([" ", "\t", "   ", " \t "])
 _COMMENTS = st.sampled_from(["", "*", " * 3 A B 1 1", "\t**été @x.obs"])
-_WORDS = st.sampled_from(
-    [
-        "0",
-        "1",
-        "3",
-        "-5",
-        "7",
-        "9",
-        "11",
-        "19",
-        "-19",
-        "99",
-        "A",
-        "B",
-        "12",
-        "0.001",
-        "-1",
-        "1e999",
-        "nan",
-        "1,5",
-        "*",
-        "@",
-        "@x.obs",
-        "@a.obs",
-        "@.",
-        "é",
-        "-",
-    ]
-)
+_SOME_WORDS = "0 1 3 -5 7 9 11 19 -19 99 A B 12 0.001 -1 1e999 nan 1,5 * @ @x.obs @a.obs @. é -"
+_WORDS = st.sampled_from(_SOME_WORDS.split())
 _LINES = st.lists(st.lists(_WORDS, max_size=11).map(" ".join) | st.text(max_size=30), max_size=12)
 
 
