@@ -5,9 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
-from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
@@ -47,6 +44,11 @@ class AdjustNetwork(Algorithm):
             "Lengths are in metres, as measured on the ground, and horizontal angles run "
             "clockwise. At each iteration they are compared with the projection exactly: scale, "
             "height, geoid, dV, deflection of the vertical, curvature and refraction."
+        )
+        yield tr(
+            "A field book is read straight from the instrument's file. The two faces give the "
+            "collimation and index errors, a station set up again gets a new orientation, and each "
+            "traverse's misclosures are given before anything is adjusted."
         )
         yield declarations.statistics_help()
         yield tr(
@@ -105,42 +107,32 @@ class AdjustNetwork(Algorithm):
         yield from declarations.fields("STATUS", "TYPE", "VALUE", "SIGMA")
         yield from declarations.statistics()
         yield from declarations.outputs()
+        yield parameters.by_default(
+            parameters.sink(
+                "TRAVERSES",
+                tr("Traverses"),
+                tr("The misclosures of each traverse beside their tolerances, the worst first."),
+                parameters.TABLE,
+                optional=True,
+            )
+        )
+        yield parameters.sink(
+            "REJECTED",
+            tr("Rejected shots"),
+            tr(
+                "Detail shots that cannot be computed go here, with the cause in the field "
+                "“reason”. Without this output, warnings name them. They never stop the job."
+            ),
+            parameters.POINTS,
+            optional=True,
+        )
 
     def compute(self, run: Run) -> None:
-        from ...core.networks.adjusting import adjust
-        from ...core.networks.faces import on_one_face
-        from ...core.networks.model import VERTICAL, Kind, among
-        from ...core.networks.planimetry import flattened
-        from ...core.networks.spaces import Projected
-        from .support.ground import chosen_space, heights_for_plan, warn_of_plumb_lines
         from .support.job import read_job
-        from .support.outcome import Outcome, Settings, plane_presentation
         from .support.precision import chosen_precision
         from .support.publishing import publish
+        from .support.surveying import computed_survey
 
         precision = chosen_precision(run)
         points, sightings = read_job(run, precision)
-        rows = on_one_face(sightings.rows)
-        space, given = chosen_space(points), points.xyz
-        in_plan = run.choice("DIMENSION") == 1 or not among(rows, *VERTICAL).any()
-        xyz = (
-            heights_for_plan(run, given, rows)
-            if in_plan and isinstance(space, Projected)
-            else given
-        )
-        network = points.network(xyz, points.statuses(np.isfinite(given[:, 0])), rows)
-        if in_plan and among(rows, *VERTICAL).any():
-            network = flattened(network, space, run.check_cancelled)
-            run.say(
-                Message(
-                    "In plan only: slope distances are made horizontal, and no height is adjusted."
-                )
-            )
-        warn_of_plumb_lines(run, space, not in_plan, Kind.AZIMUTH in rows["kind"])
-        result = adjust(network, space, precision, progress=run.progress)
-        if in_plan:
-            result.xyz[:, 2] = given[:, 2]
-        presentation = plane_presentation(result, points.layer.stated_crs)
-        publish(
-            Outcome(run, result, presentation, Settings.of(run), points), tr("Network adjustment")
-        )
+        publish(computed_survey(points, sightings, precision), tr("Network adjustment"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,9 @@ class Adjustment(NamedTuple):
     """``xyz`` is NaN where it is neither given nor adjusted. ``covariances`` holds a 3 × 3 matrix
     a point, before any scaling by the variance factor: 0 for what is held, NaN for what is not
     observed. ``rounds`` gives the first observation of each round, whose zero has the bearing
-    ``orientations``. ``defect`` counts the motions that the datum points took up."""
+    ``orientations``. ``defect`` counts the motions that the datum points took up.
+    ``estimates`` and ``zeros`` are the model's own state: ``xyz`` with a value everywhere, and the
+    azimuths of the rounds' zeros."""
 
     network: Network
     xyz: Array
@@ -39,6 +42,8 @@ class Adjustment(NamedTuple):
     orientations: Array
     defect: int
     iterations: int
+    estimates: Array = np.empty((0, 3))
+    zeros: Array = np.empty(0)
 
     @property
     def shifts(self) -> Array:
@@ -54,14 +59,19 @@ def adjust(
     *,
     simulate: bool = False,
     progress: Progress = silent,
+    before: Callable[[Array, Array], None] | None = None,
 ) -> Adjustment:
-    """To ``simulate`` is to take the observations as error-free, whatever they hold."""
+    """To ``simulate`` is to take the observations as error-free, whatever they hold.
+
+    ``before`` is given the approximate coordinates and the observations' standard deviations,
+    once the network is found to be determined and before any point has moved.
+    """
     check_values(network)
     check_connection(network)
     work = _Work(network, space or Flat(), progress)
     with naming_points(network):
         work.start(precision or Precision(), simulate)
-        return work.iterate(simulate)
+        return work.iterate(simulate, before)
 
 
 class _Work:
@@ -93,10 +103,17 @@ class _Work:
         self._system = SparseSystem(equations.columns, equations.size, sigma, network.blocks)
         if lost.any():
             self._fit(np.zeros(len(sigma)))
+            if not lost[:, :2].any():
+                raise InputError(
+                    "Nothing says whether these points are above or below their neighbours: "
+                    "{names}. Give them a rough height, or a zenith angle: half a turn for a mark "
+                    "straight below.",
+                    names=network.listed(lost[:, 2]),
+                )
             raise InputError(
                 "No single approximate position can be found for these points: {names}. Two "
                 "distances, for instance, give two. Give them rough coordinates.",
-                names=network.listed(lost.any(axis=1)),
+                names=network.listed(lost[:, 0]),
             )
 
     def _fit(self, misclosures: Array) -> SparseFit:
@@ -114,21 +131,23 @@ class _Work:
                 names=network.listed(loose),
             ) from error
 
-    def iterate(self, simulate: bool) -> Adjustment:
+    def iterate(self, simulate: bool, before: Callable[[Array, Array], None] | None) -> Adjustment:
         equations, unknown = self._equations, self._equations.unknown
         if simulate:
             fit = self._fit(np.zeros(len(self._sigma)))
-            return self._result(fit, 0)
+            return self._result(fit, 0, np.zeros(len(equations.rounds)))
         orientations = equations.orientations(self._xyz)
         first = equations.misclosures(self._xyz, orientations)
         fit, steps = self._fit(first), np.zeros(unknown.shape)
+        if before:
+            before(self._xyz.copy(), self._sigma)
         for iteration in range(1, MAX_ITERATIONS + 1):
             self._done = 1 - 0.7**iteration
             steps[unknown], turns = np.split(fit.parameters, [unknown.sum()])
             self._xyz += steps
             orientations = orientations + turns
             if np.abs(steps).max() < SETTLED_M:
-                return self._result(fit, iteration)
+                return self._result(fit, iteration, orientations)
             if not np.abs(steps).max() < _ADRIFT_M:
                 break
             try:
@@ -143,7 +162,7 @@ class _Work:
             observation=self._network.describe(int(np.argmax(np.abs(first) / self._sigma))),
         )
 
-    def _result(self, fit: SparseFit, iterations: int) -> Adjustment:
+    def _result(self, fit: SparseFit, iterations: int, zeros: Array) -> Adjustment:
         network, equations, solution = self._network, self._equations, fit.solution()
         rows, columns = np.broadcast_arrays(equations.index[:, :, None], equations.index[:, None])
         used, adjusted = network.observed(), (rows >= 0) & (columns >= 0)
@@ -159,4 +178,6 @@ class _Work:
             equations.grid_orientations(self._xyz),
             self._defect,
             iterations,
+            self._xyz,
+            zeros,
         )

@@ -32,16 +32,24 @@ def approximate(network: Network, space: Space, tick: Callable[[], None]) -> Arr
             np.isnan(xyz[given["end"], axis]), given["value"], xyz[given["end"], axis]
         )
     trusted[rows["end"][among(rows, Kind.Z)]] = True
-    for axis, kind in enumerate(VECTOR[:2]):
-        _carry(xyz[:, axis], rows, np.where(among(rows, kind), rows["value"], np.nan))
+    _carry_vectors(xyz, rows)
     _carry_heights(xyz, trusted, rows, space, 1.0)
-    placed = np.isfinite(xyz[:, :2]).all(axis=1)
     scale = space.scale(filled(network, xyz))
-    if (network.observed()[:, 0] & ~placed).any():
+    wanted, careful = network.observed()[:, 0], True
+    while (wanted & ~(placed := np.isfinite(xyz[:, :2]).all(axis=1))).any():
+        lengths, doubtful = _level_lengths(rows, xyz[:, 2])
+        careful = careful and bool(doubtful.any())
         known = {int(p): complex(xyz[p, 1], xyz[p, 0]) for p in np.flatnonzero(placed)}
-        sights = SightIndex(rows, scale * _level_lengths(rows, xyz[:, 2]))
+        sights = SightIndex(rows, scale * np.where(doubtful & careful, np.nan, lengths))
         for point, place in sketch_plan(sights, known, tick).items():
             xyz[point, :2] = place.imag, place.real
+        sketched = np.isfinite(xyz[:, 0]).sum()
+        _carry_vectors(xyz, rows)
+        if np.isfinite(xyz[:, 0]).sum() == sketched:  # No vector leads any further.
+            if not careful:
+                break
+            careful = False
+            _carry_heights(xyz, trusted, rows, space, scale)
     _carry_heights(xyz, trusted, rows, space, scale)
     borrowed = xyz[:, 2].copy()
     _carry(borrowed, rows, np.zeros(len(rows)))
@@ -69,13 +77,21 @@ def paired(rows: Array, kind: Kind, reverse: Callable[[Array], Array] | None = N
     return np.array([known.get(key, np.nan) for key in rows[sight].tolist()])
 
 
-def _level_lengths(rows: Array, heights: Array) -> Array:
+def _carry_vectors(xyz: Array, rows: Array) -> None:
+    for axis, kind in enumerate(VECTOR[:2]):
+        _carry(xyz[:, axis], rows, np.where(among(rows, kind), rows["value"], np.nan))
+
+
+def _level_lengths(rows: Array, heights: Array) -> tuple[Array, Array]:
+    """Horizontal lengths, and the mask of those to use only for want of better: a slope distance
+    with no zenith angle may be a tape that hangs straight down."""
     zenith = paired(rows, Kind.ZENITH, lambda angle: 180 - angle)
     rise = heights[rows["end"]] - heights[rows["start"]] + rows["target"] - rows["instrument"]
     level = np.sqrt(np.maximum(rows["value"] ** 2 - np.nan_to_num(rise) ** 2, 0))
     level = np.where(np.isnan(zenith), level, rows["value"] * np.sin(np.radians(zenith)))
     choices = [among(rows, Kind.DISTANCE), among(rows, Kind.SLOPE)]
-    return np.select(choices, [rows["value"], level], np.nan)
+    doubtful = choices[1] & np.isnan(zenith) & ~(np.abs(rise) < level)
+    return np.select(choices, [rows["value"], level], np.nan), doubtful
 
 
 def _carry_heights(xyz: Array, trusted: Array, rows: Array, space: Space, scale: float) -> None:

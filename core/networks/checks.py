@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError, PointError
 from ..messages import Message
 from ..numerics.arrays import Array
-from .model import COORDINATES, LENGTHS, Kind, Network, Role, among, require_size
+from .model import COORDINATES, LENGTHS, Kind, Network, Role, among, needs, require_size
 
 _LARGEST = 1e9
 _SMALLEST_SIGMA = 1e-12
@@ -29,10 +29,14 @@ def naming_points(network: Network) -> Iterator[None]:
         ) from error
 
 
-def check_values(network: Network) -> None:
-    """Refuse, by name, an observation or a point that cannot be right. NaN is "not given"."""
+def check_values(network: Network, limited: bool = True) -> None:
+    """Refuse, by name, an observation or a point that cannot be right. NaN is "not given".
+
+    Unless ``limited`` is false, also refuse a network that is too large to be adjusted at once.
+    """
     rows = network.observations
-    require_size(len(network.names), len(rows))
+    if limited:
+        require_size(len(network.names), len(rows))
     if among(rows, *COORDINATES).all():
         raise InputError("There is no observation between points. Check the observation table.")
     value, sigma = rows["value"], rows["sigma"]
@@ -95,7 +99,7 @@ def check_connection(network: Network) -> None:
             "No observation reaches these points: {names}. Check their spelling, or remove them.",
             names=network.listed(idle),
         )
-    groups = _groups(network)
+    groups = connected_groups(rows, len(network.names))
     controlled = observed & (network.roles == Role.FIXED).any(axis=1)
     controlled[rows["start"][among(rows, *COORDINATES)]] = True
     tied = groups[controlled] if controlled.any() else np.bincount(groups[observed]).argmax()
@@ -108,9 +112,28 @@ def check_connection(network: Network) -> None:
         )
 
 
-def _groups(network: Network) -> Array:
+def check_heights(network: Network) -> None:
+    """Refuse heights that are observed, but that no sight ties to a known one."""
+    rows, observed = network.observations, network.observed()[:, 2]
+    known = network.roles[:, 2] >= Role.DATUM
+    known[rows["end"][among(rows, Kind.Z)]] = True
+    if not (known & observed).any() and observed.any():
+        raise InputError(
+            "Nothing sets the network's height: no zenith angle or height difference reaches a "
+            "control point that has one. Give one a height, or adjust in plan only."
+        )
+    groups = connected_groups(rows[needs(rows)[1]], len(known))
+    if (adrift := observed & ~np.isin(groups, groups[known])).any():
+        raise InputError(
+            "No zenith angle or height difference ties these points to a known height: {names}. "
+            "Add one, give one of them a height, or adjust in plan only.",
+            names=network.listed(adrift),
+        )
+
+
+def connected_groups(rows: Array, size: int) -> Array:
     """For each point, one point that stands for all those connected to it."""
-    leader = list(range(len(network.names)))
+    leader = list(range(size))
 
     def find(point: int) -> int:
         while leader[point] != point:
@@ -118,7 +141,7 @@ def _groups(network: Network) -> Array:
             point = leader[point]
         return point
 
-    for start, end, back in set(network.observations[["start", "end", "back"]].tolist()):
+    for start, end, back in set(rows[["start", "end", "back"]].tolist()):
         for other in (end, back) if back >= 0 else (end,):
             root = find(start)
             leader[find(other)] = root

@@ -77,7 +77,7 @@ def find_loops(network: Network, links: Differences, tick: Callable[[], None]) -
             point = network.observations["end"][rows[0]]
             control[point], uncertainty[point] = True, covariance
     loops = []
-    for points, path in _paths(links, np.flatnonzero(control).tolist(), tick):
+    for points, path in spare_paths(links.start, links.end, np.flatnonzero(control).tolist(), tick):
         signs = np.where(links.start[path] == points[:-1], 1, -1)
         misclosure, covariance = signs @ links.values[path], links.covariances[path].sum(axis=0)
         if points[0] != points[-1]:
@@ -94,11 +94,16 @@ _Graph = dict[int, dict[int, int]]  # From a point, to a neighbour, by a link.
 _Path = tuple[list[int], list[int]]  # Its points, and the links between them.
 
 
-def _paths(links: Differences, control: list[int], tick: Callable[[], None]) -> Iterator[_Path]:
-    """Links are laid outwards from a point. One that joins two points already reached closes a
-    loop, by the shortest way over those laid before it."""
+def spare_paths(
+    starts: Array, ends: Array, control: list[int], tick: Callable[[], None]
+) -> Iterator[_Path]:
+    """The points and the links of each loop, then of each line between control points.
+
+    Links are laid outwards from a point. One that joins two points already reached closes a
+    loop, by the shortest way over those laid before it.
+    """
     around = defaultdict(list)
-    for link, (start, end) in enumerate(zip(links.start.tolist(), links.end.tolist())):
+    for link, (start, end) in enumerate(zip(starts.tolist(), ends.tolist())):
         around[start].append((end, link))
         around[end].append((start, link))
     laid: _Graph = {}

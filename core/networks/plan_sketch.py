@@ -46,7 +46,7 @@ class SightIndex:
             elif row.kind in (Kind.DX, Kind.DY):
                 parts = vectors.setdefault((start, end), {})
                 parts[row.kind] = row.value
-                if len(parts) == 2:
+                if len(parts) == 2 and any(parts.values()):
                     length, angle = cmath.polar(complex(parts[Kind.DY], parts[Kind.DX]))
                     self.bearings.append((start, end, angle))
             if length > 0:

@@ -22,9 +22,10 @@ class ResultColumn(NamedTuple):
 
 
 def point_columns(outcome: Outcome) -> list[ResultColumn]:
+    words = {status: render(status) for status in set(outcome.statuses)}
     columns = [
         ResultColumn(Field("name", tr("Name"), str), list(outcome.network.names)),
-        ResultColumn(Field("status", tr("Status"), str), [render(s) for s in outcome.statuses]),
+        ResultColumn(Field("status", tr("Status"), str), [words[s] for s in outcome.statuses]),
     ]
     degrees = outcome.presentation.crs.isGeographic()
     for index, axis in enumerate("xyz"):
@@ -46,6 +47,9 @@ def point_columns(outcome: Outcome) -> list[ResultColumn]:
         columns.append(
             ResultColumn(Field("shift_mm", tr("Shift (mm)")), outcome.adjustment.shifts / MM, ".1f")
         )
+    if outcome.fieldwork and (codes := outcome.fieldwork.codes):
+        values = [codes.get(point) for point in range(len(outcome.network.names))]
+        columns.append(ResultColumn(Field("code", tr("Code"), str), values))
     return columns
 
 

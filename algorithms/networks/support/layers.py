@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,12 @@ def write_points(outcome: Outcome) -> None:
         for feature, source in zip(features, points.batch.features):
             values = source.attributes()
             feature.setAttributes(values[:name] + values[name + 1 :])
+        columns = _without_own_code(columns, features, inherited)
+    if outcome.fieldwork:  # A point that only rejected shots name is not one of the survey's.
+        kept = ~outcome.fieldwork.screening.dropped
+        kept[: len(points.batch) if points else 0] = True
+        features, xyz = list(compress(features, kept)), xyz[kept]
+        columns = [column._replace(values=_kept(column.values, kept)) for column in columns]
     placed: Any = np.isfinite(xyz[:, :2]).all(axis=1)
     solid = bool(np.isfinite(xyz[placed, 2]).all())
     kind = QgsWkbTypes.Type.PointZ if solid else QgsWkbTypes.Type.Point
@@ -53,6 +60,24 @@ def write_points(outcome: Outcome) -> None:
         )
         when_loaded(run, "POINTS", by_rules(*rules))
         when_loaded(run, "POINTS", labelled(f'"{added["name"]}"'))
+
+
+def _kept(values: Any, mask: Array) -> Any:
+    return values[mask] if isinstance(values, np.ndarray) else list(compress(values, mask))
+
+
+def _without_own_code(
+    columns: list[ResultColumn], features: list[Any], inherited: QgsFields
+) -> list[ResultColumn]:
+    """If the point layer has a text field for codes, those of the sights fill its blanks."""
+    index, codes = inherited.lookupField("code"), columns[-1]
+    if codes.field.name != "code" or index < 0 or inherited.at(index).isNumeric():
+        return columns
+    for feature, code in zip(features, codes.values):
+        feature.resizeAttributes(len(inherited))
+        if code and not feature.attribute(index):
+            feature.setAttribute(index, code)
+    return columns[:-1]
 
 
 def write_ellipses(outcome: Outcome) -> None:

@@ -19,6 +19,7 @@ from ....core.numerics.arrays import Array
 from ....core.numerics.rounding import round_down
 from ...bridge.run import Run
 from ...bridge.translation import render
+from .fieldwork import Fieldwork
 from .points import Points
 from .table import MM, fine_unit
 
@@ -63,7 +64,8 @@ class Settings(NamedTuple):
 
 
 class Outcome:
-    """``points`` is the layer that the network came from, if there is one."""
+    """``points`` is the layer that the network came from, if there is one. ``details`` is the
+    mask of the detail points, which only a total-station job has."""
 
     def __init__(
         self,
@@ -72,6 +74,7 @@ class Outcome:
         presentation: Presentation,
         settings: Settings,
         points: Points | None = None,
+        fieldwork: Fieldwork | None = None,
     ) -> None:
         self.run, self.adjustment, self.presentation, self.points = (
             run,
@@ -80,6 +83,8 @@ class Outcome:
             points,
         )
         self.network, self.solution = adjustment.network, adjustment.solution
+        self.fieldwork = fieldwork
+        self.details = fieldwork.details if fieldwork else np.zeros(len(adjustment.xyz), dtype=bool)
         self.confidence, self.unit = settings.confidence, settings.unit
         self.simulated = adjustment.iterations == 0
         self.test = variance_test(self.solution, self.confidence)
@@ -131,23 +136,34 @@ class Outcome:
     def _magnification(self) -> float:
         if self.run.raw("ELLIPSE_SCALE") is not None:
             return self.run.number("ELLIPSE_SCALE")
-        plan, drawn = self.presentation.plan, self.major[self.major > 1e-6]
-        if not drawn.size:
+        plan, rows, drawn = self.presentation.plan, self.rows, self.major > 1e-6
+        if not drawn.any():
             return 1.0
-        sights = np.linalg.norm(plan[self.rows["end"]] - plan[self.rows["start"]], axis=1)
-        wanted = max(_ELLIPSE_SIZE * np.median(sights[sights > 0]) / np.quantile(drawn, 0.9), 1)
+        if (drawn & ~self.details).any():
+            rows, drawn = rows[~self.details[rows["end"]]], drawn & ~self.details
+        sights = np.linalg.norm(plan[rows["end"]] - plan[rows["start"]], axis=1)
+        wanted = max(
+            _ELLIPSE_SIZE * np.median(sights[sights > 0]) / np.quantile(self.major[drawn], 0.9), 1
+        )
         return round_down(wanted)
 
     def findings(self) -> list[tuple[Message, bool]]:
         """What the tests say, and whether it is a cause for concern."""
         found = [] if self.simulated else [self._verdict(), *self._blunder()]
-        unchecked = np.flatnonzero(np.isnan(self.solution.normalised_residuals))
+        unchecked = np.flatnonzero(
+            np.isnan(self.solution.normalised_residuals) & ~self.details[self.rows["end"]]
+        )
         if unchecked.size and self.solution.freedom:
             message = Message(
                 "Observations that nothing checks: {count}. A blunder in them would go unseen; the "
                 "first is {name}.",
                 count=len(unchecked),
                 name=self.network.describe(unchecked[0]),
+            )
+            found.append((message, False))
+        if count := int(self.details.sum()):
+            message = Message(
+                "Detail points, each from one shot that nothing checks: {count}.", count=count
             )
             found.append((message, False))
         if not self.solution.freedom:

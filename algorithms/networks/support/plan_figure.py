@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.numerics.arrays import Array
 from ....core.numerics.rounding import round_down
-from ...bridge.outputs.styles import BLUE, INK
+from ...bridge.outputs.styles import BLUE, GREY, INK
 from ...bridge.outputs.svg import Figure, on_page, path
 from ...bridge.translation import tr
 from .grading import grading
@@ -19,7 +19,7 @@ _MOST_LABELS = 150
 def plan_figure(outcome: Outcome) -> Figure | None:
     """None if some observed point has no position."""
     used, plan = outcome.network.observed().any(axis=1), outcome.presentation.plan
-    reach = np.nan_to_num(outcome.major[used, None]) * outcome.magnification
+    reach = np.nan_to_num(outcome.major * ~outcome.details)[used, None] * outcome.magnification
     corners = np.array([(plan[used] - reach).min(axis=0), (plan[used] + reach).max(axis=0)])
     if not np.ptp(corners, axis=0).max() > 0:
         return None
@@ -27,6 +27,8 @@ def plan_figure(outcome: Outcome) -> Figure | None:
     height = bottom[1] - top[1] + 2 * _MARGIN
     page = (plan - corners[0]) * [scale, -scale] + [bottom[0], height - _MARGIN]
     figure = Figure(_WIDTH, height + _FOOT, tr("Plan of the network"))
+    _draw_details(figure, page[outcome.details])
+    used &= ~outcome.details
     _draw_sights(figure, outcome, page, height)
     for point in np.flatnonzero(used).tolist():
         _draw_point(figure, outcome, point, page[point], scale)
@@ -34,7 +36,7 @@ def plan_figure(outcome: Outcome) -> Figure | None:
             figure.text(page[point, 0] + 7, page[point, 1] - 10, outcome.network.names[point])
     ground = round_down(150 / scale)
     caption = tr("{length:g} m on the ground", length=ground)
-    if (outcome.major > 0).any():
+    if (outcome.major[used] > 0).any():
         length = 1000 * ground / outcome.magnification
         caption += " · " + tr("{length:g} mm on the ellipses", length=length)
     figure.scale_bar(_MARGIN, height + 41, ground * scale, caption)
@@ -43,8 +45,16 @@ def plan_figure(outcome: Outcome) -> Figure | None:
     return figure
 
 
+def _draw_details(figure: Figure, places: Array) -> None:
+    """Bare dots, and one for all those that share a pixel."""
+    if len(places):
+        dots = "".join(f"M{x} {y}h0" for x, y in np.unique(places.round().astype(int), axis=0))
+        figure.add("path", d=dots, stroke=GREY, stroke_width=2, stroke_linecap="round")
+
+
 def _draw_sights(figure: Figure, outcome: Outcome, page: Array, height: float) -> None:
     rules, grades = grading(outcome)
+    grades = np.where(outcome.details[outcome.rows["end"]], -1, grades)
     for grade, rule in enumerate(rules):
         rows, left = outcome.rows[grades == grade], _MARGIN + 210 * grade
         pairs = {

@@ -10,14 +10,19 @@ import numpy as np
 from ....core.networks.differences import Loop
 from ....core.networks.model import ANGLES, COORDINATES, VECTOR, Kind, among
 from ....core.numerics.arrays import Array
-from ...bridge.outputs.fields import attribute_values
+from ...bridge.outputs.fields import Field, attribute_values
 from ...bridge.outputs.report import Column, Report, number
 from ...bridge.translation import render, tr
+from .closures import report_traverses
 from .columns import ResultColumn, observation_columns, point_columns
 from .links import loop_table
 from .outcome import Outcome
 from .plan_figure import plan_figure
+from .rejection import report_rejected
+from .rounds import report_faces
 from .table import MM, fine_unit
+
+_MOST_DETAILS = 1000
 
 
 def report_of(outcome: Outcome, title: str, subject: str, loops: list[Loop]) -> Report:
@@ -35,7 +40,12 @@ def report_of(outcome: Outcome, title: str, subject: str, loops: list[Loop]) -> 
         forms = {"path": "", "length_km": ".2f"}
         failed = [index for index, loop in enumerate(loops) if loop.size > loop.tolerance]
         report.table([Column(f.alias, forms.get(f.name, ".1f")) for f in fields], rows, failed)
-    _add_points(outcome, report)
+    if work := outcome.fieldwork:
+        report_rejected(report, work.screening)
+        report_traverses(report, outcome.network.names, work.traverses, outcome.unit)
+        report_faces(report, work.faces, outcome.network.names, outcome.unit)
+    columns = point_columns(outcome)
+    _add_points(outcome, report, columns)
     if len(outcome.adjustment.rounds) and not outcome.simulated:
         report.heading(tr("Orientations"))
         first, unit = outcome.rows[outcome.adjustment.rounds], outcome.unit
@@ -45,6 +55,7 @@ def report_of(outcome: Outcome, title: str, subject: str, loops: list[Loop]) -> 
             zip(stations, first["source"], unit.from_degrees(outcome.adjustment.orientations)),
         )
     _add_observations(outcome, report)
+    _add_details(outcome, report, columns)
     return report
 
 
@@ -55,6 +66,8 @@ def _summary(outcome: Outcome) -> list[tuple[str, str]]:
         (tr("Observations"), str(len(outcome.rows))),
         (tr("Degrees of freedom"), str(outcome.solution.freedom)),
     ]
+    if outcome.fieldwork and (rejected := len(outcome.fieldwork.screening.reasons)):
+        facts.append((tr("Rejected shots"), str(rejected)))
     if crs.isValid():
         facts.insert(0, (tr("Coordinate system"), f"{crs.description()} {crs.authid()}"))
     for label, sizes in (
@@ -70,12 +83,12 @@ def _summary(outcome: Outcome) -> list[tuple[str, str]]:
     return facts
 
 
-def _add_points(outcome: Outcome, report: Report) -> None:
-    columns, used = point_columns(outcome), outcome.network.observed()
+def _add_points(outcome: Outcome, report: Report, columns: list[ResultColumn]) -> None:
+    used = outcome.network.observed().any(axis=1) & ~outcome.details
     report.heading(tr("Coordinates"))
     titles = dict.fromkeys(["name", "status", *("xyz" if outcome.in_plan else "z"), "shift_mm"], "")
-    _table(outcome, report, columns, titles, np.flatnonzero(used.any(axis=1)))
-    moving = np.flatnonzero((outcome.sigma_mm > 0).any(axis=1))
+    _table(outcome, report, columns, titles, np.flatnonzero(used))
+    moving = np.flatnonzero((outcome.sigma_mm > 0).any(axis=1) & used)
     if not moving.size:
         return
     report.heading(tr("Precision"))
@@ -89,6 +102,27 @@ def _add_points(outcome: Outcome, report: Report) -> None:
     titles = dict.fromkeys(["name", "sd_x_mm", "sd_y_mm", "sd_z_mm"], "")
     titles |= {"major_mm": "a (mm)", "minor_mm": "b (mm)", "bearing": f"θ ({outcome.unit.symbol})"}
     _table(outcome, report, columns, titles, moving)
+
+
+def _add_details(outcome: Outcome, report: Report, columns: list[ResultColumn]) -> None:
+    points = np.flatnonzero(outcome.details)
+    if not points.size:
+        return
+    report.heading(tr("Detail points"))
+    if len(points) > _MOST_DETAILS:
+        report.paragraph(
+            tr(
+                "The first {count} of {total} are listed. The layer of points holds them all.",
+                count=_MOST_DETAILS,
+                total=len(points),
+            )
+        )
+    stations = np.zeros(len(outcome.details), dtype=int)
+    stations[outcome.rows["end"]] = outcome.rows["start"]
+    names = np.array(outcome.network.names, dtype=object)[stations]
+    columns = [*columns, ResultColumn(Field("station", tr("Station"), str), names)]
+    titles = dict.fromkeys(["name", "code", "station", *"xyz", "sd_x_mm", "sd_y_mm", "sd_z_mm"], "")
+    _table(outcome, report, columns, titles, points[:_MOST_DETAILS])
 
 
 def _add_observations(outcome: Outcome, report: Report) -> None:
@@ -106,7 +140,7 @@ def _add_observations(outcome: Outcome, report: Report) -> None:
     columns = observation_columns(outcome)
     flagged = np.abs(outcome.solution.normalised_residuals) > outcome.snooping.critical
     for kinds in (*((kind,) for kind in Kind if kind < Kind.DX), VECTOR, COORDINATES):
-        rows = np.flatnonzero(among(outcome.rows, *kinds))
+        rows = np.flatnonzero(among(outcome.rows, *kinds) & ~outcome.details[outcome.rows["end"]])
         if not rows.size:
             continue
         unit, fine = "m", "mm"
@@ -138,7 +172,7 @@ def _table(
         values = attribute_values(np.asarray(values)[rows])
         if any(value not in (None, "") for value in values):
             columns.append(Column(titles[name] or field.alias, form))
-            cells.append(values)
+            cells.append(values if form else [value or "" for value in values])
 
     def lines() -> Iterator[Sequence[Any]]:
         for line in zip(*cells):

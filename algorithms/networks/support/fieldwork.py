@@ -1,0 +1,28 @@
+"""What the computation of a total-station job finds, beside its adjustment."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ....core.networks.faces import Faces
+from ....core.networks.model import Network
+from ....core.networks.screening import Screening
+from ....core.networks.traverses import Traverse
+from ....core.numerics.arrays import Array
+
+
+class Fieldwork(NamedTuple):
+    """``details`` is the mask of the detail points, and ``codes`` gives those of some points."""
+
+    faces: Faces
+    traverses: list[Traverse]
+    details: Array
+    codes: dict[int, str]
+    screening: Screening
+
+
+def point_codes(network: Network, codes: Mapping[int, str]) -> dict[int, str]:
+    """Each point takes the first code among the sights to it."""
+    sights = network.observations[["end", "source"]][::-1].tolist() if codes else []
+    return {end: codes[source] for end, source in sights if codes.get(source)}
