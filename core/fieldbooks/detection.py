@@ -9,15 +9,28 @@ from itertools import islice
 
 from ..errors import InputError
 from ..text.decoding import TextFile
+from . import comp3d
 from .book import FieldBook, UnreadLine
 from .gsi import GsiReader
+from .gts7 import Gts7Reader
+from .m5 import M5Reader
+from .nikon import NikonReader
 from .plausibility import doubts
 from .reader import BookReader
+from .rw5 import Rw5Reader
+from .sdr import SdrReader
 
 MAX_BYTES = 50_000_000
 MAX_LINES = 500_000
 
-_READERS: tuple[type[BookReader], ...] = (GsiReader,)
+_READERS: tuple[type[BookReader], ...] = (
+    GsiReader,
+    SdrReader,
+    Gts7Reader,
+    M5Reader,
+    NikonReader,
+    Rw5Reader,
+)
 _SAMPLED_LINES = 500
 _LINES_PER_REPORT = 2000
 _TRANSMISSION_MARKS = "\x02\x03"
@@ -63,12 +76,14 @@ def _read(lines: list[str], file: TextFile, progress: Callable[[float], None]) -
     sample = list(islice(filter(str.strip, lines), _SAMPLED_LINES))
     scores = {kind: sum(map(kind.recognises, sample)) for kind in _READERS}
     best = max(scores, key=scores.__getitem__)
+    if 2 * scores[best] < len(sample) and comp3d.recognises(lines):
+        return comp3d.read(lines)
     if not scores[best]:
         raise InputError(
             "{file} is not a field book in a known format: {formats}. A table is read as "
             "observations instead.",
             file=file.path.name,
-            formats=tuple(kind.FORMAT for kind in _READERS),
+            formats=(*(kind.FORMAT for kind in _READERS), "Comp3D"),
         )
     reader = best()
     cut = not _ends_with_line_end(file) and _is_cut_short(lines)

@@ -249,7 +249,7 @@ class GsiReader(BookReader):
             if key == self._repeated_station:
                 return
             self._repeated_station = key
-            if name or (self.sights and self.sights[-1].setup == self.setup) or not self.station:
+            if name or any(self.setup_sights()) or not self.station:
                 self.set_up(name)
                 self.station = name or f"?{self.setup}"
         self.add_point(self.station, position[0], position[1], position[2])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import isnan
+from math import isnan, nan
 
 from ..messages import Message
 from .book import StaffReading, StaffSide
@@ -27,6 +27,17 @@ class LevelSetups:
         """The level has given a height. Only intermediate sights can still join the set-up."""
         if {side for side, _, _ in self._taken} >= {StaffSide.BACKSIGHT, StaffSide.FORESIGHT}:
             self._taken = []
+
+    def cancel_setup(self) -> None:
+        """Forget the latest set-up, which is about to be observed again."""
+        readings = self._reader.readings
+        while readings and readings[-1].setup == self._setup:
+            readings.pop()
+        self.end_line()
+
+    def next_rank(self, side: StaffSide) -> int:
+        """The rank of a new reading on a side, for files that do not give it."""
+        return 1 + max((rank for other, rank, _ in self._taken if other is side), default=0)
 
     def add(
         self, point: str, side: StaffSide, rank: int, reading: float, distance: float, code: str
@@ -62,7 +73,7 @@ class LevelSetups:
                 point=point,
                 side=side,
                 reading=reading,
-                distance=distance if distance > 0 else float("nan"),
+                distance=distance if distance > 0 else nan,
                 code=code,
             )
         )

@@ -1,0 +1,292 @@
+"""Zeiss's and Trimble's M5, from total stations (M3, 3300, Elta) and DiNi levels.
+
+A line has an address, a block of text, and three values, each with its label and its unit.
+"""
+
+from __future__ import annotations
+
+import re
+from math import atan, degrees, isnan, nan
+
+from ..messages import Message
+from .book import StaffSide, TotalStationSight
+from .levelling import LevelSetups
+from .offsets import shifted
+from .reader import BookReader
+from .units import LengthUnit, Notation, number
+
+_START = re.compile(r"For[ _]M5\s?\|")
+_VALUE = re.compile(r"(\S{1,2})\s+(\S+)\s*(\S*)")
+_ANGLES = {
+    "gon": Notation.GRADS,
+    "grd": Notation.GRADS,
+    "grad": Notation.GRADS,
+    "deg": Notation.DEGREES,
+    "dms": Notation.PACKED,
+    "mil": Notation.MILS,
+}
+_LENGTHS = {"m": LengthUnit.METRE, "ft": LengthUnit.SOME_FOOT}
+_GERMAN = {"Lr": "Rb", "Lv": "Rf", "Lz": "Rz", "L": "R", "E": "HD", "D": "SD"}
+_STAFF = {
+    "Rb": StaffSide.BACKSIGHT,
+    "Rf": StaffSide.FORESIGHT,
+    "Rz": StaffSide.INTERMEDIATE,
+    "R": StaffSide.INTERMEDIATE,
+}
+#: Where the point is, away and to the right, when the prism is before, behind, left or right of it.
+_OFFSETS = {"Tv": (1, 0), "Th": (-1, 0), "Tl": (0, 1), "Tr": (0, -1)}
+# Sums of a levelling line, residuals, standard deviations, and settings already applied.
+_RESULTS = frozenset(
+    [
+        "Sh",
+        "Db",
+        "Df",
+        "Sr",
+        "Sv",
+        "dz",
+        "dy",
+        "dx",
+        "dl",
+        "dc",
+        "dr",
+        "dq",
+        "da",
+        "vy",
+        "vx",
+        "vz",
+        "vl",
+        "vq",
+        "sR",
+        "sL",
+        "sy",
+        "sx",
+        "sz",
+        "m",
+        "Om",
+        "i",
+        "c",
+        "T_",
+        "P",
+        "PC",
+        "A",
+    ]
+)
+_NEW_STATION = re.compile(r"(?:KN|UN) STAT|STAT (?:CON|INC)")
+_STATION_REPEATED = re.compile(r"Station (?:repeated|wiederholt)|Standpunktwiederh", re.IGNORECASE)
+_LINE_LIMIT = re.compile(r"(?:Start|End|Cont)-Line|Zug(?:anfang|ende)", re.IGNORECASE)
+_CANCELLED = "#####"
+
+Values = dict[str, tuple[str, str]]
+
+
+def _values(blocks: list[str]) -> Values:
+    """The text and the unit of each value, by label."""
+    values = {}
+    for block in filter(None, map(str.strip, blocks)):
+        if block[:2].isdigit():  # The header's settings are free text.
+            values[block[:2]] = (block[2:].strip(), "")
+        elif match := _VALUE.fullmatch(block):
+            values[match[1]] = (match[2], match[3].lower())
+        else:
+            raise ValueError(block)
+    return values
+
+
+class M5Reader(BookReader):
+    """Reads M5. A station's record follows the sights that orient it."""
+
+    FORMAT = "Trimble M5"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._level = LevelSetups(self)
+        self._starts = {"20": 0, "21": 10, "22": 15}  # Of the information, the code, the name.
+        self._x_is_east = False
+        self._stationing = self._target_height_is_fresh = self._last_was_cancelled = False
+        self._held: list[TotalStationSight] = []
+        self._turn = nan
+        self._offset: tuple[str, float, float] | None = None
+
+    @staticmethod
+    def recognises(text: str) -> bool:
+        """Whether a line starts with the format's name."""
+        return bool(_START.match(text.lstrip()))
+
+    def read_record(self, text: str) -> None:
+        """Take in a line."""
+        if text.strip() == "END":
+            return
+        blocks = text.split("|")
+        if not self.recognises(text) or len(blocks) != 7 or blocks[6].strip():
+            raise ValueError(
+                text
+            )  # What follows the last bar is the instrument's mark of an error.
+        kind, information, values = blocks[2][:2], blocks[2][4:], _values(blocks[3:6])
+        if kind in ("TI", "TO"):
+            self._text(information.strip(), values)
+        elif _CANCELLED in information:
+            self.skip_deleted()
+            self._last_was_cancelled = True
+        elif kind == "KD":
+            self._levelling(information, {_GERMAN.get(k, k): v for k, v in values.items()})
+        elif kind == "PI":
+            self._identified(information, values)
+        else:
+            raise ValueError(text)
+
+    def _angle(self, values: Values, label: str) -> float:
+        text, unit = values.get(label, ("", ""))
+        if text and unit not in _ANGLES:
+            raise ValueError(unit)
+        return self.angle(text, _ANGLES.get(unit))
+
+    def _length(self, values: Values, label: str) -> float:
+        text, unit = values.get(label, ("", ""))
+        if text and unit not in _LENGTHS:
+            raise ValueError(unit)
+        return self.length(text, _LENGTHS.get(unit))
+
+    def _zenith(self, values: Values) -> float:
+        if "V4" in values:  # A gradient, in per cent.
+            return 90 - degrees(atan(number(values["V4"][0]) / 100))
+        if "V1" in values:
+            return self._angle(values, "V1")
+        return 90 - self._angle(values, "V2" if "V2" in values else "V3")
+
+    def _text(self, text: str, values: Values) -> None:
+        if _NEW_STATION.match(text):
+            self._settle()
+            height = self.instrument_height  # The instrument keeps it until it is typed again.
+            self.set_up()
+            self.instrument_height = height
+            self._stationing, self._target_height_is_fresh = True, False
+        elif _LINE_LIMIT.match(text):
+            self._level.end_line()
+        elif _STATION_REPEATED.match(text) and not self._last_was_cancelled:
+            self._level.cancel_setup()
+            self.skip_deleted()
+        elif text == "POLAR":
+            self._stationing = False
+        elif "Hz" in values and not text.startswith("ADJUST"):  # The circle is set.
+            self._settle()
+            self.orient()
+        for label in self._starts.keys() & values.keys():
+            self._starts[label] = max(int(values[label][0]) - 1, 0)
+        if "05" in values:
+            self._x_is_east = values["05"][0] == "2"
+        self._settings(values)
+
+    def _settings(self, values: Values) -> None:
+        if "th" in values:
+            self.target_height = nan
+            self.target_height = self._length(values, "th")
+            self._target_height_is_fresh = True
+        if "ih" in values:
+            self.instrument_height = nan
+            self.instrument_height = self._length(values, "ih")
+        if "Om" in values and self._held:
+            self._turn = self._angle(values, "Om")
+        if "m" in values and abs(number(values["m"][0]) - 1) > 0:
+            self.warn(
+                Message(
+                    "Line {line} sets a scale factor of {scale}. Distances are read as recorded: "
+                    "check that they do not hold it, or it will count twice.",
+                    line=self.line,
+                    scale=values["m"][0],
+                )
+            )
+
+    def _part(self, information: str, label: str, width: int) -> str:
+        start = self._starts[label]
+        return information[start : start + width].strip()
+
+    def _identified(self, information: str, values: Values) -> None:
+        name, code = self._part(information, "22", 12), self._part(information, "21", 5)
+        offset, self._offset = self._offset, None
+        if values.keys() & {"Rb", "Rf", "Rz"}:
+            self._add_readings(name, code, values)
+        elif values.keys() & {"Hz", "V1", "V2", "V3", "V4"}:
+            self._sight(name, code, values, offset)
+        elif values.keys() & {"Y", "X", "Z", "N", "E"}:
+            self._position(name, code, values)
+        elif label := next((label for label in _OFFSETS if label in values), ""):
+            away, right = (sense * self._length(values, label) for sense in _OFFSETS[label])
+            self._offset = (name, away, right)
+        elif not values.keys() <= _RESULTS | {"th", "ih"}:
+            raise ValueError(name)
+        self._settings(values)
+
+    def _sight(
+        self, name: str, code: str, values: Values, offset: tuple[str, float, float] | None
+    ) -> None:
+        sight = self.sight(
+            name,
+            direction=self._angle(values, "Hz"),
+            zenith=self._zenith(values),
+            slope=self._length(values, "SD" if "SD" in values else "D"),
+            horizontal=self._length(values, "HD"),
+            rise=self._length(values, "h"),
+            code="" if self._stationing else code,
+        )
+        if offset and offset[0] == name:
+            sight = shifted(sight, offset[1], offset[2], 0.0)
+            self.note(Message("The offsets of prisms are applied to their sights."))
+        if self._stationing and not self.station:
+            if not self._target_height_is_fresh and isnan(sight.slope_distance):
+                sight = sight._replace(zenith=nan, target_height=nan)
+                self.note(
+                    Message(
+                        "A backsight with no target height of its own gives only its direction."
+                    )
+                )
+            self._held.append(sight)
+        else:
+            self._stationing = False
+            self._settle()
+            self.keep(sight)
+
+    def _position(self, name: str, code: str, values: Values) -> None:
+        if code == "S" and self._stationing:
+            self.station = name
+        if "N" in values:
+            east, north = "E", "N"
+        else:
+            east, north = ("X", "Y") if self._x_is_east else ("Y", "X")
+        x, y, z = (self._length(values, label) for label in (east, north, "Z"))
+        self.add_point(name, x, y, z, "" if self._stationing else code)
+
+    def _settle(self) -> None:
+        """Add the sights that oriented the station, now that its name and height are known."""
+        held, turn = self._held, self._turn
+        self._held, self._turn = [], nan
+        if held and isnan(turn):
+            self.claim(held)
+            self.orient()
+        elif held:
+            self.claim([s._replace(direction=(s.direction + turn) % 360) for s in held])
+            if turn:
+                self.note_turned()
+
+    def _levelling(self, information: str, values: Values) -> None:
+        name, code = information[:8].strip(), information[8:13].strip()
+        if values.keys() & _STAFF.keys():
+            self._add_readings(name, code, values)
+        elif values.keys() == {"Z"}:
+            self._level.end_setup()
+            self.add_point(name, nan, nan, self._length(values, "Z"), code)
+        elif not values.keys() <= _RESULTS | {"Z"}:
+            raise ValueError(name)
+
+    def _add_readings(self, name: str, code: str, values: Values) -> None:
+        self._last_was_cancelled = False
+        for label in (label for label in values if label in _STAFF):
+            side = _STAFF[label]
+            reading, distance = self._length(values, label), self._length(values, "HD")
+            if label == "R":  # Nothing says that the level has stayed in place.
+                self._level.end_line()
+            self._level.add(name, side, self._level.next_rank(side), reading, distance, code)
+        self.add_point(name, nan, nan, self._length(values, "Z"), code)
+
+    def finish(self) -> None:
+        """Keep the sights of a station that measured nothing else."""
+        self._settle()
