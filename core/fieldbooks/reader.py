@@ -124,6 +124,8 @@ class BookReader:
         """Start a set-up on the same station, as when the circle is set again."""
         if not self.setup or (self.sights and self.sights[-1].setup == self.setup):
             self.setup += 1
+            if self.station.startswith("?"):  # Nothing says that it is the same one.
+                self.station = ""
         self._backsights.pop(self.setup, None)
 
     def setup_sights(self) -> Iterator[TotalStationSight]:

@@ -75,12 +75,12 @@ def select(observations: Observations, points: Mapping[str, PointLine]) -> Selec
         return True
 
     measures = [
-        m for m in observations.measures if usable(m.line, _KINDS[m.observation.code][1], *_ends(m))
+        m
+        for m in observations.measures
+        if usable(m.line, _KINDS[m.observation.code][1], *_ends(m))
     ]
     baselines = [b for b in observations.baselines if usable(b.line, "xyz", *_ends(b))]
-    return Selection(
-        observations._replace(measures=measures, baselines=baselines), ignored, lacking
-    )
+    return Selection(observations._replace(measures=measures, baselines=baselines), ignored, lacking)
 
 
 def _ends(item: Measure | Baseline) -> tuple[str, str]:
@@ -100,7 +100,9 @@ def survey_of(observations: Observations, index: Mapping[str, int]) -> Survey:
     measures, baselines = observations.measures, observations.baselines
     require_size(len(index), len(measures) + 3 * len(baselines))
     if unweighted := [
-        line for line, seen, _ in measures if seen.relative < 0 or not (seen.sigma or seen.relative)
+        line
+        for line, seen, _ in measures
+        if seen.relative < 0 or not (seen.sigma or seen.relative)
     ]:
         raise InputError(
             "These lines have a standard deviation of zero, or a negative relative one: {lines}. "

@@ -119,9 +119,7 @@ class _Work:
         observations, relative = self._network.observations.copy(), self._survey.relative
         rows = observations[: len(relative)]
         readings = self._space.read(xyz, rows)
-        length = np.where(
-            among(rows, Kind.HEIGHT, Kind.DISTANCE), readings.distance, readings.slope
-        )
+        length = np.where(among(rows, Kind.HEIGHT, Kind.DISTANCE), readings.distance, readings.slope)
         length = np.maximum(length, _SHORTEST_M)
         rows["sigma"] += np.where(
             among(rows, *ANGLES), to_degrees(relative / length), relative * length
