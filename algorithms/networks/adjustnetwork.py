@@ -10,6 +10,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
 from ..bridge.translation import tr
 from .support import declarations
+from .support.comp3d_parameters import comp3d_frame, comp3d_help
 
 
 class AdjustNetwork(Algorithm):
@@ -50,6 +51,7 @@ class AdjustNetwork(Algorithm):
             "collimation and index errors, a station set up again gets a new orientation, and each "
             "traverse's misclosures are given before anything is adjusted."
         )
+        yield comp3d_help()
         yield declarations.statistics_help()
         yield tr(
             "Example: the rows A, P, direction, 52.3618 and A, P, horizontal, 412.337 place the "
@@ -103,6 +105,7 @@ class AdjustNetwork(Algorithm):
         )
         yield from declarations.heights(altitudes=True)
         yield declarations.refraction()
+        yield from comp3d_frame()
         yield from declarations.control()
         yield from declarations.fields("STATUS", "TYPE", "VALUE", "SIGMA")
         yield from declarations.statistics()
@@ -128,11 +131,15 @@ class AdjustNetwork(Algorithm):
         )
 
     def compute(self, run: Run) -> None:
+        from .support.comp3d import adjust_comp3d, is_comp3d
         from .support.job import read_job
         from .support.precision import chosen_precision
         from .support.publishing import publish
         from .support.surveying import computed_survey
 
+        if run.raw("FIELD_BOOK") is not None and is_comp3d(run.read("File", "FIELD_BOOK")):
+            adjust_comp3d(run, run.read("File", "FIELD_BOOK"))
+            return
         precision = chosen_precision(run)
         points, sightings = read_job(run, precision)
         publish(computed_survey(points, sightings, precision), tr("Network adjustment"))

@@ -22,7 +22,7 @@ def comp3d_frame() -> Iterator[Any]:
     latitude = parameters.number(
         "COMP3D_LATITUDE",
         tr("Comp3D: latitude of the site (°)"),
-        tr("For a project in a local frame. It sets the Earth's radius: 0.1° is close enough."),
+        tr("For a project in a local frame. It is enough to give it to 0.1°."),
         minimum=-90,
         optional=True,
         decimals=2,
@@ -40,3 +40,15 @@ def comp3d_frame() -> Iterator[Any]:
         yield parameters.advanced(
             parameters.number(name, label, help_text, optional=True, decimals=3)
         )
+    yield parameters.advanced(
+        parameters.choice(
+            "COMP3D_NORTH",
+            tr("Comp3D: azimuths count from"),
+            tr("By default, as in the version that computed the .comp file, or else the latest."),
+            [
+                tr("True north at the station (from version 5.24)"),
+                tr("The north of the centre (earlier versions)"),
+            ],
+            default=None,
+        )
+    )
