@@ -37,7 +37,7 @@ class LevelSetups:
 
     def next_rank(self, side: StaffSide) -> int:
         """The rank of a new reading on a side, for files that do not give it."""
-        return 1 + max((rank for other, rank, _ in self._taken if other is side), default=0)
+        return 2 if [rank for other, rank, _ in self._taken if other is side] == [1] else 1
 
     def add(
         self, point: str, side: StaffSide, rank: int, reading: float, distance: float, code: str

@@ -1,31 +1,18 @@
-"""Zeiss's and Trimble's M5, from total stations (M3, 3300, Elta) and DiNi levels.
-
-A line has an address, a block of text, and three values, each with its label and its unit.
-"""
+"""Zeiss's and Trimble's M5, from total stations (M3, 3300, Elta) and DiNi levels."""
 
 from __future__ import annotations
 
 import re
-from math import atan, degrees, isnan, nan
+from itertools import takewhile
+from math import isnan, nan
 
 from ..messages import Message
 from .book import StaffSide, TotalStationSight
 from .levelling import LevelSetups
+from .m5_lines import M5ValueReader, Values, split_line
 from .offsets import shifted
-from .reader import BookReader
-from .units import LengthUnit, Notation, number
+from .units import number
 
-_START = re.compile(r"For[ _]M5\s?\|")
-_VALUE = re.compile(r"(\S{1,2})\s+(\S+)\s*(\S*)")
-_ANGLES = {
-    "gon": Notation.GRADS,
-    "grd": Notation.GRADS,
-    "grad": Notation.GRADS,
-    "deg": Notation.DEGREES,
-    "dms": Notation.PACKED,
-    "mil": Notation.MILS,
-}
-_LENGTHS = {"m": LengthUnit.METRE, "ft": LengthUnit.SOME_FOOT}
 _GERMAN = {"Lr": "Rb", "Lv": "Rf", "Lz": "Rz", "L": "R", "E": "HD", "D": "SD"}
 _STAFF = {
     "Rb": StaffSide.BACKSIGHT,
@@ -71,28 +58,15 @@ _RESULTS = frozenset(
         "A",
     ]
 )
-_NEW_STATION = re.compile(r"(?:KN|UN) STAT|STAT (?:CON|INC)")
+_NEW_STATION = re.compile(r"(?:KN|UN)[ .]*STAT")
 _STATION_REPEATED = re.compile(r"Station (?:repeated|wiederholt)|Standpunktwiederh", re.IGNORECASE)
 _LINE_LIMIT = re.compile(r"(?:Start|End|Cont)-Line|Zug(?:anfang|ende)", re.IGNORECASE)
 _CANCELLED = "#####"
-
-Values = dict[str, tuple[str, str]]
-
-
-def _values(blocks: list[str]) -> Values:
-    """The text and the unit of each value, by label."""
-    values = {}
-    for block in filter(None, map(str.strip, blocks)):
-        if block[:2].isdigit():  # The header's settings are free text.
-            values[block[:2]] = (block[2:].strip(), "")
-        elif match := _VALUE.fullmatch(block):
-            values[match[1]] = (match[2], match[3].lower())
-        else:
-            raise ValueError(block)
-    return values
+# What the instrument puts in place of a code: for backsights, the station, and values typed in.
+_BACKSIGHTS, _STATION, _TYPED = frozenset("ABCDE"), "S", "!"
 
 
-class M5Reader(BookReader):
+class M5Reader(M5ValueReader):
     """Reads M5. A station's record follows the sights that orient it."""
 
     FORMAT = "Trimble M5"
@@ -104,24 +78,14 @@ class M5Reader(BookReader):
         self._x_is_east = False
         self._stationing = self._target_height_is_fresh = self._last_was_cancelled = False
         self._held: list[TotalStationSight] = []
-        self._turn = nan
+        self._turn, self._turn_line = nan, 0
         self._offset: tuple[str, float, float] | None = None
-
-    @staticmethod
-    def recognises(text: str) -> bool:
-        """Whether a line starts with the format's name."""
-        return bool(_START.match(text.lstrip()))
 
     def read_record(self, text: str) -> None:
         """Take in a line."""
         if text.strip() == "END":
             return
-        blocks = text.split("|")
-        if not self.recognises(text) or len(blocks) != 7 or blocks[6].strip():
-            raise ValueError(
-                text
-            )  # What follows the last bar is the instrument's mark of an error.
-        kind, information, values = blocks[2][:2], blocks[2][4:], _values(blocks[3:6])
+        kind, information, values = split_line(text)
         if kind in ("TI", "TO"):
             self._text(information.strip(), values)
         elif _CANCELLED in information:
@@ -134,32 +98,9 @@ class M5Reader(BookReader):
         else:
             raise ValueError(text)
 
-    def _angle(self, values: Values, label: str) -> float:
-        text, unit = values.get(label, ("", ""))
-        if text and unit not in _ANGLES:
-            raise ValueError(unit)
-        return self.angle(text, _ANGLES.get(unit))
-
-    def _length(self, values: Values, label: str) -> float:
-        text, unit = values.get(label, ("", ""))
-        if text and unit not in _LENGTHS:
-            raise ValueError(unit)
-        return self.length(text, _LENGTHS.get(unit))
-
-    def _zenith(self, values: Values) -> float:
-        if "V4" in values:  # A gradient, in per cent.
-            return 90 - degrees(atan(number(values["V4"][0]) / 100))
-        if "V1" in values:
-            return self._angle(values, "V1")
-        return 90 - self._angle(values, "V2" if "V2" in values else "V3")
-
     def _text(self, text: str, values: Values) -> None:
         if _NEW_STATION.match(text):
-            self._settle()
-            height = self.instrument_height  # The instrument keeps it until it is typed again.
-            self.set_up()
-            self.instrument_height = height
-            self._stationing, self._target_height_is_fresh = True, False
+            self._start_station()
         elif _LINE_LIMIT.match(text):
             self._level.end_line()
         elif _STATION_REPEATED.match(text) and not self._last_was_cancelled:
@@ -176,6 +117,22 @@ class M5Reader(BookReader):
             self._x_is_east = values["05"][0] == "2"
         self._settings(values)
 
+    def _start_station(self) -> None:
+        self._settle()
+        height = self.instrument_height  # The instrument keeps it until it is typed again.
+        self.set_up()
+        self.instrument_height = height
+        self._stationing, self._target_height_is_fresh = True, False
+
+    def _find_station(self, name: str) -> None:
+        """Where its title is in another language, a set-up shows by its marks alone."""
+        count = sum(1 for _ in takewhile(lambda s: s.code in _BACKSIGHTS, self.setup_sights()))
+        if count and self.sights[-1].target != name:
+            self.sights[-count:], backsights = [], self.sights[-count:]
+            self._start_station()
+            for sight in backsights:
+                self._hold(sight)
+
     def _settings(self, values: Values) -> None:
         if "th" in values:
             self.target_height = nan
@@ -184,8 +141,8 @@ class M5Reader(BookReader):
         if "ih" in values:
             self.instrument_height = nan
             self.instrument_height = self._length(values, "ih")
-        if "Om" in values and self._held:
-            self._turn = self._angle(values, "Om")
+        if "Om" in values:
+            self._turn, self._turn_line = self._angle(values, "Om"), self.line
         if "m" in values and abs(number(values["m"][0]) - 1) > 0:
             self.warn(
                 Message(
@@ -206,7 +163,8 @@ class M5Reader(BookReader):
         if values.keys() & {"Rb", "Rf", "Rz"}:
             self._add_readings(name, code, values)
         elif values.keys() & {"Hz", "V1", "V2", "V3", "V4"}:
-            self._sight(name, code, values, offset)
+            if code != _TYPED:  # The design values of a point to stake out are no measurement.
+                self._sight(name, code, values, offset)
         elif values.keys() & {"Y", "X", "Z", "N", "E"}:
             self._position(name, code, values)
         elif label := next((label for label in _OFFSETS if label in values), ""):
@@ -226,27 +184,30 @@ class M5Reader(BookReader):
             slope=self._length(values, "SD" if "SD" in values else "D"),
             horizontal=self._length(values, "HD"),
             rise=self._length(values, "h"),
-            code="" if self._stationing else code,
+            code=code,
         )
         if offset and offset[0] == name:
             sight = shifted(sight, offset[1], offset[2], 0.0)
             self.note(Message("The offsets of prisms are applied to their sights."))
         if self._stationing and not self.station:
-            if not self._target_height_is_fresh and isnan(sight.slope_distance):
-                sight = sight._replace(zenith=nan, target_height=nan)
-                self.note(
-                    Message(
-                        "A backsight with no target height of its own gives only its direction."
-                    )
-                )
-            self._held.append(sight)
+            self._hold(sight)
         else:
             self._stationing = False
             self._settle()
             self.keep(sight)
 
+    def _hold(self, sight: TotalStationSight) -> None:
+        if not self._target_height_is_fresh and isnan(sight.slope_distance):
+            sight = sight._replace(zenith=nan, target_height=nan)
+            self.note(
+                Message("A backsight with no target height of its own gives only its direction.")
+            )
+        self._held.append(sight._replace(code=""))
+
     def _position(self, name: str, code: str, values: Values) -> None:
-        if code == "S" and self._stationing:
+        if code == _STATION and not self._stationing:
+            self._find_station(name)
+        if code == _STATION and self._stationing:
             self.station = name
         if "N" in values:
             east, north = "E", "N"
@@ -258,8 +219,8 @@ class M5Reader(BookReader):
     def _settle(self) -> None:
         """Add the sights that oriented the station, now that its name and height are known."""
         held, turn = self._held, self._turn
-        self._held, self._turn = [], nan
-        if held and isnan(turn):
+        self._held = []
+        if held and (isnan(turn) or self._turn_line < held[-1].line):
             self.claim(held)
             self.orient()
         elif held:

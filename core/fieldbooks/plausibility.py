@@ -17,6 +17,7 @@ _LISTED = 10
 def doubts(book: FieldBook) -> Iterator[Message]:
     """Warnings about what the readers of all formats may have been misled by."""
     yield from _unnamed_stations(book)
+    yield from _sights_on_the_station(book)
     yield from _steep_sights(book)
     yield from _misfits(book)
     yield from _unnamed_turning_points(book)
@@ -30,6 +31,15 @@ def _unnamed_stations(book: FieldBook) -> Iterator[Message]:
             "{names}: import the field book and give them their names.",
             line=min(unnamed.values()),
             names=tuple(reversed(unnamed))[:_LISTED],
+        )
+
+
+def _sights_on_the_station(book: FieldBook) -> Iterator[Message]:
+    if lines := [sight.line for sight in book.sights if sight.target == sight.station]:
+        yield Message(
+            "The target has its station's name, at lines {lines}. Import the field book and "
+            "rename it.",
+            lines=tuple(lines[:_LISTED]),
         )
 
 

@@ -38,6 +38,7 @@ class Rw5Reader(BookReader):
     def __init__(self) -> None:
         super().__init__()
         self._north = 0.0
+        self._deleted_at: dict[str, int] = {}
         self._back_circle = 0.0
         self._round_start = ("", nan)
 
@@ -71,8 +72,7 @@ class Rw5Reader(BookReader):
         elif kind == "MO":
             self._mode(fields)
         elif kind == "DP" and fields["PN"]:
-            self.sights = [sight for sight in self.sights if sight.target != fields["PN"]]
-            self.points = [point for point in self.points if point.name != fields["PN"]]
+            self._deleted_at[fields["PN"]] = self.line
             self.skip_deleted()
         elif kind not in _INFORMATION:
             raise ValueError(text)
@@ -153,3 +153,8 @@ class Rw5Reader(BookReader):
             rise=self.length(fields["CE"]),
             code=code,
         )
+
+    def finish(self) -> None:
+        """Take out what was recorded of a point before it was deleted."""
+        self.sights = [s for s in self.sights if s.line > self._deleted_at.get(s.target, 0)]
+        self.points = [p for p in self.points if p.line > self._deleted_at.get(p.name, 0)]

@@ -59,8 +59,8 @@ def test_a_level_s_file_gives_staff_readings_and_heights():
 def _adjusted(**sights):
     rows = [line.split(";") for line in shared("survey/appuis.csv").read_text("utf-8-sig").split()]
     names = [row[0] for row in rows[1:]]
-    control, log = points("EPSG:3946+5720", [row[1:] for row in rows[1:]], name=names), Log()
-    results = run("adjustnetwork", log, INPUT=control, POINTS="memory:", **sights)
+    control, log = points("EPSG:3946", [row[1:] for row in rows[1:]], name=names), Log()
+    results = run("adjustnetwork", log, INPUT=control, HEIGHT_KIND=1, POINTS="memory:", **sights)
     assert not log.warnings
     return by_name(results["POINTS"], "x", "y", "z")
 

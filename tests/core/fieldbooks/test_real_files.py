@@ -42,8 +42,8 @@ def _vector(sight, turn=0.0):
         ("sdr33/sokkia_sdr33.tops", (0, 0, 13), 0),
         ("gts7/jkv.gts7", (4, 0, 2), 0),
         ("m5/180416-1.m5", (20, 0, 20), 0),
-        ("m5/180416-4.m5", (22, 0, 22), 0),
-        ("m5/sample.m5", (284, 0, 287), 0),
+        ("m5/180416-4.m5", (22, 0, 22), 1),
+        ("m5/sample.m5", (284, 0, 287), 1),
         ("nikon/051012-1.RAW", (177, 0, 0), 1),
         ("nikon/nikon_dtm.tops", (7, 0, 0), 0),
         ("nikon/nikon_raw_v200.tops", (82, 0, 1), 0),
@@ -65,11 +65,16 @@ def test_the_dna03_s_readings_give_its_own_heights():
     for reading in book.readings:
         setups[reading.setup].append(reading)
     assert len(setups) == 336
+    misfits = []
     for readings in setups.values():
         rise = sum(r.reading * (1 if r.side is StaffSide.BACKSIGHT else -1) for r in readings) / 2
         start, end = heights[readings[0].line - 1], heights[readings[-1].line + 1]
         assert {r.point for r in readings} == {start.name, end.name}
-        assert rise == pytest.approx(end.z - start.z, abs=0.00002)
+        if abs(rise - (end.z - start.z)) > 0.00002:
+            misfits.append(end.line)
+    # The file contradicts itself twice. At line 256 its station difference is 0.14 mm where its
+    # readings give 0.02 mm. Before line 534 five records are missing, whose rise is in the height.
+    assert misfits == [256, 534]
 
 
 def test_a_gsi_free_station_gives_the_instrument_s_own_coordinates():
@@ -103,10 +108,12 @@ def test_the_gsi_network_has_its_stations_on_two_faces():
 def test_the_m3_s_sights_and_offsets_give_its_own_coordinates(name):
     book = _book(f"m5/{name}")
     points = {point.line: point for point in book.points}
+    measured = {(sight.line + 1, sight.target) for sight in book.sights}
+    typed = [point for point in book.points if point[:2] not in measured]
     for sight in book.sights:
         if isnan(sight.slope_distance):
             continue
-        station = [p for p in book.points if p.name == sight.station and p.line < sight.line][-1]
+        station = [p for p in typed if p.name == sight.station and p.line < sight.line][-1]
         expected = points[sight.line + 1][2:5]
         assert station[2:5] + _vector(sight) == pytest.approx(expected, abs=0.002), sight
 

@@ -292,3 +292,24 @@ def test_rw5_rounds_deleted_points_and_gnss(read):
     assert _paths(book) == [(1, "S", "B"), (1, "S", "P"), (2, "S", "B"), (2, "S", "P")]
     assert [point[1:5] for point in book.points] == [("S", 1, 2, 3), ("G", 7, 8, 150)]
     assert [unread.text[:3] for unread in book.unread] == ["GPS"]
+
+
+@pytest.mark.parametrize("title", ["KN STAT", "STATION CONNUE"])
+def test_an_m5_station_follows_its_backsight_in_any_language(read, title):
+    def sight(name, code, direction):
+        return m5_point(name, code, ("SD", "5", "m"), ("Hz", direction, "DEG"), ("V1", "90", "DEG"))
+
+    position = ("Y", "1", "m"), ("X", "2", "m")
+    book = read(
+        *(m5_line("TI", "KN STAT"), m5_point("S1", "S", *position), sight("P", "MUR", "5")),
+        *(m5_line("TI", title), sight("S1", "A", "10"), m5_line("TI", "", ("Om", "20", "DEG"))),
+        *(m5_point("S2", "S", *position), m5_line("TI", "INPUT", ("ih", "1.6", "m"))),
+        *(sight("Q", "!", "39"), sight("Q", "", "40")),
+    )
+    assert _paths(book) == [(1, "S1", "P"), (2, "S2", "S1"), (2, "S2", "Q")]
+    assert [(s.direction, s.instrument_height) for s in book.sights[1:]] == [(30, 1.6), (40, 1.6)]
+
+
+def test_a_target_with_its_station_s_name_is_a_warning(read):
+    book = read(_gsi("P", ("88..10", 1500)), _GSI_SIGHT)
+    assert "its station's name, at lines 2" in str(book.warnings[0])
