@@ -11,6 +11,7 @@ from .book import StaffSide, TotalStationSight
 from .levelling import LevelSetups
 from .m5_lines import M5ValueReader, Values, split_line
 from .offsets import shifted
+from .plausibility import is_mirrored
 from .units import number
 
 _GERMAN = {"Lr": "Rb", "Lv": "Rf", "Lz": "Rz", "L": "R", "E": "HD", "D": "SD"}
@@ -58,9 +59,11 @@ _RESULTS = frozenset(
         "A",
     ]
 )
-_NEW_STATION = re.compile(r"(?:KN|UN)[ .]*STAT")
+_NEW_STATION = re.compile(r"(?:KN|UN)[ .]*STAT|OR\.COOR")
 _STATION_REPEATED = re.compile(r"Station (?:repeated|wiederholt)|Standpunktwiederh", re.IGNORECASE)
 _LINE_LIMIT = re.compile(r"(?:Start|End|Cont)-Line|Zug(?:anfang|ende)", re.IGNORECASE)
+#: Where the code (21) and the name (22) start, in files whose header does not say.
+_M3_STARTS, _ELTA_STARTS = {"21": 10, "22": 15}, {"21": 19, "22": 7}
 _CANCELLED = "#####"
 # What the instrument puts in place of a code: for backsights, the station, and values typed in.
 _BACKSIGHTS, _STATION, _TYPED = frozenset("ABCDE"), "S", "!"
@@ -74,8 +77,9 @@ class M5Reader(M5ValueReader):
     def __init__(self) -> None:
         super().__init__()
         self._level = LevelSetups(self)
-        self._starts = {"20": 0, "21": 10, "22": 15}  # Of the information, the code, the name.
-        self._x_is_east = False
+        self._starts: dict[str, int] = {}
+        self._x_is_east: bool | None = None
+        self._axes_in_doubt = False
         self._stationing = self._target_height_is_fresh = self._last_was_cancelled = False
         self._held: list[TotalStationSight] = []
         self._turn, self._turn_line = nan, 0
@@ -111,7 +115,7 @@ class M5Reader(M5ValueReader):
         elif "Hz" in values and not text.startswith("ADJUST"):  # The circle is set.
             self._settle()
             self.orient()
-        for label in self._starts.keys() & values.keys():
+        for label in _M3_STARTS.keys() & values.keys():
             self._starts[label] = max(int(values[label][0]) - 1, 0)
         if "05" in values:
             self._x_is_east = values["05"][0] == "2"
@@ -154,7 +158,8 @@ class M5Reader(M5ValueReader):
             )
 
     def _part(self, information: str, label: str, width: int) -> str:
-        start = self._starts[label]
+        usual = _M3_STARTS if information[24:].strip() else _ELTA_STARTS
+        start = self._starts.get(label, usual[label])
         return information[start : start + width].strip()
 
     def _identified(self, information: str, values: Values) -> None:
@@ -213,6 +218,7 @@ class M5Reader(M5ValueReader):
             east, north = "E", "N"
         else:
             east, north = ("X", "Y") if self._x_is_east else ("Y", "X")
+            self._axes_in_doubt |= self._x_is_east is None and "X" in values
         x, y, z = (self._length(values, label) for label in (east, north, "Z"))
         self.add_point(name, x, y, z, "" if self._stationing else code)
 
@@ -249,5 +255,18 @@ class M5Reader(M5ValueReader):
         self.add_point(name, nan, nan, self._length(values, "Z"), code)
 
     def finish(self) -> None:
-        """Keep the sights of a station that measured nothing else."""
+        """Keep the sights of a station that measured nothing else, and settle the axes."""
         self._settle()
+        if not self._axes_in_doubt or all(isnan(p.x) or p.x == p.y for p in self.points):
+            return
+        mirrored = is_mirrored(self.sights, self.points)
+        if mirrored is None:
+            self.warn(
+                Message(
+                    "The file has no header to say which way its axes point. Y is taken as the "
+                    "easting and X as the northing: check a recorded point."
+                )
+            )
+        elif mirrored and self._x_is_east is None:
+            self.points = [point._replace(x=point.y, y=point.x) for point in self.points]
+            self.note(Message("The sights show that X is the easting."))

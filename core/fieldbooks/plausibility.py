@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from math import cos, dist, isnan, radians, sin
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import cos, isnan, radians, sin
 
 from ..messages import Message
-from .book import FieldBook, StaffSide, TotalStationSight
+from .book import FieldBook, RecordedPoint, StaffSide, TotalStationSight
 
 _STEEP_DEGREES = 30
 # Recorded coordinates hold a projection's scale, which reaches 3 m/km in Lambert-93.
 _MISFIT_M, _MISFIT_RATIO = 0.05, 0.004
+_CLEAR_LEAD = 0.05  # Points in a row fit both ways.
 _LISTED = 10
 
 
@@ -55,24 +57,52 @@ def _steep_sights(book: FieldBook) -> Iterator[Message]:
         )
 
 
-def _misfits(book: FieldBook) -> Iterator[Message]:
-    """Two points of a set-up are as far apart by their sights as by their recorded coordinates."""
-    recorded = {(point.line, point.name): (point.x, point.y) for point in book.points}
-    lines, worst = [], 0.0
-    previous: dict[int, tuple[tuple[float, float], tuple[float, float]]] = {}
-    for sight in book.sights:
-        stored = recorded.get(
-            (sight.line, sight.target), recorded.get((sight.line + 1, sight.target))
-        )
+def _steps(
+    sights: Sequence[TotalStationSight], points: Sequence[RecordedPoint]
+) -> Iterator[tuple[TotalStationSight, complex, complex]]:
+    """From each point of a set-up to the next, as east + i north: by the sights, and by the
+    coordinates that the instrument recorded beside them."""
+    recorded = {(point.line, point.name): complex(point.x, point.y) for point in points}
+    previous: dict[int, tuple[complex, complex]] = {}
+    for sight in sights:
+        after = recorded.get((sight.line + 1, sight.target))
+        stored = recorded.get((sight.line, sight.target), after)
         if stored is None:
             continue
         seen = _seen_from_station(sight)
-        if isnan(sum(seen) + sum(stored)):
+        if isnan(abs(seen + stored)):
             continue
-        last_seen, last_stored = previous.get(sight.setup, (seen, stored))
+        if sight.setup in previous:
+            yield sight, seen - previous[sight.setup][0], stored - previous[sight.setup][1]
         previous[sight.setup] = seen, stored
-        gap = abs(dist(seen, last_seen) - dist(stored, last_stored))
-        if gap > _MISFIT_M + _MISFIT_RATIO * dist(seen, last_seen):
+
+
+def is_mirrored(
+    sights: Sequence[TotalStationSight], points: Sequence[RecordedPoint]
+) -> bool | None:
+    """Whether the recorded coordinates are a mirror image of the sights; None if nothing tells."""
+    direct: dict[int, complex] = defaultdict(complex)
+    mirrored: dict[int, complex] = defaultdict(complex)
+    whole = 0.0
+    for sight, seen, stored in _steps(sights, points):
+        direct[sight.setup] += seen.conjugate() * stored
+        mirrored[sight.setup] += seen * stored
+        whole += abs(seen * stored)
+    lead = sum(map(abs, mirrored.values())) - sum(map(abs, direct.values()))
+    return lead > 0 if abs(lead) > _CLEAR_LEAD * whole else None
+
+
+def _misfits(book: FieldBook) -> Iterator[Message]:
+    if is_mirrored(book.sights, book.points):
+        yield Message(
+            "The recorded coordinates are a mirror image of the sights. Either the horizontal "
+            "circle ran anticlockwise, or eastings and northings are exchanged: check the "
+            "instrument's settings."
+        )
+    lines, worst = [], 0.0
+    for sight, seen, stored in _steps(book.sights, book.points):
+        gap = abs(abs(seen) - abs(stored))
+        if gap > _MISFIT_M + _MISFIT_RATIO * abs(seen):
             lines.append(sight.line)
             worst = max(worst, gap)
     if lines:
@@ -86,12 +116,12 @@ def _misfits(book: FieldBook) -> Iterator[Message]:
         )
 
 
-def _seen_from_station(sight: TotalStationSight) -> tuple[float, float]:
+def _seen_from_station(sight: TotalStationSight) -> complex:
     length = sight.horizontal_distance
     if isnan(length):
         length = sight.slope_distance * abs(sin(radians(sight.zenith)))
     angle = radians(sight.direction + (180 if sight.zenith > 180 else 0))
-    return length * sin(angle), length * cos(angle)
+    return length * complex(sin(angle), cos(angle))
 
 
 def _unnamed_turning_points(book: FieldBook) -> Iterator[Message]:

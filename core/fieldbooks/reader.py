@@ -141,6 +141,7 @@ class BookReader:
             sight.target == target
             and abs((sight.direction - direction + 90) % 180 - 90) < SAME_CIRCLE
             for sight in self.setup_sights()
+            if not isnan(sight.direction)
         ):
             self.orient()
         if self.station and target and target != self.station and not isnan(direction):

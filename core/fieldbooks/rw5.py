@@ -6,6 +6,7 @@ import re
 from math import isnan, nan
 
 from ..messages import Message
+from .book import UnreadLine
 from .reader import BookReader
 from .units import LengthUnit, Notation, number
 
@@ -15,8 +16,8 @@ _SIGHT_LABELS = frozenset(
     ["OP", "FP", "AR", "AL", "DR", "DL", "AZ", "BR", "ZE", "VA", "CE", "SD", "HD"]
 )
 _POINTS = frozenset({"SP", "AP", "GS"})
-# The job, attributes, and the prism's own position in an offset whose result is a sight.
-_INFORMATION = frozenset({"JB", "AT", "FC", "OF", "OE"})
+# The job, attributes, the prism of an offset whose result is a sight, and a GNSS base's details.
+_INFORMATION = frozenset({"JB", "AT", "FC", "OF", "OE", "BP", "G0", "G1", "G2", "G3", "G4"})
 _ANGLES = {"0": Notation.PACKED, "1": Notation.GRADS}
 _LENGTHS = {"0": LengthUnit.FOOT, "1": LengthUnit.METRE, "2": LengthUnit.US_FOOT}
 #: For angles counted from the backsight: the circle's reading at 0, and their sense.
@@ -38,6 +39,7 @@ class Rw5Reader(BookReader):
     def __init__(self) -> None:
         super().__init__()
         self._north = 0.0
+        self._fixes: list[tuple[str, UnreadLine]] = []
         self._deleted_at: dict[str, int] = {}
         self._back_circle = 0.0
         self._round_start = ("", nan)
@@ -69,6 +71,8 @@ class Rw5Reader(BookReader):
             self._backsight(fields)
         elif kind in _POINTS:
             self._point(fields["PN"], fields, code)
+        elif kind == "GPS":
+            self._fixes.append((fields["PN"], UnreadLine(self.line, text)))
         elif kind == "MO":
             self._mode(fields)
         elif kind == "DP" and fields["PN"]:
@@ -155,6 +159,8 @@ class Rw5Reader(BookReader):
         )
 
     def finish(self) -> None:
-        """Take out what was recorded of a point before it was deleted."""
+        """List GNSS positions that have no grid coordinates, and take out deleted points."""
+        names = {point.name for point in self.points}
+        self.unread += [line for name, line in self._fixes if name not in names]
         self.sights = [s for s in self.sights if s.line > self._deleted_at.get(s.target, 0)]
         self.points = [p for p in self.points if p.line > self._deleted_at.get(p.name, 0)]

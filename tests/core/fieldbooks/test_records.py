@@ -287,11 +287,17 @@ def test_rw5_rounds_deleted_points_and_gnss(read):
         *_RW5,
         "BK,OPS,BPB,BS45,BC0",
         *(sight("BD", "B", 0), sight("FD", "P", 30), sight("BD", "B", 90), sight("FD", "P", 120)),
-        *(sight("SS", "Q", 1), "DP,PNQ", "GPS,PNG,LA45.1,LN3.1,EL200", "--GS,PNG,N 8,E 7,EL150"),
+        *(
+            sight("SS", "Q", 1),
+            "DP,PNQ",
+            "GPS,PNH,LA45.1,LN3.1,EL200",
+            "GPS,PNG,LA45.1,LN3.1,EL200",
+            "--GS,PNG,N 8,E 7,EL150",
+        ),
     )
     assert _paths(book) == [(1, "S", "B"), (1, "S", "P"), (2, "S", "B"), (2, "S", "P")]
     assert [point[1:5] for point in book.points] == [("S", 1, 2, 3), ("G", 7, 8, 150)]
-    assert [unread.text[:3] for unread in book.unread] == ["GPS"]
+    assert [unread.text[:7] for unread in book.unread] == ["GPS,PNH"]
 
 
 @pytest.mark.parametrize("title", ["KN STAT", "STATION CONNUE"])
@@ -313,3 +319,41 @@ def test_an_m5_station_follows_its_backsight_in_any_language(read, title):
 def test_a_target_with_its_station_s_name_is_a_warning(read):
     book = read(_gsi("P", ("88..10", 1500)), _GSI_SIGHT)
     assert "its station's name, at lines 2" in str(book.warnings[0])
+
+
+_CORNERS = [("N", 0, 0, 10), ("E", 100, 10, 0), ("S", 200, 0, -10)]  # Grads, east, north
+
+
+def test_an_anticlockwise_circle_shows_against_the_recorded_coordinates(read):
+    def line(name, grads, east, north):
+        angles = ("21.322", -grads % 400 * 100_000), _ANGLES[1]
+        return _gsi(
+            name, *angles, ("31..00", 10_000), ("81..00", east * 1000), ("82..00", north * 1000)
+        )
+
+    (warning,) = read(_gsi("O", ("88..10", 0)), *(line(*corner) for corner in _CORNERS)).warnings
+    assert "mirror image" in str(warning)
+
+
+@pytest.mark.parametrize("axes", ["YX", "XY"])
+def test_m5_axes_with_no_header_are_settled_by_the_sights(read, axes):
+    lines = [m5_line("TI", "KN STAT"), m5_point("O", "S", ("Y", "0", "m"), ("X", "0", "m"))]
+    for name, grads, *position in _CORNERS:
+        lines.append(m5_point(name, "", ("HD", "10", "m"), ("Hz", grads, "grd")))
+        lines.append(m5_point(name, "", *((axis, size, "m") for axis, size in zip(axes, position))))
+    book = read(*lines)
+    assert [point[2:4] for point in book.points[1:]] == [corner[2:] for corner in _CORNERS]
+    assert not book.warnings
+
+
+def test_an_elta_s_codes_follow_its_names_and_its_axes_are_in_doubt(read):
+    book = read(m5_line("PI1", f"{'12':>19}BORNE", ("X", "1", "m"), ("Y", "2", "m")))
+    assert (book.points[0].name, book.points[0].code) == ("12", "BORNE")
+    assert "Y is taken as the easting" in str(book.warnings[0])
+
+
+def test_a_keyed_bearing_stays_with_its_setup(read):
+    keyed, backsight = _sdr("11KI", "S", "B", 130), _sdr("07TP", "S", "B", 130, 0)
+    book = read(*_sdr_job(), keyed, backsight, _sdr("09F1", "S", "B", 9, 90, 0))
+    assert _paths(book) == [(1, "S", "B")] * 2
+    assert book.sights[0].bearing == 130
