@@ -13,6 +13,7 @@ from ..angles import azimuth_of, wrap_azimuth, wrap_longitude
 from ..fieldbooks.book import FieldBook, RecordedPoint, TotalStationSight
 from ..numerics.arrays import Array
 from .approximation import approximate
+from .checks import connected_groups
 from .faces import on_one_face
 from .model import LENGTHS, Kind, Network, Observation, Role, among, observation_table
 from .precision import Precision
@@ -26,13 +27,15 @@ class BookRows(NamedTuple):
     """``rows`` point into ``names``; their ``round`` is the set-up and their ``source`` the line.
 
     ``zeros`` gives the bearing of the circle's zero, in degrees, for the set-ups where the book
-    states it. The lists hold lines: with no measurement, and with a height that was taken as 0.
+    states it. The lists hold lines: with no measurement, that only repeat the sight before them,
+    and with a height that was taken as 0.
     """
 
     names: list[str]
     rows: Array
     zeros: dict[int, float]
     empty: list[int]
+    repeated: list[int]
     no_instrument_height: list[int]
     no_target_height: list[int]
 
@@ -42,8 +45,8 @@ def book_rows(book: FieldBook, precision: Precision) -> BookRows:
     index: dict[str, int] = {}
     rounds: dict[tuple[int, str], int] = {}
     read = {(s.setup, s.station) for s in book.sights if not math.isnan(s.direction)}
-    found = BookRows([], observation_table([]), {}, [], [], [])
-    rows = []
+    found = BookRows([], observation_table([]), {}, [], [], [], [])
+    rows, before = [], ""
     for sight in book.sights:
         key = sight.setup, sight.station
         setup = rounds.setdefault(key, len(rounds))
@@ -55,6 +58,12 @@ def book_rows(book: FieldBook, precision: Precision) -> BookRows:
         if not values:
             found.empty.append(sight.line)
             continue
+        # Taken twice, one measurement would seem to check itself. As text, NaN equals NaN.
+        record = str(sight[1:-1])
+        if record == before:
+            found.repeated.append(sight.line)
+            continue
+        before = record
         start = index.setdefault(sight.station, len(index))
         end = index.setdefault(sight.target, len(index))
         heights = [sight.instrument_height, sight.target_height]
@@ -84,20 +93,25 @@ def _measurements(sight: TotalStationSight, precision: Precision) -> list[tuple[
     return [(int(kind), value, sigma) for kind, value, sigma in values if not math.isnan(value)]
 
 
-def known_points(book: FieldBook) -> list[RecordedPoint]:
+def known_points(book: FieldBook, found: BookRows) -> list[RecordedPoint]:
     """The points whose coordinates were recorded before they were first sighted or occupied.
 
-    The others were computed by the instrument from the sights, and are no control.
+    The others were computed by the instrument from the sights, and are no control. But a part of
+    the job that has no control rests on the first of its stations that has coordinates.
     """
     first: dict[str, int] = {}
     for sight in book.sights:
         first.setdefault(sight.station, sight.line + 1)  # Some formats put it on the sight's line.
         first.setdefault(sight.target, sight.line)
-    given = {
-        point.name: point
-        for point in book.points
-        if point.line < first.get(point.name, math.inf) and not math.isnan(point.x + point.y)
-    }
+    placed = [point for point in book.points if not math.isnan(point.x + point.y)]
+    given = {point.name: point for point in placed if point.line < first.get(point.name, math.inf)}
+    groups = dict(zip(found.names, connected_groups(found.rows, len(found.names)).tolist()))
+    held = {groups[name] for name in given.keys() & groups.keys()}
+    stations = {found.names[point] for point in set(found.rows["start"].tolist())}
+    for point in placed:
+        if point.name in stations and groups[point.name] not in held:
+            given[point.name] = point
+            held.add(groups[point.name])
     return list(given.values())
 
 
@@ -124,7 +138,7 @@ def unoriented_setups(rows: Array, known: Array) -> list[int]:
     """The first direction of each set-up that only the instrument's own orientation can place.
 
     Those stand on a ``known`` point and sight nothing that is known, occupied or seen from
-    elsewhere. With a single known point, the first set-up on it is one of them.
+    elsewhere. So does the first set-up on a point that is the only known one in its part of the job.
     """
     directions = np.flatnonzero(among(rows, Kind.DIRECTION))
     start, end, setup = (rows[name][directions] for name in ("start", "end", "round"))
@@ -135,11 +149,11 @@ def unoriented_setups(rows: Array, known: Array) -> list[int]:
     firsts = np.sort(np.unique(setup, return_index=True)[1])
     firsts = firsts[known[start[firsts]]]
     loose = ~np.isin(setup[firsts], setup[tied[end]])
-    if (
-        known[np.union1d(rows["start"], rows["end"])].sum() == 1
-        and Kind.BEARING not in rows["kind"]
-    ):
-        loose[:1] = True
+    groups = connected_groups(rows, len(known))
+    turning = np.bincount(groups[known], minlength=len(known)) == 1
+    turning[groups[rows["start"][among(rows, Kind.BEARING)]]] = False
+    parts, earliest = np.unique(groups[start[firsts]], return_index=True)
+    loose[earliest[turning[parts]]] = True
     return directions[firsts[loose]].tolist()
 
 
@@ -157,16 +171,20 @@ def bearing_row(rows: Array, index: int, zero: float) -> Array:
 def local_places(found: BookRows, tick: Callable[[], None]) -> list[RecordedPoint]:
     """Rough coordinates for a book that has none, on which its free network will rest.
 
-    The first station is at ``LOCAL_ORIGIN``, and the zero of its circle points north. They are
-    those of the stations, or with only one, of it and of the farthest point that it measured.
+    They are those of the stations, or with only one, of it and of the farthest point that it
+    measured. The first is at ``LOCAL_ORIGIN``, and the zero of its circle points north. Of a job
+    in several parts, the one with the most distances is placed.
     """
     rows, size = on_one_face(found.rows), len(found.names)
+    groups = connected_groups(rows, size)[rows["start"]]
+    rows = rows[groups == np.bincount(groups, among(rows, *LENGTHS)).argmax()]
     directions = rows[among(rows, Kind.DIRECTION)]
     first = Observation(*(directions if len(directions) else rows)[0].tolist())
     kept = np.isin(np.arange(size), rows["start"])
     shared = np.bincount(np.unique(rows["end"] * size + rows["start"]) // size, minlength=size) > 1
     if kept.sum() == 1:
         measured = among(rows, *LENGTHS) & np.isin(rows["source"], directions["source"])
+        measured &= rows["start"] != rows["end"]
         kept[rows["end"][np.argmax(rows["value"] * measured)]] = True
     needed = kept | shared
     needed[first.end] = True
@@ -177,4 +195,5 @@ def local_places(found: BookRows, tick: Callable[[], None]) -> list[RecordedPoin
     network = Network(found.names, xyz, np.full(xyz.shape, Role.DATUM), rows)
     xyz = approximate(network, Flat(), tick)
     placed = np.flatnonzero(kept & np.isfinite(xyz[:, 0])).tolist()
+    placed.sort(key=lambda point: point != first.start)
     return [RecordedPoint(0, found.names[point], *xyz[point].tolist()) for point in placed]

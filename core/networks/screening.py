@@ -11,7 +11,7 @@ from ..angles import azimuth_of, sin_cos, wrap_longitude
 from ..messages import Message
 from ..numerics.arrays import Array
 from .approximation import approximate, filled
-from .checks import naming_points
+from .checks import check_values, naming_points
 from .model import ANGLES, Kind, Network, Role, among
 from .shots import SHOT_KINDS, Shots, gather_shots
 from .spaces import Space
@@ -36,12 +36,16 @@ def screen(network: Network, space: Space, tick: Callable[[], None]) -> Screenin
     """Only shots of detail points are set aside: new points that have no coordinates, are never
     occupied, and were aimed at."""
     rows, size = network.observations, len(network.names)
+    shots, shot_of = gather_shots(rows)
+    circular = (shots.heads["start"] == shots.heads["end"]) & among(shots.heads, *_AIMS)
+    check_values(network.only(~circular[shot_of]), limited=False)
     new = (network.roles == Role.ADJUSTED).all(axis=1) & np.isnan(network.xyz[:, 0])
     details = new & np.isin(np.arange(size), rows["end"][among(rows, *ANGLES)])
     others = rows[~among(rows, *SHOT_KINDS)]
     details[np.concatenate([rows["start"], others["end"], others["back"][others["back"] >= 0]])] = 0
-    shots, shot_of = gather_shots(rows)
     reasons = dict(_incomplete(shots, details))
+    own_name = Message("It has the name of its own station. Give it another.")
+    reasons |= dict.fromkeys(np.flatnonzero(circular).tolist(), own_name)
     reasons |= _unoriented(network, shots, details, reasons)
     sound = ~np.isin(np.arange(len(shots.heads)), list(reasons))
     repeated = details & (np.bincount(shots.heads["end"][sound], minlength=size) > 1)
@@ -94,13 +98,20 @@ def _unoriented(
     )
     tied[heads["end"][np.isfinite(shots.values[:, _AIMS[1:]]).any(axis=1)]] = True
     loose = aimed & ~np.isin(rounds, rounds[tied[heads["end"]]])
-    return {
-        shot: Message(
+    reached = np.isfinite(network.xyz[:, 0]) | np.isin(np.arange(size), heads["end"])
+    reasons = {
+        station: Message(
             "Its set-up on {station} has no orientation: it sights no known point.",
-            station=network.names[heads["start"][shot]],
+            station=network.names[station],
         )
-        for shot in np.flatnonzero(loose).tolist()
+        if reached[station]
+        else Message(
+            "Its station {station} has no coordinates, and this set-up sights no known point.",
+            station=network.names[station],
+        )
+        for station in set(heads["start"][loose].tolist())
     }
+    return {shot: reasons[heads["start"][shot]] for shot in np.flatnonzero(loose).tolist()}
 
 
 def _sketch(

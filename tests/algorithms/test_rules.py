@@ -28,7 +28,12 @@ def _having(parameter, kind):
 
 
 ON_LAYERS = _having("INPUT", "source")
-STREAMING = [name for name in _having("REJECTED", "sink") if name in ON_LAYERS]
+# What an adjustment rejects are rows of its observations, and not features of its input.
+STREAMING = [
+    name
+    for name in _having("REJECTED", "sink")
+    if name in ON_LAYERS and name not in _having("OBSERVATIONS", "source")
+]
 
 
 def _content(results):

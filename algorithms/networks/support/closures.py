@@ -32,6 +32,13 @@ def list_traverses(run: Run, names: Sequence[str], traverses: list[Traverse]) ->
     alarm = normal_limit((1 - TOLERANCE) / max(len(traverses), 1)) / TOLERANCE_FACTOR
     for traverse in traverses[:_LOGGED]:
         (run.warn if traverse.ratio > alarm else run.say)(_described(traverse, names, unit))
+    if traverses and traverses[0].ratio > alarm and not run.number("SIGMA_CENTRING"):
+        run.say(
+            Message(
+                "These tolerances allow nothing for centring or for the heights of instrument and "
+                "target. To do so, give the standard deviation of a set-up (SIGMA_CENTRING)."
+            )
+        )
     if run.wants("TRAVERSES"):
         kind, crs = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
         rows = [_row(traverse, [names[p] for p in traverse.points], unit) for traverse in traverses]

@@ -8,7 +8,7 @@ from itertools import islice
 
 from ....core.errors import InputError
 from ....core.messages import Message
-from ....core.networks.model import Network, Role
+from ....core.networks.model import COORDINATES, Network, Role, among
 from ....core.networks.namesakes import idle_control, namesakes, neighbours
 from ....core.numerics.arrays import Array
 from ...bridge.run import Run
@@ -32,7 +32,7 @@ def explaining_refusals(run: Run, network: Network) -> Iterator[None]:
     run.warn(*slips)
     observed = network.observed().any(axis=1)
     placed = observed & (network.roles.max(axis=1) != Role.ADJUSTED)
-    placed[network.observations["end"][network.observations["source"] < 0]] = True  # Weighted.
+    placed[network.observations["end"][among(network.observations, *COORDINATES)]] = True
     try:
         if idle.any() and not placed.any():
             raise InputError(

@@ -73,6 +73,13 @@ def _tell_gaps(run: Run, found: recorded.BookRows, book: FieldBook) -> None:
 
     if found.empty:
         run.say(Message("Lines with no measurement: {lines}.", lines=lines(found.empty)))
+    if found.repeated:
+        run.say(
+            Message(
+                "Lines that only repeat the sight before them, which counts once: {lines}.",
+                lines=lines(found.repeated),
+            )
+        )
     if all(math.isnan(s.instrument_height) and math.isnan(s.target_height) for s in book.sights):
         run.say(Message("The book has no instrument or target height: both are taken as 0."))
         return
@@ -93,11 +100,11 @@ def _tell_gaps(run: Run, found: recorded.BookRows, book: FieldBook) -> None:
 
 def _take_points_from(run: Run, book: FieldBook, found: recorded.BookRows) -> bool:
     """Put the book's control in the place of ``INPUT``. True if it has none, and is free."""
-    known, observed = recorded.known_points(book), set(found.names)
+    known, observed = recorded.known_points(book, found), set(found.names)
     if control := [point.name for point in known if point.name in observed]:
         run.say(
             Message(
-                "The control is what the book records before measuring it: {names}.",
+                "The control is taken from the coordinates that the book records: {names}.",
                 names=listed(control),
             )
         )
@@ -118,7 +125,7 @@ def _take_points_from(run: Run, book: FieldBook, found: recorded.BookRows) -> bo
         Message(
             "The book records no control point, so this is a free network in a local grid: "
             "{name} is near {origin}, and the zero of its circle points north.",
-            name=found.names[found.rows["start"][0]],
+            name=places[0].name,
             origin=tuple(map(int, recorded.LOCAL_ORIGIN)),
         )
     )

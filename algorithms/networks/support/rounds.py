@@ -63,7 +63,7 @@ def _errors(faces: Faces, unit: AngleUnit) -> Iterator[Message]:
             yield Message(
                 "{label}: {value:+.1f} ± {sigma:.1f} {unit} (pairs of faces: {count}). {effect}",
                 label=label,
-                value=found.whole.value / size,
+                value=round(found.whole.value / size, 1) + 0.0,
                 sigma=found.whole.sigma / size,
                 unit=symbol,
                 count=found.whole.pairs,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....core.messages import Message
 from ....core.networks.adjusting import Adjustment, adjust
-from ....core.networks.checks import check_heights, check_values
+from ....core.networks.checks import check_connection, check_heights
 from ....core.networks.details import Framework
 from ....core.networks.model import VERTICAL, Kind, among
 from ....core.networks.planimetry import flattened
@@ -45,7 +45,6 @@ def computed_survey(points: Points, sightings: Sightings, precision: Precision) 
     reduces_plan = in_plan and isinstance(space, Projected)
     xyz = heights_for_plan(run, given, rows) if reduces_plan else given
     whole = points.network(xyz, points.statuses(np.isfinite(given[:, 0])), rows)
-    check_values(whole, limited=False)
     with explaining_refusals(run, whole):
         screening = screen(whole, space, run.check_cancelled)
         refuse_if_nothing_is_left(screening)
@@ -73,6 +72,7 @@ def _adjusted(
         run.say(
             Message("In plan only: slope distances are made horizontal, and no height is adjusted.")
         )
+    check_connection(network)
     check_heights(network)
     warn_of_plumb_lines(run, space, not in_plan, Kind.AZIMUTH in network.observations["kind"])
     traverses: list[Traverse] = []
