@@ -10,7 +10,17 @@ import numpy as np
 from ..errors import InputError, PointError
 from ..messages import Message
 from ..numerics.arrays import Array
-from .model import COORDINATES, LENGTHS, Kind, Network, Role, among, needs, require_size
+from .model import (
+    COORDINATES,
+    LENGTHS,
+    Kind,
+    Network,
+    Role,
+    among,
+    needs,
+    require_adjustable,
+    require_size,
+)
 
 _LARGEST = 1e9
 _SMALLEST_SIGMA = 1e-12
@@ -32,11 +42,10 @@ def naming_points(network: Network) -> Iterator[None]:
 def check_values(network: Network, limited: bool = True) -> None:
     """Refuse, by name, an observation or a point that cannot be right. NaN is "not given".
 
-    Unless ``limited`` is false, also refuse a network that is too large to be adjusted at once.
+    If it is not ``limited``, the network may be too large to be adjusted at once.
     """
     rows = network.observations
-    if limited:
-        require_size(len(network.names), len(rows))
+    (require_adjustable if limited else require_size)(len(network.names), len(rows))
     if among(rows, *COORDINATES).all():
         raise InputError("There is no observation between points. Check the observation table.")
     value, sigma = rows["value"], rows["sigma"]

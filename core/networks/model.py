@@ -16,6 +16,8 @@ from ..numerics.arrays import Array
 
 MAX_POINTS = 10_000
 MAX_OBSERVATIONS = 50_000
+#: With the detail points, which are computed apart.
+MAX_JOB_POINTS, MAX_JOB_OBSERVATIONS = 60_000, 200_000
 
 _LISTED = 12
 
@@ -164,6 +166,17 @@ def listed(names: Sequence[str]) -> Message:
 
 
 def require_size(points: int, observations: int) -> None:
+    """Refuse a job with more points or observations than are read, detail points included."""
+    if points > MAX_JOB_POINTS or observations > MAX_JOB_OBSERVATIONS:
+        raise InputError(
+            "The job has more than {points} points or {observations} observations, which is the "
+            "most that is read. Split it.",
+            points=MAX_JOB_POINTS,
+            observations=MAX_JOB_OBSERVATIONS,
+        )
+
+
+def require_adjustable(points: int, observations: int) -> None:
     """Refuse a network with more points or observations than can be adjusted."""
     if points > MAX_POINTS or observations > MAX_OBSERVATIONS:
         raise InputError(
