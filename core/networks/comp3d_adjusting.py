@@ -19,6 +19,7 @@ from .comp3d import Survey
 from .model import ANGLES, COORDINATES, VECTOR, Kind, Network, Role, among
 from .site_frame import LocalSite, Site
 from .spaces import Spherical
+from .traverses import Traverse, find_traverses
 
 _PASSES = 3  # Each starts from the result of the one before.
 _SHORTEST_M = 1e-3
@@ -46,8 +47,8 @@ def without_unplaced(
 
 def adjust_on_site(
     network: Network, survey: Survey, site: Site, space: Spherical, progress: Progress = silent
-) -> Adjustment:
-    """Adjust a network whose first observations are those of ``survey``.
+) -> tuple[Adjustment, list[Traverse]]:
+    """Adjust a network whose first observations are those of ``survey``, and close its traverses.
 
     It comes, and its result goes back, in the user's coordinates. Constraints and differences of
     coordinates are on the site's own axes.
@@ -56,13 +57,17 @@ def adjust_on_site(
     work = _Work(local, survey, site, space)
     try:
         result = work.run(local.xyz, progress)
-    except InputError:
+    except InputError as error:
         # Rough coordinates may be too rough: let the observations place the free points.
-        with suppress(InputError):
+        try:
             result = work.run(np.where(_loose(local), np.nan, local.xyz), progress)
-            return _off_site(result, network, site)
-        raise
-    return _off_site(result, network, site)
+        except InputError:
+            raise error from None
+    sigma, xyz = result.solution.sigma, filled(result.network, result.xyz)
+    traverses = find_traverses(
+        result.network._replace(xyz=local.xyz), space, xyz, sigma, lambda: progress(1)
+    )
+    return _off_site(result, network, site), traverses
 
 
 def _on_site(network: Network, site: Site) -> Network:

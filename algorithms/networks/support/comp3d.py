@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from qgis.core import QgsWkbTypes
 
 from ....core.angles import AngleUnit
 from ....core.errors import InputError
@@ -18,8 +20,11 @@ from ....core.networks.control import Hold
 from ....core.networks.model import Network, listed
 from ....core.networks.spaces import Spherical
 from ....core.numerics.arrays import Array
+from ...bridge.outputs.fields import Field
+from ...bridge.outputs.sink import Sink
 from ...bridge.run import Run
-from ...bridge.translation import tr
+from ...bridge.translation import render, tr
+from .closures import list_traverses
 from .comp3d_files import Files, find_files, is_comp3d
 from .comp3d_frame import Frame
 from .ground import geoid_under, is_local
@@ -35,6 +40,7 @@ _ALTITUDES = 1  # The option of HEIGHT_KIND.
 def adjust_comp3d(run: Run, path: str | Path) -> None:
     """Adjust and publish the project that an .obs, a .cor or a .comp file belongs to."""
     _refuse_other_options(run)
+    run.parameters = {**run.parameters, "ANGLE_UNIT": int(AngleUnit.GRADS)}
     files = find_files(run, Path(path))
     declared = _declared_points(run, files)
     observations = _observations(run, files, declared)
@@ -52,20 +58,12 @@ def adjust_comp3d(run: Run, path: str | Path) -> None:
         _separation(run, frame, points),
         _plumb_lines(run, network, survey, deflections),
     )
-    network, survey, lost = without_unplaced(network, survey, frame.site, space, run.progress)
-    if lost.any():
-        run.warn(
-            Message(
-                "No position can be found for these points, which are left out with their "
-                "observations: {names}. Check their names, then add observations or rough "
-                "coordinates.",
-                names=network.listed(lost),
-            )
-        )
-    result = adjust_on_site(network, survey, frame.site, space, run.progress)
+    kept, survey, lost = without_unplaced(network, survey, frame.site, space, run.progress)
+    _reject(run, network, lost, frame.crs)
+    result, traverses = adjust_on_site(kept, survey, frame.site, space, run.progress)
+    list_traverses(run, network.names, traverses)
     frame.tell_doubts(result)
-    settings = Settings.of(run)._replace(unit=AngleUnit.GRADS)
-    outcome = Outcome(run, result, plane_presentation(result, frame.crs), settings, points)
+    outcome = Outcome(run, result, plane_presentation(result, frame.crs), Settings.of(run), points)
     if result.solution.freedom:
         run.say(
             Message(
@@ -164,6 +162,32 @@ def _on_layer(points: Points, observations: Observations) -> tuple[Network, comp
     survey = comp3d.survey_of(observations, dict(zip(names, points.find(names).tolist())))
     status = points.statuses(np.isfinite(points.xyz[:, 0]))
     return points.network(points.xyz, status, survey.rows), survey, points.deflections
+
+
+def _reject(run: Run, network: Network, lost: Array, crs: Any) -> None:
+    """Warn of the points that are left out, and list their observations in ``REJECTED``."""
+    rows, names = network.observations, np.array(network.names, dtype=object)
+    rows = rows[(lost[rows["start"]] | lost[rows["end"]]) & (rows["start"] != rows["end"])]
+    run.results["REJECTED_COUNT"] = len(rows)
+    if lost.any():
+        run.warn(
+            Message(
+                "No position can be found for these points, which are left out with their "
+                "observations: {names}. Check their names, then add observations or rough "
+                "coordinates.",
+                names=network.listed(lost),
+            )
+        )
+    if run.wants("REJECTED"):
+        fields = [
+            Field("row", tr("Row"), int),
+            Field("from", tr("From"), str),
+            Field("to", tr("To"), str),
+            Field("reason", tr("Reason"), str),
+        ]
+        reasons = [render(Message("No position can be found for one of its points."))] * len(rows)
+        columns = [rows["source"], names[rows["start"]], names[rows["end"]], reasons]
+        Sink(run, "REJECTED", QgsWkbTypes.Type.Point, crs, fields).write(None, columns)
 
 
 def _separation(run: Run, frame: Frame, points: Points | None) -> float:

@@ -212,6 +212,18 @@ def test_an_unoriented_traverse_is_sketched_through_its_centrings(tmp_path):
     assert worst_gap(results, {"S1": (0, 10), "M": (0, 20), "S2": (0, 20)}) < 1e-6
 
 
+def test_traverses_are_closed_and_a_point_with_no_position_is_rejected(tmp_path):
+    obs = [line for line in _sights() if {*line.split()[1:3]} not in ({"A", "C"}, {"B", "D"})]
+    obs += ["5 A X 10 0.001", "6 A X 99 0.001"]
+    path = _project(tmp_path, obs, use_proj=True, proj_def="EPSG:2154")
+    outputs = dict.fromkeys(("TRAVERSES", "REJECTED"), "TEMPORARY_OUTPUT")
+    results, warnings = _adjusted(path, **outputs)
+    assert column(results["REJECTED"], "row") == [len(obs) - 1, len(obs)]
+    assert (results["REJECTED_COUNT"], len(warnings)) == (2, 1)
+    assert column(results["TRAVERSES"], "legs") == [4]
+    assert column(results["TRAVERSES"], "plane_mm")[0] < 1000 * _SPHERE_M
+
+
 def test_codes_and_signs_say_what_holds_a_point(tmp_path):
     cor = [
         "5 A 0 0 10 0 0 0.001",
