@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from math import isnan, nan
+from statistics import fmean
 
 from ..messages import Message
 from .book import StaffReading, StaffSide
@@ -77,3 +80,20 @@ class LevelSetups:
                 code=code,
             )
         )
+
+
+def book_rows(readings: Iterable[StaffReading]) -> list[tuple[StaffReading, list[float]]]:
+    """Readings as a book is kept by hand: in each set-up the backsight, then one row a point.
+
+    Each row is the mean of the readings that come with it.
+    """
+    groups: dict[tuple[int, bool, StaffSide, str], list[StaffReading]] = defaultdict(list)
+    for one in readings:
+        groups[one.setup, one.side is not StaffSide.BACKSIGHT, one.side, one.point].append(one)
+    rows = []
+    for key in sorted(groups, key=lambda key: key[:2]):
+        values = [one.reading for one in groups[key]]
+        distances = [one.distance for one in groups[key] if not isnan(one.distance)]
+        mean = groups[key][0]._replace(reading=fmean(values), distance=fmean(distances or [nan]))
+        rows.append((mean, values))
+    return rows

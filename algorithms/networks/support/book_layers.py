@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsUnitTypes, QgsWkbTypes
 from ....core.angles import AngleUnit
 from ....core.errors import CrsError
 from ....core.fieldbooks import FieldBook, StaffSide
+from ....core.fieldbooks.levelling import book_rows
 from ....core.io import wkb
 from ....core.messages import Message
 from ...bridge.outputs.fields import Field, angle_field
@@ -125,7 +126,8 @@ def _sight_columns(book: FieldBook) -> Columns:
 
 
 def _reading_columns(book: FieldBook) -> Columns:
-    readings = book.readings
+    rows = book_rows(book.readings)
+    readings = [mean for mean, _ in rows]
     values = _numbers(readings, "reading")
 
     def on(side: StaffSide) -> Any:
@@ -138,5 +140,8 @@ def _reading_columns(book: FieldBook) -> Columns:
         Field("foresight", tr("Foresight (m)")): on(StaffSide.FORESIGHT),
         Field("inter", tr("Intermediate sight (m)")): on(StaffSide.INTERMEDIATE),
         Field("distance_m", tr("Distance to the staff (m)")): _numbers(readings, "distance"),
+        Field("note", tr("Readings averaged (m)"), str): [
+            " / ".join(f"{value:.5f}" for value in raw) if len(raw) > 1 else None for _, raw in rows
+        ],
         **_codes_and_lines(readings),
     }

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support.field_books import FORMATS, SHOTS, nikon, saved_book, survey_shots, written
+from support.field_books import FORMATS, SHOTS, m5_line, nikon, saved_book, survey_shots, written
 from support.layers import Log, column, points, refusal, run, vertices
 from support.reference import shared, table
 from support.surveys import by_name
@@ -50,8 +50,9 @@ def test_recorded_points(tmp_path):
 def test_a_level_s_file_gives_staff_readings_and_heights():
     path = str(shared("fieldbooks/gsi-level/test.gsi"))
     results = run("importfieldbook", INPUT=path, POINTS="memory:")
-    assert column(results["OUTPUT"], "backsight")[:4] == [1.59977, None, None, 1.5998]
-    assert column(results["OUTPUT"], "foresight")[:4] == [None, 1.38073, 1.38071, None]
+    assert column(results["OUTPUT"], "backsight")[:2] == [1.599785, None]
+    assert column(results["OUTPUT"], "foresight")[:2] == [None, 1.38072]
+    assert column(results["OUTPUT"], "note")[0] == "1.59977 / 1.59980"
     assert column(results["POINTS"], "z")[:2] == [0, 0.21906]
     assert not any(feature.hasGeometry() for feature in results["POINTS"].getFeatures())
 
@@ -89,3 +90,49 @@ def test_the_imported_table_adjusts_as_the_file_does(
     output = run("importfieldbook", INPUT=path, OUTPUT=str(tmp_path / f"t.{extension}"))["OUTPUT"]
     from_table = _adjusted(OBSERVATIONS=output, ANGLE_UNIT=other_unit)
     assert _largest_gap(from_table, _adjusted(FIELD_BOOK=path)) < 1e-6
+
+
+def test_a_level_s_imported_table_adjusts_as_its_file_does(tmp_path):
+    """Alternating double readings, BFFB then FBBF, around a loop that closes within 1 mm."""
+    taken = [
+        "A",
+        "Rb",
+        "1.5",
+        "B",
+        "Rf",
+        "1.0",
+        "B",
+        "Rf",
+        "1.0002",
+        "A",
+        "Rb",
+        "1.5002",
+        "C",
+        "Rz",
+        "0.75",
+        "A",
+        "Rf",
+        "1.7",
+        "B",
+        "Rb",
+        "1.201",
+        "B",
+        "Rb",
+        "1.2012",
+        "A",
+        "Rf",
+        "1.7002",
+    ]
+    lines = [
+        m5_line("KD1", f"{name:>8}", (label, value, "m"), ("HD", "25.0", "m"))
+        for name, label, value in zip(taken[::3], taken[1::3], taken[2::3])
+    ]
+    path, log = saved_book(tmp_path, lines), Log()
+    case = {"INPUT": points("", [(0, 0, 100)], name=["A"]), "POINTS": "memory:"}
+    for given in (
+        {"FIELD_BOOK": path},
+        {"OBSERVATIONS": run("importfieldbook", INPUT=path)["OUTPUT"]},
+    ):
+        heights = by_name(run("adjustlevelling", log, **case, **given)["POINTS"], "z")
+        assert (*heights["B"], *heights["C"]) == pytest.approx((100.4995, 100.7501), abs=1e-6)
+    assert not log.warnings
