@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import PointError
 from ..numerics.arrays import Array
-from .model import Kind, Observation, observation_table, require_size
+from .model import Kind, Observation, observation_table, require_adjustable
 
 _SNAP = 0.1  # Of a drawn sight's length.
 
@@ -18,7 +18,7 @@ def planned_observations(sights: Array, kinds: Sequence[Kind], reciprocal: bool)
     if reciprocal:
         sights = np.vstack([sights, sights[:, ::-1]])
     sights = np.unique(sights, axis=0)
-    require_size(0, len(sights) * len(kinds))
+    require_adjustable(0, len(sights) * len(kinds))
     return observation_table(
         Observation(kind, start, end, np.nan, round=start)
         for start, end in sights.tolist()
@@ -34,7 +34,7 @@ def sights_within(xy: Array, reach: float) -> Array:
         pairs[:, 0] += first
         found.append(pairs[pairs[:, 0] != pairs[:, 1]])
         count += len(found[-1])
-        require_size(0, count)
+        require_adjustable(0, count)
     return np.vstack(found)
 
 

@@ -27,7 +27,7 @@ from .model import (
     Role,
     needs,
     observation_table,
-    require_size,
+    require_adjustable,
 )
 from .safe_xml import Element, read_xml
 
@@ -120,7 +120,7 @@ class _Reader:
         name = required(point, "id")
         index = self._points.setdefault(name, len(self._points))
         if index == len(self._xyz):
-            require_size(len(self._points), 0)
+            require_adjustable(len(self._points), 0)
             self._xyz.append([math.nan] * 3)
             self._roles.append([Role.UNUSED] * 3)
         xyz, roles = self._xyz[index], self._roles[index]
@@ -163,7 +163,7 @@ class _Reader:
                 found = self._components(element)
             self._rows += [row._replace(source=element.line) for row, _ in found]
             units += [unit for _, unit in found]
-            require_size(0, len(self._rows))
+            require_adjustable(0, len(self._rows))
         for matrix in matrices[-1:]:
             for rows, covariance in band_matrix(matrix, len(units), MAX_COVARIANCES - self._terms):
                 self._terms += covariance.size

@@ -27,7 +27,7 @@ class BookRows(NamedTuple):
     """``rows`` point into ``names``; their ``round`` is the set-up and their ``source`` the line.
 
     ``zeros`` gives the bearing of the circle's zero, in degrees, for the set-ups where the book
-    states it. The lists hold lines: with no measurement, that only repeat the sight before them,
+    states it. The lists hold lines: with no measurement, that only repeat an earlier sight,
     and with a height that was taken as 0.
     """
 
@@ -46,7 +46,7 @@ def book_rows(book: FieldBook, precision: Precision) -> BookRows:
     rounds: dict[tuple[int, str], int] = {}
     read = {(s.setup, s.station) for s in book.sights if not math.isnan(s.direction)}
     found = BookRows([], observation_table([]), {}, [], [], [], [])
-    rows, before = [], ""
+    rows, repeated = [], _repeated_lines(book)
     for sight in book.sights:
         key = sight.setup, sight.station
         setup = rounds.setdefault(key, len(rounds))
@@ -58,12 +58,9 @@ def book_rows(book: FieldBook, precision: Precision) -> BookRows:
         if not values:
             found.empty.append(sight.line)
             continue
-        # Taken twice, one measurement would seem to check itself. As text, NaN equals NaN.
-        record = str(sight[1:-1])
-        if record == before:
+        if sight.line in repeated:
             found.repeated.append(sight.line)
             continue
-        before = record
         start = index.setdefault(sight.station, len(index))
         end = index.setdefault(sight.target, len(index))
         heights = [sight.instrument_height, sight.target_height]
@@ -76,6 +73,20 @@ def book_rows(book: FieldBook, precision: Precision) -> BookRows:
             for kind, value, sigma in values
         ]
     return found._replace(names=list(index), rows=np.array(rows, dtype=found.rows.dtype))
+
+
+def _repeated_lines(book: FieldBook) -> set[int]:
+    """Copies of a set-up's only shot of a point. Taken twice, it would seem to check itself."""
+    shots = defaultdict(list)
+    for sight in book.sights:
+        shots[sight.setup, sight.station, sight.target].append(sight)
+    return {
+        sight.line
+        for first, *others in shots.values()
+        if others and first.slope_distance > 0
+        if all(str(other[1:-1]) == str(first[1:-1]) for other in others)  # NaN equals NaN as text.
+        for sight in others
+    }
 
 
 def _measurements(sight: TotalStationSight, precision: Precision) -> list[tuple[int, float, float]]:
@@ -135,12 +146,15 @@ def recorded_zeros(book: FieldBook, found: BookRows) -> dict[int, float]:
 
 
 def unoriented_setups(rows: Array, known: Array) -> list[int]:
-    """The first direction of each set-up that only the instrument's own orientation can place.
+    """One direction of each set-up that only the instrument's own orientation can place.
 
     Those stand on a ``known`` point and sight nothing that is known, occupied or seen from
-    elsewhere. So does the first set-up on a point that is the only known one in its part of the job.
+    elsewhere. The first set-up on the only known point of a part of the job is one
+    of them too.
     """
-    directions = np.flatnonzero(among(rows, Kind.DIRECTION))
+    directions = np.flatnonzero(among(rows, Kind.DIRECTION) & (rows["start"] != rows["end"]))
+    measured = np.isin(rows["source"][directions], rows["source"][among(rows, *LENGTHS)])
+    directions = directions[np.argsort(~measured, kind="stable")]
     start, end, setup = (rows[name][directions] for name in ("start", "end", "round"))
     tied = known.copy()
     tied[rows["start"]] = True

@@ -76,7 +76,7 @@ def _tell_gaps(run: Run, found: recorded.BookRows, book: FieldBook) -> None:
     if found.repeated:
         run.say(
             Message(
-                "Lines that only repeat the sight before them, which counts once: {lines}.",
+                "Lines that only repeat an earlier sight, which counts once: {lines}.",
                 lines=lines(found.repeated),
             )
         )
