@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import CrsError
+from ..datums import MAX_LAND_M
+from ..errors import CrsError, InputError
 from ..identification import rank_systems, rivals
 from ..messages import Message
 from ..numerics.arrays import Array
@@ -19,6 +20,8 @@ from .sample import Row, ambiguous
 # Two random digits are under 60 with probability 0.6; twelve such pairs, 1 time in 450.
 _BEYOND_CHANCE = 12
 _FAR = 10
+_LARGEST_CODE = 1e5
+_ANGLE_LIKE = re.compile(r"[NSEWO]? ?\d[\d.,]*(?: ?[NSEWO]|[°º˚].*)|[NS] ?\d[\d.,]*")
 _DECIMAL = re.compile(r"([-+]?\d+)[.,](\d+)")
 
 
@@ -42,13 +45,103 @@ def check_fit(axes: Axes, row: Row, options: Options) -> None:
         advice = Message("They would fit with X and Y swapped: give X_COLUMN and Y_COLUMN.")
     elif likely := likely_systems(first, second, z):
         advice = Message("They would be in France in: {likely}.", likely=likely)
-    raise CrsError(
+    raise _misfit(options.system.label, row, advice)
+
+
+def _misfit(crs: str, row: Row, advice: Message) -> CrsError:
+    return CrsError(
         "The coordinates do not fit {crs}; line {line} is “{text}”. {advice}",
-        crs=options.system.label,
+        crs=crs,
         line=row.line,
         text=row.text[:80],
         advice=advice,
     )
+
+
+def check_other_system(axes: Axes, found: list[Axes], row: Row) -> None:
+    """Refuse columns that fit the CRS by chance, while the plain reading is in another one."""
+    system = axes.notation.system
+    if system is None or system.geocentric or not axes.mostly(axes.fitting):
+        return
+    plain = [other for other in found if other.x < other.y and other.span == 1 and other.large]
+    if axes.notation.geographic:
+        if axes.fine or axes.mostly(axes.pair.marked):
+            return
+    elif axes.x > axes.y:
+        plain = [other for other in plain if other.start == axes.start]
+    else:  # A point's number of five digits, and X.
+        named = axes.whole_numbers(axes.x) and axes.mostly(np.abs(axes.pair.x) < _LARGEST_CODE)
+        plain = [other for other in plain if named and other.x == axes.y]
+    for other in plain:
+        x, y = map(axes.notation.numbers, other.texts)
+        if likely := likely_systems(x, y, other.following):
+            advice = Message(
+                "As they stand, they would be in France in: {likely}. Only other columns, or "
+                "another order, would fit: if that is meant, give X_COLUMN and Y_COLUMN.",
+                likely=likely,
+            )
+            raise _misfit(system.label, row, advice)
+
+
+def check_broken_angle(axes: Axes, row: Row) -> None:
+    """Refuse 95N 2E 35, where the impossible angle would pass for a name, and Z for an angle."""
+    if not axes.notation.geographic or axes.span > 1 or axes.mostly(axes.pair.marked):
+        return
+    for outside, inside in ((axes.start - 1, axes.start), (axes.end, axes.end - 1)):
+        if 0 <= outside < len(row.cells) and all(
+            _ANGLE_LIKE.fullmatch(row.cells[column]) for column in (outside, inside)
+        ):
+            raise InputError(
+                "Line {line} (“{text}”): “{cell}” is not a possible angle. Correct it or, if it "
+                "is a name, give the columns (X_COLUMN, Y_COLUMN).",
+                line=row.line,
+                text=row.text[:80],
+                cell=row.cells[outside],
+            )
+
+
+def after_codes(axes: Axes, row: Row) -> tuple[Axes, list[Message]]:
+    """With no CRS, pass over whole numbers between the name and the coordinates: point codes."""
+    doubt = Message(
+        "Column {n} holds whole numbers, and may be a code rather than X. Give the columns "
+        "(X_COLUMN, Y_COLUMN), or add a header.",
+        n=axes.x + 1,
+    )
+    small = axes.mostly(np.abs(axes.pair.x) < _LARGEST_CODE)
+    if not (axes.start and small and axes.whole_numbers(axes.x)):
+        return axes, []
+    further = Axes(axes.rows, axes.notation, axes.y, axes.y + 1)
+    if not axes.mostly(further.read):
+        return axes, []
+    has_z, rows = further.mostly(np.isfinite(further.following)), int(axes.read.sum())
+    # A program that gives Y its decimals gives them to X too.
+    shown = axes.decimals(further.x) | axes.decimals(further.y)
+    padded = len(shown) == 1 and min(shown) > 1 and not further.whole_numbers(further.y)
+    fractional = not axes.whole_numbers(axes.y)
+    if axes.mostly(np.abs(axes.following) > MAX_LAND_M) or (
+        padded and fractional and (has_z or rows > 2)
+    ):
+        return after_codes(further, row)
+    if has_z and not fractional:
+        beyond, doubts = after_codes(further, row)
+        return (beyond, doubts) if beyond is not further else (axes, [doubt])
+    if has_z:
+        raise ambiguous(row, doubt, (axes.x, axes.y))
+    return axes, [doubt] if fractional and rows > 2 else []
+
+
+def check_small_numbers(axes: Axes) -> list[Message]:
+    """Degrees fit a projection whose area reaches its origin, such as a UTM zone."""
+    notation = axes.notation
+    if notation.system is None or notation.geographic or not axes.fine:
+        return []
+    if not axes.mostly(np.maximum(*np.abs(axes.pair[:2])) <= 180):
+        return []
+    doubt = Message(
+        "The coordinates look like degrees, but are read as lengths in {crs}. Check the CRS.",
+        crs=notation.system.label,
+    )
+    return [doubt]
 
 
 def check_commas(axes: Axes, row: Row, options: Options) -> None:

@@ -60,6 +60,12 @@ _PART = r"(\d\d?(?:\.\d*)?)"
 _SIGNED = re.compile(rf"(?:({HEMISPHERE}) *)?([-+]?) *([\d.].*?) *(?:(?<![a-zé])({HEMISPHERE}))?")
 _LETTERS = re.compile(r"(\d) *d *(\d+) *m(?:in|n)?(?: *([\d.]+)(?: *s)?)?")
 _WITH_UNIT = re.compile(rf"{_VALUE} *(°|d|{UNIT})")
+# Aeronautical charts and NMEA: DDMM or DDMMSS for a latitude, one more D for a longitude.
+_PACKED = {
+    axis: re.compile(rf"(\d{{{digits}}})(?:(\d\d(?:\.\d*)?)|(\d\d)(\d\d(?:\.\d*)?))")
+    for axis, digits in (("lat", 2), ("lon", 3))
+}
+_LIMITS = {"lat": 90 + 1e-11, "lon": 360, "": math.inf}  # 100 grads must pass.
 _LATE_DECIMALS = re.compile(r'(?<=\d)" *\.?(\d+)$')  # 24"5 is 24.5".
 _SEXAGESIMAL = re.compile(rf"(\d+)(?: *[°d:] *| +){_PART}(?: *'|(?: *[':] *| +){_PART} *\"?)?")
 _USUAL_DMS = re.compile(
@@ -73,6 +79,8 @@ def parse_angle(text: str, form: AngleFormat | int = AngleFormat.DEGREES) -> flo
     """Degrees, or NaN if the text is no angle. ``form`` is for numbers with no unit mark.
 
     South and west (W, or O for *ouest*) are negative. A bare decimal number is not ``DMS``.
+    With a hemisphere, 485011.2N and 0022013E are packed degrees, minutes and seconds, and a
+    latitude beyond the pole is no angle.
 
     >>> parse_angle("2°30' O"), parse_angle("50,0 gr"), parse_angle("-0.30", AngleFormat.DD_MMSS)
     (-2.5, 45.0, -0.5)
@@ -96,10 +104,14 @@ def read_angle(text: str, form: AngleFormat = AngleFormat.DEGREES) -> Angle:
     if sum(map(bool, (before, sign.strip("+"), after))) > 1:
         return _NO_ANGLE
     letter = (before or after)[:1]
-    degrees = _unsigned(body, form, bool(letter))
-    if math.isnan(degrees):
-        return _NO_ANGLE
     axis = "" if not letter else "lat" if letter in "ns" else "lon"
+    if axis and (packed := _PACKED[axis].fullmatch(body)):
+        whole, minutes_alone, minutes, seconds = packed.groups("0")
+        degrees = _sexagesimal(float(whole), float(minutes_alone) + float(minutes), float(seconds))
+    else:
+        degrees = _unsigned(body, form, bool(letter))
+    if not degrees <= _LIMITS[axis]:
+        return _NO_ANGLE
     return Angle(-degrees if sign == "-" or letter in ("s", "w", "o") else degrees, True, axis)
 
 
@@ -119,8 +131,11 @@ def read_angles(texts: Sequence[str], form: AngleFormat) -> tuple[Array, Array, 
     axis = np.where(
         np.isin(signs, list("NS")), "lat", np.where(np.isin(signs, list("EWO")), "lon", "")
     )
+    size = whole + minutes / 60 + seconds / 3600
     valid = np.isin(signs, ["", *"-NSEWO"])
-    return np.where(valid, sign * (whole + minutes / 60 + seconds / 3600), np.nan), valid, axis
+    for name, limit in _LIMITS.items():
+        valid &= (axis != name) | (size <= limit)
+    return np.where(valid, sign * size, np.nan), valid, axis
 
 
 def _unsigned(body: str, form: AngleFormat, has_hemisphere: bool) -> float:

@@ -21,6 +21,8 @@ MAX_SPAN = 4  # Degrees, minutes, seconds and hemisphere, each in its own cell.
 _SEARCHED_COLUMNS = 24
 _LONGEST_NAME = 1e5
 _INTEGER = re.compile(r"\d+")
+_DECIMALS = re.compile(r"[-+]?[\d ]*[.,](\d+)")
+_FINE = 5  # Decimals of a degree: a metre.
 
 
 def texts(rows: Rows, column: int, span: int = 1) -> list[str]:
@@ -50,6 +52,27 @@ class Axes:
     def fitting(self) -> Array:
         """Whether each row, read this way, fits the CRS."""
         return self.notation.fits(self.pair.x, self.pair.y, self.following)
+
+    @property
+    def taken(self) -> Sequence[int]:
+        """The columns that the two coordinates take."""
+        return range(self.start, self.end) if self.span > 1 else (self.x, self.y)
+
+    @cached_property
+    def large(self) -> bool:
+        """Whether both numbers are, in most rows, too large to be heights or angles."""
+        x, y = (np.abs(self.notation.numbers(column)) for column in self.texts)
+        return self.mostly(np.minimum(x, y) > MAX_LAND_M)
+
+    @property
+    def fine(self) -> bool:
+        """Whether both columns have the decimals that angles need to place a point."""
+        decimals = (max(self.decimals(column), default=0) for column in (self.x, self.y))
+        return self.span == 1 and min(decimals) >= _FINE
+
+    def decimals(self, column: int) -> set[int]:
+        """The numbers of decimals that a column shows, without 0."""
+        return {len(m[1]) for m in map(_DECIMALS.fullmatch, self.cells(column)) if m}
 
     @property
     def lettered(self) -> bool:
@@ -101,9 +124,14 @@ def likeliest(found: list[Axes]) -> list[Axes]:
     def prefer(test: Callable[[Axes], bool]) -> None:
         found[:] = [axes for axes in found if test(axes)] or found
 
+    notation = found[0].notation
+    if notation.system and not notation.geographic:
+        # Before the fit, or a height or a name would stand in for the coordinate that does not fit.
+        prefer(lambda axes: axes.large)
     prefer(lambda axes: axes.mostly(axes.fitting))
-    if found[0].notation.system and not found[0].notation.geographic:
-        prefer(lambda axes: axes.mostly(np.minimum(*np.abs(axes.pair[:2])) > MAX_LAND_M))
+    if notation.geographic and (ends := [axes.end for axes in found if axes.fine]):
+        # The counts and deviations that follow a position are no angles.
+        prefer(lambda axes: axes.start < min(ends) or axes.fine or axes.lettered)
     prefer(lambda axes: axes.lettered)
     longest = max(axes.span for axes in found)
     prefer(lambda axes: axes.span == longest)

@@ -11,10 +11,12 @@ from ..datums import WGS84
 from ..errors import CrsError, InputError
 from ..frames import CoordinateSystem
 from ..messages import Message
-from .ambiguities import check_commas, check_dd_mmss, check_fit, cloud_of
+from . import ambiguities
 from .cells import Separator
 from .columns import Axes, Rows, likeliest, neighbours, texts
+from .fixed_width import Ruler, ruler_of
 from .headers import Header
+from .height_column import HeightColumn, doubts_without_title, given_height, titled_height
 from .layout import Layout, Options
 from .notation import Notation, decimal_mark_of, shows_thousands
 from .sample import Lines, Row, Sample, ambiguous, separators
@@ -83,7 +85,12 @@ class _Detection:
         form = options.angle_format
         if form is None and self.notation.geographic:
             form = self.header.angle_format(axes.x)
-        z = self._z(axes)
+        ruler = self._ruler(axes)
+        if ruler is not None:
+            self.rows = [ruler.split(row.text) for row in sample.rows]
+            axes = Axes(self.rows, self.notation, axes.x, axes.y, axes.span)
+        z, heights, doubts = self._z(axes)
+        self.doubts += doubts
         cells = [cell for c in (axes.x, axes.y, z) if c is not None for cell in axes.cells(c)]
         default = "." if sample.separator is Separator.COMMA else ""
         mark = options.decimal_mark or decimal_mark_of(cells, default)
@@ -92,11 +99,13 @@ class _Detection:
         axes = Axes(self.rows, notation, axes.x, axes.y, axes.span)
         if z is not None:
             axes.following = notation.numbers(texts(self.rows, z))
-        check_fit(axes, self._example(axes), options)
+        ambiguities.check_fit(axes, self._example(axes), options)
+        self.doubts += ambiguities.check_small_numbers(axes)
         if form is None and notation.geographic:
-            self.doubts += check_dd_mmss(axes, self._example(axes))
+            self.doubts += ambiguities.check_dd_mmss(axes, self._example(axes))
         start = sample.start(axes)
         titles = self._titles(axes, start)
+        unchecked = options.system is None and sample.separator.is_blank
         return Layout(
             separator=sample.separator,
             notation=replace(notation, decimal_mark=mark, imposed=imposed),
@@ -110,9 +119,17 @@ class _Detection:
             first_line=sample.rows[start].line,
             marked=axes.mostly(axes.pair.marked),
             lettered=axes.mostly(axes.pair.lettered),
-            cloud=cloud_of(axes) if options.system is None and sample.separator.is_blank else None,
+            cloud=ambiguities.cloud_of(axes) if unchecked else None,
             doubts=tuple(self.doubts),
+            ruler=ruler,
+            heights=heights,
         )
+
+    def _ruler(self, axes: Axes) -> Ruler | None:
+        sample = self.sample
+        good = axes.fitting if axes.fitting.any() else axes.read
+        lines = [row.text for row, ok in zip(sample.rows, good) if ok]
+        return ruler_of(lines, sample.separator, axes.end, sample.header_text)
 
     def _example(self, axes: Axes) -> Row:
         return self.sample.rows[int(np.argmax(axes.read))]
@@ -124,8 +141,8 @@ class _Detection:
         if best and self.sample.separator is Separator.COMMA:
             row = self._example(best[0])
             if len(row.cells) > len(self.header.titles):
-                check_commas(best[0], row, options)
-        if best and self.sample.separator.is_blank:
+                ambiguities.check_commas(best[0], row, options)
+        if best and self.sample.separator.is_blank and not options.titles:
             self._align_header(best[0])
         x, y = self._column(options.x), self._column(options.y)
         if (x is None) != (y is None) or (x is not None and x == y):
@@ -133,7 +150,7 @@ class _Detection:
         named = self.header.pairs() if x is None or y is None else [(x, y)]
         spans = {(axes.start, axes.end - axes.span): axes.span for axes in best}
         titled = [
-            Axes(self.rows, self.notation, x, y, spans.get((min(x, y), max(x, y)), 1))
+            Axes(self.rows, self.notation, x, y, options.span or spans.get((min(x, y), max(x, y)), 1))
             for x, y in named
         ]
         titled = [axes for axes in titled if axes.read.any()]
@@ -149,7 +166,7 @@ class _Detection:
                 line=row.line,
                 text=row.text[:80],
             )
-        return self._untitled(best)
+        return self._untitled(best, found)
 
     def _align_header(self, axes: Axes) -> None:
         """Between spaces, a title may be several words, and an angle several cells."""
@@ -180,8 +197,10 @@ class _Detection:
             )
         return axes
 
-    def _untitled(self, best: list[Axes]) -> Axes:
+    def _untitled(self, best: list[Axes], found: list[Axes]) -> Axes:
         axes, row = best[0], self._example(best[0])
+        ambiguities.check_other_system(axes, found, row)
+        ambiguities.check_broken_angle(axes, row)
         if len(best) > 1 and axes.fitting.any():
             cause = Message(
                 "Nothing tells whether the latitude or the longitude comes first. Give their "
@@ -200,6 +219,9 @@ class _Detection:
                     "the points outside France or the CRS's area."
                 )
             )
+        if self.notation.system is None:
+            axes, doubts = ambiguities.after_codes(axes, row)
+            self.doubts += doubts
         return axes
 
     def _column(self, given: str) -> int | None:
@@ -220,27 +242,27 @@ class _Detection:
             count=max(map(len, self.rows)),
         )
 
-    def _z(self, axes: Axes) -> int | None:
-        taken = range(axes.start, axes.end) if axes.span > 1 else (axes.x, axes.y)
-        titled = [column for column in self.header.heights() if column not in taken]
-        z = None
+    def _z(self, axes: Axes) -> HeightColumn:
         if self.options.z:
-            z = self._column(self.options.z)
-        elif titled:
-            z = axes.end if axes.end in titled else titled[0]
-            z = z if any(axes.cells(z)) else None
-        elif not self.header.pairs() and axes.end != self._column(self.options.name):
-            filled = np.array([bool(text) for text in texts(self.rows, axes.end)]) & axes.read
-            z = (
-                axes.end
-                if 2 * np.isfinite(axes.following[filled]).sum() >= max(filled.sum(), 1)
-                else None
-            )
-        if z in taken:
+            z = given_height(self.header, axes, self._column(self.options.z))
+        else:
+            z = titled_height(self.header, axes)
+            if z.column is None and self._follows(axes):
+                z = HeightColumn(axes.end, None, tuple(doubts_without_title(axes, axes.end)))
+        if z.column in axes.taken:
             raise InputError("Z cannot be in the same column as X or Y.")
-        if z is None and self.notation.geocentric:
+        if z.column is None and self.notation.geocentric:
             raise InputError("Geocentric coordinates need a third column. Give it (Z_COLUMN).")
         return z
+
+    def _follows(self, axes: Axes) -> bool:
+        """Whether Z is simply the next column, since no title says what the columns are."""
+        header = self.header
+        if header.pairs() or header.heights() or header.is_no_height(axes.end):
+            return False
+        filled = np.array([bool(text) for text in texts(self.rows, axes.end)]) & axes.read
+        numbers = np.isfinite(axes.following[filled]).sum()
+        return axes.end != self._column(self.options.name) and 2 * numbers >= max(filled.sum(), 1)
 
     def _name(self, axes: Axes, z: int | None) -> int | None:
         if self.options.name:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from enum import Enum, auto
 
 from .angle_text import AngleFormat
 from .folding import folded
@@ -14,8 +15,17 @@ _AXES = (
     (f"(?:coord)?x{_SYSTEM}|abscisses?", f"(?:coord)?y{_SYSTEM}|ordonnees?"),
     ("e|est|east|eastings?", "n|nord|north|northings?"),
 )
-# The likeliest first.
-_HEIGHTS = (f"(?:coord)?z{_SYSTEM}", "alti?|altitudes?|elev?|elevation|cote|he?|hauteur|height")
+_Z = f"(?:coord)?z{_SYSTEM}"
+_HEIGHT = "h|ht|haut|hauteurs?|heights?|hgt"
+_ELEVATION = "alti?|altitudes?|elev?|elevations?|cote"
+_ELLIPSOIDAL = "[hz]?ell(?:i|ips?|ipso[a-z]*)?|ellh|ellipsoidheight|hae|he"
+_ABOVE_SEA = "[hz]?(?:ngf|ortho[a-z]*)|a?msl|normale?"
+_GEOID = "geoide?|geoidal|ondulation|undulation|separation"
+_EQUIPMENT = (
+    "cannes?|perche|jalon|mire|voyant|cible|reflecteur|prisme|antenne|ant|instr?|instrument"
+    "|appareil|tourillons?|station|trepied|pole|rod|staff|target|reflector|prism|antenna|tripod"
+)
+_LINKS = "d[eu]?|la?|en|of|in|the|points?|pt|gps|gnss|wgs|rgf|grs|etrs|itrf|v|b"
 _NAMES = (
     "nom|name|matricule|mat",
     "points?|pts?|numero|num|no|number|station|borne|repere|sommet",
@@ -33,6 +43,19 @@ _FORMATS = (
 _UNITS = "m|metres?|meters?|" + "|".join(pattern for pattern, _ in _FORMATS)
 
 
+class HeightTitle(Enum):
+    """What the title of a column of heights says that they are."""
+
+    ELLIPSOIDAL = auto()
+    ALTITUDE = auto()
+    #: Z, an elevation or a *cote*: the point's, of either kind.
+    Z = auto()
+    #: A bare “height”.
+    HEIGHT = auto()
+    #: A height with other words, such as that of a tree.
+    OF_SOMETHING = auto()
+
+
 def _words(title: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:200]).replace("°", "o")
     return re.findall(r"[^\W\d_]+", folded(spaced))
@@ -40,6 +63,41 @@ def _words(title: str) -> list[str]:
 
 def _has(pattern: str, words: list[str]) -> bool:
     return any(re.fullmatch(pattern, word) for word in words)
+
+
+def _height_title(words: list[str]) -> HeightTitle | None:
+    height, level = _has(_HEIGHT, words), _has(f"{_Z}|{_ELEVATION}", words)
+    above_geoid = _has(_GEOID, words) and (level or _has("above|dessus|sur", words))
+    if _has(_NO_COORDINATE, words) or (_has(_GEOID, words) and not above_geoid):
+        return None
+    if _has(_ELLIPSOIDAL, words):
+        return HeightTitle.ELLIPSOIDAL
+    if _has("alti?|altitudes?|[hz]?ngf|a?msl|[hz]ortho[a-z]*", words):
+        return HeightTitle.ALTITUDE
+    if (height or level) and (above_geoid or _has(f"{_ABOVE_SEA}|z?ign|egm", words)):
+        return HeightTitle.ALTITUDE
+    if level:
+        return HeightTitle.Z
+    if not height or _has(_EQUIPMENT, words):
+        return None
+    bare = all(re.fullmatch(f"{_HEIGHT}|{_LINKS}|{_UNITS}", word) for word in words)
+    return HeightTitle.HEIGHT if bare else HeightTitle.OF_SOMETHING
+
+
+def regrouped(titles: Sequence[str]) -> list[str]:
+    """Titles that spaces have cut, with “hauteur canne” or “ellipsoidal height” made one again."""
+    nouns = f"{_HEIGHT}|{_ELEVATION}|{_Z}"
+    qualifiers = f"{_EQUIPMENT}|{_ELLIPSOIDAL}|{_ABOVE_SEA}|{_GEOID}|ign"
+    joined: list[str] = []
+    for title in titles:
+        last, words = _words(joined[-1]) if joined else [], _words(title)
+        follows = _has(nouns, last) and _has(f"{qualifiers}|d[eu]?", words[:1])
+        precedes = len(last) == 1 and _has(qualifiers, last) and _has("heights?", words)
+        if follows or precedes:
+            joined[-1] += f" {title}"
+        else:
+            joined.append(title)
+    return joined
 
 
 class Header:
@@ -68,13 +126,27 @@ class Header:
                     ys.remove(found[-1][1])
         return sorted(found, key=min)
 
-    def heights(self) -> list[int]:
-        """The columns whose titles name a height."""
-        return self._columns(*_HEIGHTS)
+    def heights(self) -> dict[int, HeightTitle]:
+        """The columns whose titles name a height that may be the point's."""
+        axes = {column for pair in self.pairs() for column in pair}
+        titles = {i: _height_title(words) for i, words in enumerate(self._words) if i not in axes}
+        symbols = [re.sub(r"[\s_]*[(\[]?m[)\]]?$", "", title) for title in self.titles]
+        if "h" in symbols and "H" in symbols:  # Geodesists tell them apart by their case.
+            titles[symbols.index("h")] = HeightTitle.ELLIPSOIDAL
+            titles[symbols.index("H")] = HeightTitle.ALTITUDE
+        return {column: title for column, title in titles.items() if title}
+
+    def is_no_height(self, column: int) -> bool:
+        """Whether a title names something else than the point's height: a pole's, or an error."""
+        words = self._words[column] if column < len(self._words) else []
+        named = _has(f"{_EQUIPMENT}|{_GEOID}|{_NO_COORDINATE}|h[ipv]|code", words)
+        return named and _height_title(words) is None
 
     def names(self) -> list[int]:
         """The columns whose titles name a point, and no coordinate."""
         axes = {column for pair in self.pairs() for column in pair}
+        axes |= {i for i, words in enumerate(self._words) if _has(f"{_HEIGHT}|{_Z}", words)}
+        axes |= set(self.heights())
         return [column for column in self._columns(*_NAMES) if column not in axes]
 
     def angle_format(self, column: int) -> AngleFormat | None:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..datums import VerticalFrame
 from ..errors import InputError
 from ..frames import CoordinateSystem
 from ..messages import Message
 from .angle_text import AngleFormat
 from .cells import Separator
+from .fixed_width import Ruler
 from .notation import Notation
 
 COMMENT_MARKS = ("#", "//", "*", "!", "%")
@@ -23,7 +25,11 @@ class AmbiguityError(InputError):
 @dataclass(frozen=True)
 class Options:
     """What is None or empty is detected. A column is its title, its number from 1, or "0" for
-    none. ``skip`` lines are passed over before anything else is looked at."""
+    none. ``skip`` lines are passed over before anything else is looked at.
+
+    ``no_data`` are the heights that stand for none. ``titles`` replace those of the file, and
+    ``span`` is then the number of cells that each of x and y takes.
+    """
 
     system: CoordinateSystem | None = None
     separator: Separator | None = None
@@ -37,6 +43,9 @@ class Options:
     z: str = ""
     comment_marks: tuple[str, ...] = COMMENT_MARKS
     check_area: bool = True
+    no_data: tuple[float, ...] | None = None
+    titles: tuple[str, ...] = ()
+    span: int | None = None
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,7 @@ class Layout:
     ``titles`` has one item a column, empty if there is no ``header_line``. The points start at
     ``first_line``. ``doubts`` are the guesses that the user should check. ``cloud`` is the
     centre and radius of the first points, where nothing else shows that columns have slipped.
+    ``ruler`` places the columns if they are lined up. ``heights`` is what Z is, by its title.
     """
 
     separator: Separator
@@ -62,6 +72,8 @@ class Layout:
     lettered: bool
     cloud: tuple[complex, float] | None
     doubts: tuple[Message, ...]
+    ruler: Ruler | None = None
+    heights: VerticalFrame | None = None
 
     @property
     def others(self) -> list[int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -15,9 +16,10 @@ from .ambiguities import slipped_rows
 from .cells import records
 from .columns import texts
 from .detection import detect
+from .height_column import is_no_data
 from .layout import Options
 from .notation import TWO_WAY
-from .sample import Row, is_comment, is_empty
+from .sample import Lines, Row, is_comment, is_empty
 
 SAMPLE_LINES = 500
 BLOCK_LINES = 2000
@@ -46,17 +48,23 @@ class PointBlock(NamedTuple):
     bad: list[BadLine]
 
 
+def first_lines(lines: Iterable[str], skip: int = 0) -> Lines:
+    """The numbered lines from which a layout is detected."""
+    numbered = islice(enumerate(lines, 1), skip, None)
+    return list(islice((pair for pair in numbered if not is_empty(pair[1])), SAMPLE_LINES))
+
+
 class PointList:
     """``lines`` is read twice: its start for the ``layout``, then all of it by ``blocks``.
 
     ``commented`` are the first lines that start with a comment mark, yet hold a good point.
+    ``no_data`` counts, by their text, the heights read so far that stand for none.
     """
 
     def __init__(self, lines: Iterable[str], options: Options) -> None:
         self._lines, self._options = lines, options
-        numbered = islice(enumerate(lines, 1), options.skip, None)
-        filled = (pair for pair in numbered if not is_empty(pair[1]))
-        self.layout = detect(list(islice(filled, SAMPLE_LINES)), options)
+        self.layout = detect(first_lines(lines, options.skip), options)
+        self.no_data: Counter[str] = Counter()
         self.commented: list[int] = []
 
     def blocks(self) -> Iterator[PointBlock]:
@@ -64,7 +72,7 @@ class PointList:
         layout, options = self.layout, self._options
         numbered = islice(enumerate(self._lines, 1), options.skip, None)
         source = records(numbered, layout.separator)
-        split, header = layout.separator.split, None
+        split, header = (layout.ruler or layout.separator).split, None
         while chunk := list(islice(source, BLOCK_LINES)):
             rows, comments = [], []
             for number, text in chunk:
@@ -77,10 +85,10 @@ class PointList:
                 elif number >= layout.first_line:
                     rows.append(Row(number, text, split(text)))
             if comments and len(self.commented) < 10:
-                self.commented = (self.commented + self._read(comments).lines)[:10]
-            yield self._read(rows)
+                self.commented = (self.commented + self._read(comments, Counter()).lines)[:10]
+            yield self._read(rows, self.no_data)
 
-    def _read(self, rows: list[Row]) -> PointBlock:
+    def _read(self, rows: list[Row], no_data: Counter[str]) -> PointBlock:
         if not rows:
             return PointBlock([], [], np.empty(0), np.empty(0), np.empty(0), [], [])
         layout, cells = self.layout, [row.cells for row in rows]
@@ -91,6 +99,10 @@ class PointList:
             kept = [index for index in range(len(rows)) if index not in faults]
             rows, cells = [rows[i] for i in kept], [cells[i] for i in kept]
             x, y, z = x[kept], y[kept], z[kept]
+        if layout.z is not None and not layout.notation.geocentric:
+            missing = is_no_data(z, self._options.no_data)
+            no_data.update(cells[index][layout.z] for index in np.flatnonzero(missing).tolist())
+            z[missing] = np.nan
         names = [""] * len(rows) if layout.name is None else texts(cells, layout.name)
         others = [texts(cells, column) for column in layout.others]
         return PointBlock([row.line for row in rows], names, x, y, z, others, bad)
@@ -128,6 +140,8 @@ class PointList:
             faults.setdefault(index, _unreadable(text, notation.geographic))
         for index in np.flatnonzero(pair.clashing).tolist():
             faults.setdefault(index, Message("Both hemisphere letters are of the same axis."))
+        for index in np.flatnonzero((x == y) & (x < 0) & is_no_data(x)).tolist():
+            faults.setdefault(index, Message("A coordinate is missing."))
         for index in slipped_rows(cells, x, y, layout):
             faults[index] = Message(
                 "Its columns seem to have slipped. Check its name, and put quotes around it if it "

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..messages import Message
 from .cells import Separator, records
 from .columns import Axes, neighbours
-from .headers import Header
+from .headers import Header, regrouped
 from .layout import AmbiguityError, Options
 from .notation import Notation
 
@@ -113,13 +113,16 @@ class Sample:
             if not is_empty(text)
         ]
         self.rows = [row for row in self._all if not is_comment(row.text, options)]
-        self.header = Header()
+        self.header, self.header_text = Header(), ""
         self.header_line: int | None = None
         numeric = [row for row in self.rows if _is_numeric(row.cells, notation)]
         widths = Counter(map(_width, numeric))
         if max(widths, default=0) > MAX_COLUMNS:
             raise InputError("The list has more than {limit} columns.", limit=MAX_COLUMNS)
-        if options.header and self.rows:
+        self._widest = max(widths, default=0)
+        if options.titles:
+            self.header, self.header_line = Header(options.titles), options.skip or None
+        elif options.header and self.rows:
             self._take(self.rows[0], self._titles(self.rows[0]))
         elif options.header is None and numeric:
             usual = widths.most_common(1)[0][0]
@@ -154,10 +157,13 @@ class Sample:
             text = text.removeprefix(mark)
         if self.separator.is_blank:  # A unit in brackets belongs to the title before it.
             text = re.sub(r"(?<=\S) (?=[(\[])", "\u00a0", text)
-        return [title.replace("\u00a0", " ") for title in self.separator.split(text)][:MAX_COLUMNS]
+        titles = [title.replace("\u00a0", " ") for title in self.separator.split(text)]
+        if self.separator.is_blank and self._widest < len(titles) <= MAX_COLUMNS:
+            titles = regrouped(titles)
+        return titles[:MAX_COLUMNS]
 
     def _take(self, row: Row, titles: list[str]) -> None:
-        self.header, self.header_line = Header(titles), row.line
+        self.header, self.header_line, self.header_text = Header(titles), row.line, row.text
         self.rows = [other for other in self.rows if other.line > row.line]
 
     def start(self, axes: Axes) -> int:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..frames import CoordinateSystem
+from ..messages import Message
 from .angle_text import AngleFormat
 from .detection import ANYWHERE, holds_angles
 from .layout import AmbiguityError, Options
@@ -40,6 +41,13 @@ def parse_point(
     >>> parse_point("007 ; 48°30'N ; 2°15'O ; 35,2")
     TypedPoint(x=-2.25, y=48.5, z=35.2, name='007', angular=True)
     """
+    return read_point(text, system, form)[0]
+
+
+def read_point(
+    text: str, system: CoordinateSystem | None = None, form: AngleFormat | None = None
+) -> tuple[TypedPoint, list[Message]]:
+    """``parse_point``, with what it has assumed that the user should know."""
     line = " ".join(text.strip().splitlines())
     if line[:1] + line[-1:] in ("()", "[]"):
         line = line[1:-1]
@@ -65,7 +73,13 @@ def parse_point(
     angular = points.layout.marked or (geographic and form is not None)
     unit = options.system.unit if angular and options.system else 1.0
     x, y, z = float(block.x[0]) * unit, float(block.y[0]) * unit, float(block.z[0])
-    return TypedPoint(x, y, None if math.isnan(z) else z, block.names[0], angular)
+    doubts = [
+        Message("Z = {value} stands for no height, and is left out.", value=value)
+        for value in points.no_data
+    ]
+    if points.layout.x > points.layout.y and not points.layout.notation.geographic:
+        doubts.append(Message("The northing is taken to come first, so that the point fits."))
+    return TypedPoint(x, y, None if math.isnan(z) else z, block.names[0], angular), doubts
 
 
 def _in_usual_order(line: str, options: Options) -> PointList:
