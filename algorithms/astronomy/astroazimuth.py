@@ -13,8 +13,6 @@ from ...core.astronomy.azimuth import plumb_line
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.angle_fields import angles
-from ..bridge.layer import Layer
 from ..bridge.outputs.fields import angle_field
 from ..bridge.run import Run
 from ..bridge.translation import tr
@@ -22,6 +20,7 @@ from .support import conditions, sight_table
 from .support.bearing import grid_bearing
 from .support.bodies import declare_body
 from .support.reports import azimuth_report
+from .support.sight_columns import SightTable
 from .support.station import chosen_station, declare_station
 
 
@@ -73,13 +72,15 @@ class AstroAzimuth(Algorithm):
             "READING_FIELD",
             tr("Field of the horizontal reading on the body"),
             tr("At the time of the row."),
+            optional=True,
         )
         yield parameters.field(
             "MARK_FIELD",
             tr("Field of the horizontal reading on the mark"),
             tr("In the same face, and with the circle in the same place."),
+            optional=True,
         )
-        yield from sight_table.declare_pointing(zenith_is_optional=True)
+        yield from sight_table.declare_pointing()
         yield parameters.angle_unit()
         yield from conditions.declare_weather()
         yield from conditions.declare_orientation()
@@ -112,8 +113,11 @@ class AstroAzimuth(Algorithm):
         yield QgsProcessingOutputNumber("BEARING", tr("Bearing"))
 
     def compute(self, run: Run) -> None:
-        layer, unit, method = Layer(run), run.angle_unit(), AzimuthMethod(run.choice("METHOD"))
-        batch, timed = sight_table.rows_of(layer), method == AzimuthMethod.HOUR_ANGLE
+        unit, method = run.angle_unit(), AzimuthMethod(run.choice("METHOD"))
+        timed, readings = method == AzimuthMethod.HOUR_ANGLE, ("READING_FIELD", "MARK_FIELD")
+        vertical_reading = () if timed else ("ZENITH_FIELD",)
+        layer = SightTable(run, *readings[::-1], *vertical_reading, needs_weather=not timed)
+        batch = sight_table.rows_of(layer)
         station, deflection = chosen_station(layer, batch), (run.number("XI"), run.number("ETA"))
         vertical = plumb_line(station.lon, station.lat, *deflection)
         run.say(
@@ -131,9 +135,7 @@ class AstroAzimuth(Algorithm):
             sights = sight_table.read_sights(
                 layer, batch, needs_weather=not timed, needs_dut1=timed and run.choice("BODY") != 1
             )
-            on_body, on_mark = (
-                angles(batch, layer.field(name), unit) for name in ("READING_FIELD", "MARK_FIELD")
-            )
+            on_body, on_mark = (layer.readings(batch, name) for name in readings)
             result = mark_azimuth(sights, on_body, on_mark, *vertical, method)
         run.check_cancelled()
         geodetic = float(laplace_azimuth(result.azimuth, station.lat, *deflection))

@@ -14,7 +14,6 @@ from ...core.io.wkb import encode_points
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
@@ -22,6 +21,7 @@ from ..bridge.translation import render, tr
 from .support import conditions, sight_table
 from .support.bodies import declare_body
 from .support.reports import position_report
+from .support.sight_columns import SightTable
 from .support.station import chosen_station, declare_station
 
 _METHODS = (
@@ -77,7 +77,7 @@ class AstroPosition(Algorithm):
             [render(method) for method in _METHODS],
         )
         yield from conditions.declare_time_fields()
-        yield from sight_table.declare_pointing(zenith_is_optional=False)
+        yield from sight_table.declare_pointing()
         yield parameters.angle_unit()
         yield from conditions.declare_weather()
         yield from conditions.declare_orientation()
@@ -94,7 +94,8 @@ class AstroPosition(Algorithm):
         yield QgsProcessingOutputNumber("LATITUDE", tr("Astronomic latitude (°)"))
 
     def compute(self, run: Run) -> None:
-        layer, method = Layer(run), PositionMethod(run.choice("METHOD"))
+        layer = SightTable(run, "ZENITH_FIELD", needs_weather=True)
+        method = PositionMethod(run.choice("METHOD"))
         batch = sight_table.rows_of(layer)
         station = chosen_station(layer, batch)
         run.say(Message("Method: {method}.", method=_METHODS[method]))

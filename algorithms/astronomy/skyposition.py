@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.astronomy import sky_position
-from ...core.astronomy.orientation import centuries
+from ...core.astronomy.orientation import LAST_YEAR, centuries
 from ...core.atmosphere.refraction import require_above_horizon
 from ...core.errors import InputError, PointError
 from ...core.messages import Message
@@ -55,7 +55,7 @@ class SkyPosition(Algorithm):
         yield parameters.layer(
             "INPUT", tr("Input layer"), tr("Points. Other features count as their centroid.")
         )
-        yield from conditions.declare_time_fields(optional=True)
+        yield from conditions.declare_time_fields()
         yield declare_time(
             "TIME", tr("Time, if there is no field"), tr("The same for every feature."), True
         )
@@ -112,7 +112,7 @@ class SkyPosition(Algorithm):
 
 
 def _times(layer: Layer) -> Callable[[Batch], Array]:
-    time = time_parameter(layer.run, "TIME")
+    time = time_parameter(layer.run, "TIME", last_year=LAST_YEAR)
     if (time is None) != bool(layer.field("TIME_FIELD")):
         raise InputError("Give either a time field (TIME_FIELD) or one time for all (TIME).")
     if time is None:

@@ -41,7 +41,9 @@ def declare_time(name: str, label: str, help_text: str, optional: bool = False) 
     return parameters.text(name, label, f"{help_text} {forms}", optional=optional)
 
 
-def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime64 | None:
+def time_parameter(
+    run: Run, name: str, date_alone: bool = False, last_year: int = LAST_YEAR
+) -> np.datetime64 | None:
     """In UTC; None if it is unset. With ``date_alone``, a bare date is its 0 h."""
     value = run.raw(name)
     if value is None:
@@ -54,7 +56,7 @@ def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime
                 year=str(written.clock)[:4],
                 first=str(FIRST_YEAR),
             )
-        return _in_utc(run, [written], LAST_YEAR)[0]
+        return _in_utc(run, [written], last_year)[0]
     except (InputError, PointError) as error:
         raise InputError("{name}: {cause}", name=name, cause=error.message) from error
 

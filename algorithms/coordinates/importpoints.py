@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,19 +12,18 @@ from ...core.errors import InputError
 from ...core.heights.marks import read_side_file
 from ...core.io.wkb import encode_points
 from ...core.messages import Message
-from ...core.text import TextFile
 from ...core.text.ambiguities import likely_systems
 from ...core.text.layout import Layout
-from ...core.text.point_list import BadLine, PointBlock, PointList
+from ...core.text.point_list import BadLine, PointBlock
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.systems.crs import states_heights
-from ..bridge.systems.local import system_or_none
 from ..bridge.translation import render, tr
-from .support.list_parameters import chosen_options, declare_layout
+from .support.list_parameters import declare_layout
+from .support.list_source import ListSource
 
 _TYPES = QgsWkbTypes.Type
 
@@ -40,7 +38,10 @@ class ImportPoints(Algorithm):
         return tr("import,csv,txt,xyz,text,list,points,coordinates,dms,grads,circé,survey")
 
     def paragraphs(self) -> Iterable[str]:
-        yield tr("Reads a text file of coordinates as it was saved, and says what it found in it.")
+        yield tr(
+            "Reads a text file or a workbook of coordinates as it was saved, and says what it "
+            "found in it. It knows RTKLIB's solutions and OpenDroneMap's control files."
+        )
         yield tr(
             "The encoding, separator, decimal mark, titles, header and columns are detected, and "
             "each can be given instead. Names and other columns stay text: 007 keeps its zeros."
@@ -49,6 +50,10 @@ class ImportPoints(Algorithm):
             "Coordinates are in the unit of the CRS, and are not reprojected. Angles may also be "
             "in degrees, grads, D°M′S″ or Circé's DD.MMSS, counted from the CRS's meridian. S, W "
             "and O are negative. For geocentric X, Y, Z, choose a CRS such as EPSG:4964."
+        )
+        yield tr(
+            "Z is chosen by its title: the altitude or the ellipsoidal height, as the CRS calls "
+            "for, and never the height of a pole. A height such as −9999 stands for none."
         )
         yield tr(
             "A file that can be read in two ways is refused, with the line and the cause. A bad "
@@ -60,13 +65,15 @@ class ImportPoints(Algorithm):
         )
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.file("INPUT", tr("List of points"), tr("A text file, one point a line."))
+        yield parameters.file(
+            "INPUT", tr("List of points"), tr("A text file or a workbook, one point a line.")
+        )
         yield parameters.crs(
             "CRS",
             tr("CRS of the coordinates"),
             tr(
                 "It also helps to find the columns and to catch mistakes. Leave it empty for a "
-                "local or unknown system."
+                "local or unknown system, or if the file states its own."
             ),
             optional=True,
         )
@@ -91,10 +98,8 @@ class ImportPoints(Algorithm):
 
     def compute(self, run: Run) -> None:
         none = QgsCoordinateReferenceSystem()
-        crs = run.crs("CRS") or none
-        system = system_or_none(crs)
-        file = TextFile(run.read("File", "INPUT"), run.text("ENCODING").strip())
-        points = PointList(file, chosen_options(run, system))
+        source = ListSource(run)
+        crs, file, points = source.crs, source.file, source.points
         layout = points.layout
         run.say(*layout.describe())
         run.warn(*layout.doubts)
@@ -102,14 +107,13 @@ class ImportPoints(Algorithm):
         output = Sink(run, "OUTPUT", kind, crs, _fields(layout))
         rejected = Sink(run, "REJECTED", _TYPES.NoGeometry, none, _rejected_fields())
         if layout.z is not None and not states_heights(crs):
-            output.mark(
-                read_side_file(Path(run.read("File", "INPUT"))).get(layout.titles[layout.z] or "?")
-            )
+            marks = read_side_file(source.path)
+            output.mark(marks.get(layout.titles[layout.z] or "?") or layout.heights)
         count = bad = flat = 0
         for block in points.blocks():
             _reject(rejected, block.bad)
             if block.lines:
-                if system is None and not count:
+                if source.system is None and not count:
                     _suggest(run, block)
                 axes = (block.x, block.y) if layout.z is None else (block.x, block.y, block.z)
                 columns = [[text or None for text in c] for c in (block.names, *block.others)]
@@ -121,6 +125,14 @@ class ImportPoints(Algorithm):
         run.results["REJECTED_COUNT"] = bad
         if bad:
             run.warn(Message("Rejected lines: {count}. See their field “reason”.", count=bad))
+        if points.no_data:
+            run.warn(
+                Message(
+                    "These heights are taken to stand for none: {values}. If one is a true "
+                    "height, list those that stand for none (NO_DATA).",
+                    values=tuple(points.no_data)[:10],
+                )
+            )
         if flat:
             run.warn(Message("Points with no height, whose Z is NaN: {count}.", count=flat))
         if points.commented:

@@ -7,17 +7,22 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber
 
-from ...core.errors import InputError
+from ...core.angles import DEGREES_PER_ARC_SECOND
 from ...core.gravity import astronomic_levelling
 from ...core.messages import Message
+from ...core.text.titles import Quantity
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.translation import tr
 from .support import stations
+
+_MEANINGS = {
+    "XI_FIELD": "xi|ksi deviation|deflection+nord|north|xi",
+    "ETA_FIELD": "eta deviation|deflection+est|east|eta",
+}
 
 
 class AstroLevelling(Algorithm):
@@ -92,14 +97,16 @@ class AstroLevelling(Algorithm):
         yield QgsProcessingOutputNumber("MISCLOSURE", tr("Misclosure (m)"))
 
     def compute(self, run: Run) -> None:
-        layer, start, end = Layer(run), run.number("START"), run.optional_number("END")
-        given = [layer.field("XI_FIELD"), layer.field("ETA_FIELD")]
-        if not all(given):
-            raise InputError("Name the fields of both deflections (XI_FIELD, ETA_FIELD).")
+        layer, start, end = stations.Stations(run), run.number("START"), run.optional_number("END")
+        given = [layer.require(meaning, name) for name, meaning in _MEANINGS.items()]
+        layer.find("", "ORDER_FIELD")
+        layer.tell(Message("Stations"))
         line, undo = stations.along_line(layer)
         with line.naming_feature():
             lon, lat = stations.positions(layer)(line)
-            xi, eta = map(line.numbers, given)
+            xi, eta = (
+                layer.measures(line, f, Quantity.ANGLE, DEGREES_PER_ARC_SECOND) for f in given
+            )
             if end is None and stations.is_loop(lon, lat):
                 end = start
             profile = astronomic_levelling(lon, lat, xi, eta, start, end, run.number("SIGMA"))

@@ -18,6 +18,7 @@ from ...core.gravity.altitudes import (
 from ...core.gravity.anomalies import excess_gravity
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
+from ...core.text.titles import Quantity
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
@@ -136,7 +137,7 @@ class Geopotential(Algorithm):
         yield parameters.rejected()
 
     def compute(self, run: Run) -> None:
-        layer, index = Layer(run), run.choice("KIND")
+        index = run.choice("KIND")
         names = _kind_names()
         fields = [
             Field("geopot", names[3]),
@@ -153,13 +154,13 @@ class Geopotential(Algorithm):
             )
         )
         if index == len(_KINDS):
-            _level(layer, fields)
+            _level(stations.Stations(run), fields)
         elif index > len(_KINDS):
             run.say(Message("The values are taken as: {kind}.", kind=fields[-1].alias))
-            _convert(layer, fields, None, 1.0)
+            _convert(Layer(run), fields, None, 1.0)
         else:
             run.say(Message("The values are taken as: {kind}.", kind=names[index]))
-            _convert(layer, fields, *_KINDS[index])
+            _convert(Layer(run), fields, *_KINDS[index])
 
 
 def _columns(levels: Altitudes, gravity: Array | None) -> list[Array]:
@@ -197,19 +198,22 @@ def _convert(layer: Layer, fields: list[Field], kind: AltitudeKind | None, unit:
     stream(layer, add_kinds, fields)
 
 
-def _level(layer: Layer, fields: list[Field]) -> None:
+def _level(layer: stations.Stations, fields: list[Field]) -> None:
     run = layer.run
-    field, gravity = layer.field("VALUE_FIELD"), layer.field("GRAVITY_FIELD")
+    field = layer.find("denivelee|denivele|dh|dn|dz height|levelled+difference", "VALUE_FIELD")
+    gravity = layer.find("g|pesanteur|gravite|gravity g|pesanteur|gravity+mgal", "GRAVITY_FIELD")
     start, (kind, unit) = run.optional_number("START"), _KINDS[run.choice("START_KIND")]
     if start is None or not (field and gravity):
         raise InputError(
             "A levelled line needs its differences (VALUE_FIELD), gravity (GRAVITY_FIELD) and the "
             "level of its first benchmark (START)."
         )
+    layer.find("", "ORDER_FIELD")
+    layer.tell(Message("Benchmarks"))
     line, undo = stations.along_line(layer)
     with line.naming_feature():
         lon, lat = stations.positions(layer)(line)
-        rises, measured = _rises(line, field), line.numbers(gravity)
+        rises, measured = _rises(layer, line, field), line.numbers(gravity)
         levels = levelled_altitudes(kind, start * unit, rises, lat, measured)
     run.say(
         Message(
@@ -235,7 +239,7 @@ def _level(layer: Layer, fields: list[Field]) -> None:
     Rejects(layer).report()  # None can be set aside: it would break the line.
 
 
-def _rises(line: Batch, field: str) -> Array:
+def _rises(layer: stations.Stations, line: Batch, field: str) -> Array:
     first = line.only(np.arange(1))
     if str(first.values(field)[0] or "").strip() and first.numbers(field)[0]:
         raise PointError(
@@ -244,4 +248,4 @@ def _rises(line: Batch, field: str) -> Array:
         )
     rest = np.arange(1, len(line))
     with line.errors_by_feature(rest):
-        return np.append(0.0, line.only(rest).numbers(field))
+        return np.append(0.0, layer.measures(line.only(rest), field, Quantity.LENGTH))

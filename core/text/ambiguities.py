@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..datums import MAX_LAND_M
-from ..errors import CrsError, InputError
+from ..errors import CrsError
 from ..identification import rank_systems, rivals
 from ..messages import Message
 from ..numerics.arrays import Array
 from .angle_text import AngleFormat
 from .columns import Axes, Rows
-from .layout import Layout, Options
+from .layout import AmbiguityError, Layout, Options
 from .sample import Row, ambiguous
 
 # Two random digits are under 60 with probability 0.6; twelve such pairs, 1 time in 450.
@@ -91,7 +91,7 @@ def check_broken_angle(axes: Axes, row: Row) -> None:
         if 0 <= outside < len(row.cells) and all(
             _ANGLE_LIKE.fullmatch(row.cells[column]) for column in (outside, inside)
         ):
-            raise InputError(
+            raise AmbiguityError(
                 "Line {line} (“{text}”): “{cell}” is not a possible angle. Correct it or, if it "
                 "is a name, give the columns (X_COLUMN, Y_COLUMN).",
                 line=row.line,

@@ -108,6 +108,7 @@ def read_angle(text: str, form: AngleFormat = AngleFormat.DEGREES) -> Angle:
     if axis and (packed := _PACKED[axis].fullmatch(body)):
         whole, minutes_alone, minutes, seconds = packed.groups("0")
         degrees = _sexagesimal(float(whole), float(minutes_alone) + float(minutes), float(seconds))
+        degrees = degrees if degrees <= 180 else math.nan  # 22013E has lost its zeros.
     else:
         degrees = _unsigned(body, form, bool(letter))
     if not degrees <= _LIMITS[axis]:

@@ -132,6 +132,8 @@ def likeliest(found: list[Axes]) -> list[Axes]:
     if notation.geographic and (ends := [axes.end for axes in found if axes.fine]):
         # The counts and deviations that follow a position are no angles.
         prefer(lambda axes: axes.start < min(ends) or axes.fine or axes.lettered)
+        # Nor is a time of day, beside an angle in decimal degrees.
+        prefer(lambda axes: len({":" in axes.cells(c)[0] for c in (axes.x, axes.y)}) == 1)
     prefer(lambda axes: axes.lettered)
     longest = max(axes.span for axes in found)
     prefer(lambda axes: axes.span == longest)

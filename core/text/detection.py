@@ -150,7 +150,9 @@ class _Detection:
         named = self.header.pairs() if x is None or y is None else [(x, y)]
         spans = {(axes.start, axes.end - axes.span): axes.span for axes in best}
         titled = [
-            Axes(self.rows, self.notation, x, y, options.span or spans.get((min(x, y), max(x, y)), 1))
+            Axes(
+                self.rows, self.notation, x, y, options.span or spans.get((min(x, y), max(x, y)), 1)
+            )
             for x, y in named
         ]
         titled = [axes for axes in titled if axes.read.any()]

@@ -91,7 +91,8 @@ def regrouped(titles: Sequence[str]) -> list[str]:
     joined: list[str] = []
     for title in titles:
         last, words = _words(joined[-1]) if joined else [], _words(title)
-        follows = _has(nouns, last) and _has(f"{qualifiers}|d[eu]?", words[:1])
+        is_open = _has(nouns, last) and not _has(qualifiers, last)
+        follows = is_open and _has(f"(?!ha?e$)(?:{qualifiers}|d[eu]?)", words[:1])
         precedes = len(last) == 1 and _has(qualifiers, last) and _has("heights?", words)
         if follows or precedes:
             joined[-1] += f" {title}"

@@ -84,6 +84,8 @@ def test_a_pasted_point_is_read_as_it_comes(crs, text, panel):
     [
         ("EPSG:2154", "<b>hello</b>", "is not a point"),
         ("EPSG:2154", "600000 2200000", "Lambert II étendu"),
+        ("EPSG:2154", "1 1574200.000 7154300.000 102.410", "CC48"),
+        ("EPSG:4326", "95N 2E 35", "not a possible angle"),
         ("EPSG:27572", "0 gr 52 gr", "Paris or from Greenwich"),
     ],
 )
@@ -93,6 +95,16 @@ def test_bad_input_gets_a_message_in_place_and_no_stale_value(crs, text, cause, 
     assert cause in panel.message.text()
     assert (cells(panel.table), panel.marker.isVisible()) == ([], False)
     assert QApplication.activeModalWidget() is None
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [("700000 6600000 -9999", "stands for no height"), ("6600000 700000", "northing")],
+)
+def test_what_is_assumed_of_a_typed_point_is_said(text, said, panel, ign_grids):
+    _paste(panel, text)
+    assert values(panel.table, "Lambert-93") == pytest.approx((700000, 6600000), abs=0.001)
+    assert said in panel.message.text()
 
 
 def test_a_missing_geoid_costs_only_the_altitude(panel):

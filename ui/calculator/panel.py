@@ -22,7 +22,9 @@ from ...algorithms.bridge.systems.qgis_operation import crs_from
 from ...algorithms.bridge.translation import render, tr
 from ...core.errors import CrsError, MeridienneError
 from ...core.frames import NTF, CoordinateSystem
-from ...core.text import AngleFormat, format_angle, parse_point
+from ...core.messages import Message
+from ...core.text import AngleFormat, format_angle
+from ...core.text.typed_point import TypedPoint, read_point
 from ..map_picking import HIGHLIGHT, PickTool, remove_from_map
 from ..point_operations import transformation_at
 from ..widgets import Note, ValueTable, remembered_choice
@@ -126,7 +128,9 @@ class Calculator(QWidget):
         self.message.say("")
         if self.entry.text().strip():
             try:
-                self._show(*self._typed())
+                system, form = self._system(), _FORMS[self.bare_angles.currentIndex()]
+                point, doubts = read_point(self.entry.text(), system, form)
+                self._show(*self._placed(point, system), doubts)
             except MeridienneError as error:
                 self.message.say(render(error.message), alert=True)
 
@@ -135,9 +139,9 @@ class Calculator(QWidget):
             raise CrsError("Choose the CRS of the point.")
         return system_of(self.crs.crs())
 
-    def _typed(self) -> tuple[CoordinateSystem, float, float, float | None]:
-        system = self._system()
-        point = parse_point(self.entry.text(), system, _FORMS[self.bare_angles.currentIndex()])
+    def _placed(
+        self, point: TypedPoint, system: CoordinateSystem
+    ) -> tuple[CoordinateSystem, float, float, float | None]:
         if not point.angular:
             return system, point.x, point.y, point.z
         if system.projection or system.geocentric:
@@ -149,12 +153,15 @@ class Calculator(QWidget):
             system = CoordinateSystem.geographic(system.frame)
         return system, point.x / system.unit, point.y / system.unit, point.z
 
-    def _show(self, system: CoordinateSystem, x: float, y: float, z: float | None) -> None:
+    def _show(
+        self, system: CoordinateSystem, x: float, y: float, z: float | None, doubts: list[Message]
+    ) -> None:
         summary = summarise(system, x, y, z, z_is_altitude=self.z_kind.currentIndex() == 1)
         self.table.show_rows(list(rows_of(summary, preferred_angle_unit())))
         read_as = tr("Read as {crs}.", crs=system.label)
         self.method.setPlainText("\n".join(dict.fromkeys([read_as, *map(render, summary.methods)])))
-        self.message.say("\n".join(dict.fromkeys(map(render, summary.problems))), alert=True)
+        problems = map(render, [*doubts, *summary.problems])
+        self.message.say("\n".join(dict.fromkeys(problems)), alert=True)
         self._mark(summary)
 
     def _map_system(self) -> CoordinateSystem:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -13,11 +14,15 @@ from ....core.astronomy.bodies import Body, parse_right_ascension
 from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
-from ...bridge import parameters
+from ....core.text.numbers import parse_number
+from ...bridge import parameters, tables
 from ...bridge.angle_fields import angles
 from ...bridge.batch import Batch
 from ...bridge.layer import Layer
 from ...bridge.translation import tr
+from .sight_columns import title_unit
+
+_IN_HOURS = re.compile(r"[\W_](?:h|heures?|hours?)\W*$", re.IGNORECASE)
 
 
 def declare_body() -> Iterator[Any]:
@@ -83,7 +88,7 @@ def chosen_body(layer: Layer) -> Callable[[Batch], Body]:
         )
     return lambda batch: Star(
         _right_ascensions(batch, ra),
-        angles(batch, dec, AngleUnit.DEGREES),
+        (tables.degrees if title_unit(dec) else angles)(batch, dec, AngleUnit.DEGREES, False),
         *(batch.numbers(field) if field else 0.0 for field in others),
     )
 
@@ -91,6 +96,8 @@ def chosen_body(layer: Layer) -> Callable[[Batch], Body]:
 def _right_ascensions(batch: Batch, field: str) -> Array:
     texts = ["NULL" if value is None else str(value) for value in batch.values(field)]
     degrees = np.array([parse_right_ascension(text) for text in texts])
+    unit, bare = title_unit(field), np.isfinite(list(map(parse_number, texts)))
+    degrees[bare] *= 15 if _IN_HOURS.search(field) else unit.size if unit else 1
     if np.isnan(degrees).any():
         raise PointError(
             "The field “{field}” holds “{value}”, which is not a right ascension. Write degrees, "

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import copy
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from ....core.astronomy import EarthOrientation, Weather
+from ....core.astronomy import EarthOrientation, TimeZone, Weather
 from ....core.atmosphere.weather import require_weather
 from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
+from ....core.text.folding import folded
 from ...bridge import parameters
 from ...bridge.batch import Batch
 from ...bridge.layer import Layer
@@ -19,8 +22,18 @@ from ...bridge.run import Run
 from ...bridge.times import declare_time_zone, field_times
 from ...bridge.translation import tr
 
+_ZONES = {TimeZone.UTC: {"utc", "tu", "ut", "gmt"}, TimeZone.FRANCE: {"legale", "legal"}}
+#: For each unit that a title may state, what is added to a value and then what multiplies it, to
+#: get hectopascals or degrees Celsius.
+_PRESSURES = {"mmhg": (0, 1013.25 / 760), "inhg": (0, 33.86389), "kpa": (0, 10), "pa": (0, 0.01)}
+_TEMPERATURES = {"f": (-32, 5 / 9), "k": (-273.15, 1)}
 
-def declare_time_fields(optional: bool = False) -> Iterator[Any]:
+
+def _words(title: str) -> list[str]:
+    return re.findall("[a-z]+", folded(title).replace("mm hg", "mmhg"))
+
+
+def declare_time_fields() -> Iterator[Any]:
     yield parameters.field(
         "TIME_FIELD",
         tr("Time field"),
@@ -28,7 +41,7 @@ def declare_time_fields(optional: bool = False) -> Iterator[Any]:
             "A date and time, or text such as 2026-04-03 14:05:33.2 or, day first, 03/04/2026 "
             "14:05:33,2. From 1972 to 2060."
         ),
-        optional=optional,
+        optional=True,
     )
     yield parameters.field(
         "DATE_FIELD",
@@ -43,7 +56,21 @@ def chosen_times(layer: Layer) -> Callable[[Batch], Array]:
     field, date_field = layer.field("TIME_FIELD"), layer.field("DATE_FIELD")
     if not field:
         raise InputError("Choose the field that holds the times (TIME_FIELD).")
-    return lambda batch: field_times(layer.run, batch, field, date_field)
+    run, words = layer.run, set(_words(field))
+    stated = [zone for zone, names in _ZONES.items() if names & words]
+    if len(stated) == 1 and stated[0] != run.choice("TIME_ZONE"):
+        run.say(Message("The title “{field}” states the time zone, and prevails.", field=field))
+        run = copy.copy(run)
+        run.parameters = {**run.parameters, "TIME_ZONE": int(stated[0])}
+    if not stated and words & {"gps", "gpst"}:
+        run.warn(
+            Message(
+                "“{field}” is not read as GPS time, which has been 18 s ahead of UTC since 2017. "
+                "If it is, correct it: 18 s turn the sky by 270″.",
+                field=field,
+            )
+        )
+    return lambda batch: field_times(run, batch, field, date_field)
 
 
 def declare_orientation() -> Iterator[Any]:
@@ -135,4 +162,15 @@ def chosen_weather(layer: Layer) -> Callable[[Batch], Weather]:
                 "5 °C change the refraction by 1″."
             )
         )
-    return lambda batch: Weather(*(batch.numbers(f) if f else v for f, v in zip(fields, values)))
+    units = _PRESSURES, _TEMPERATURES
+    readers = [_reader(run, *column) for column in zip(fields, values, units)]
+    return lambda batch: Weather(*(read(batch) for read in readers))
+
+
+def _reader(run: Run, field: str, value: Any, units: dict[str, Any]) -> Callable[[Batch], Any]:
+    """A field in the usual unit, or else ``value``."""
+    stated = next((word for word in _words(field)[1:] if word in units), "")
+    if stated:
+        run.say(Message("“{field}” is converted from the unit in its title.", field=field))
+    offset, size = units.get(stated, (0, 1))
+    return lambda batch: (batch.numbers(field) + offset) * size if field else value

@@ -13,7 +13,6 @@ from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ...bridge import parameters
-from ...bridge.angle_fields import angles
 from ...bridge.batch import Batch
 from ...bridge.compat import is_null
 from ...bridge.layer import Layer
@@ -22,6 +21,7 @@ from ...bridge.outputs.sink import Sink
 from ...bridge.translation import tr
 from .bodies import chosen_body
 from .conditions import chosen_orientation, chosen_times, chosen_weather
+from .sight_columns import SightTable
 
 MAX_SIGHTS = 1000
 
@@ -31,18 +31,19 @@ def declare_sights() -> Any:
         "INPUT",
         tr("Sights"),
         tr(
-            "A table or a point layer with one row for each pointing on the body, from one station."
+            "A table, a workbook or a point layer with one row for each pointing on the body, "
+            "from one station. Its columns are found by their titles, unless you pick them."
         ),
         parameters.TABLE,
     )
 
 
-def declare_pointing(zenith_is_optional: bool) -> Iterator[Any]:
+def declare_pointing() -> Iterator[Any]:
     yield parameters.field(
         "ZENITH_FIELD",
         tr("Field of the vertical reading on the body"),
         tr("The zenith distance as read, with no correction. Over half a turn, it is face right."),
-        optional=zenith_is_optional,
+        optional=True,
     )
     yield parameters.choice(
         "LIMB",
@@ -77,7 +78,7 @@ def declare_pointing(zenith_is_optional: bool) -> Iterator[Any]:
     )
 
 
-def rows_of(layer: Layer) -> Batch:
+def rows_of(layer: SightTable) -> Batch:
     """Every sight. The empty rows that spreadsheets leave are none."""
     batch = layer.whole(MAX_SIGHTS)
     filled = [
@@ -89,10 +90,14 @@ def rows_of(layer: Layer) -> Batch:
         raise InputError("There is no sight. Give one row for each pointing on the body.")
     if not all(filled):
         layer.run.say(Message("Empty rows left out: {count}.", count=filled.count(False)))
-    return batch.only(np.flatnonzero(filled))
+    batch = batch.only(np.flatnonzero(filled))
+    layer.tell_columns(batch)
+    return batch
 
 
-def read_sights(layer: Layer, batch: Batch, *, needs_weather: bool, needs_dut1: bool) -> Sights:
+def read_sights(
+    layer: SightTable, batch: Batch, *, needs_weather: bool, needs_dut1: bool
+) -> Sights:
     """Call it within ``batch.naming``."""
     run = layer.run
     zenith, face, limb = map(layer.field, ("ZENITH_FIELD", "FACE_FIELD", "LIMB_FIELD"))
@@ -101,7 +106,7 @@ def read_sights(layer: Layer, batch: Batch, *, needs_weather: bool, needs_dut1: 
     sights = Sights(
         chosen_body(layer)(batch),
         chosen_times(layer)(batch),
-        angles(batch, zenith, run.angle_unit()) if zenith else None,
+        layer.readings(batch, "ZENITH_FIELD") if zenith else None,
         _coded(batch, face, parse_face, faces) if face else None,
         _coded(batch, limb, parse_limb, limbs) if limb else run.choice("LIMB"),
         chosen_weather(layer)(batch) if needs_weather else Weather(),

@@ -1,9 +1,9 @@
-"""Reading the points that are known in two systems, from two layers or from one and its fields."""
+"""Reading the points that are known in two systems, from two layers or tables, or from one."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,31 +12,43 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ....core.errors import InputError, PointError
 from ....core.fitting.checking import CommonPoints
 from ....core.fitting.spaces import Spaces
+from ....core.frames import CoordinateSystem
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
-from ...bridge import parameters
+from ....core.text.coordinate_columns import CoordinateColumns
+from ....core.text.numbers import parse_number
+from ....core.text.titles import read_title
+from ...bridge import parameters, tables
 from ...bridge.batch import Batch
-from ...bridge.layer import Layer
 from ...bridge.run import Run
 from ...bridge.systems.local import system_or_none
+from ...bridge.tables import Table
 from ...bridge.translation import tr
+from . import point_columns
+from .point_columns import has_geometry
 
 MAX_FEATURES = 200_000
 
 _NAMES_SHOWN = 10
+_NAME = "name nom matricule point pt point+commun|common numero no num id station repere borne"
+_SIGMA = "sigma sd std stdev emq ecart+type standard+deviation precision"
 
 
 def declare_common_points() -> Iterator[Any]:
     yield parameters.layer(
         "INPUT",
         tr("Points in the source system"),
-        tr("With no CRS, they are in a local system."),
+        tr(
+            "A layer, or a table whose columns are found by their titles. With no CRS, they are "
+            "in a local system."
+        ),
         parameters.POINTS,
+        parameters.TABLE,
     )
     yield parameters.field(
         "NAME_FIELD",
         tr("Field of names"),
-        tr("Points with the same name are paired. By default, the field “name”."),
+        tr("Points with the same name are paired. By default, a field such as “name” or “nom”."),
         optional=True,
     )
     yield parameters.layer(
@@ -44,6 +56,7 @@ def declare_common_points() -> Iterator[Any]:
         tr("Points in the target system"),
         tr("Leave it empty if the target coordinates are fields of the first layer."),
         parameters.POINTS,
+        parameters.TABLE,
         optional=True,
     )
     yield parameters.field(
@@ -80,52 +93,66 @@ def _rarer() -> Iterator[Any]:
         tr("The CRS that the target coordinates are really in."),
         optional=True,
     )
+    in_table = tr("For a table whose titles do not tell, in the unit of its CRS.")
+    for axis in "XYZ":
+        label = tr("Field of the source {axis}", axis=axis)
+        yield parameters.field(f"SOURCE_{axis}_FIELD", label, in_table, optional=True)
+    for axis in "XYZ":
+        label = tr("Field of {axis} in the target table", axis=axis)
+        yield parameters.field(f"TARGET_{axis}_FIELD", label, in_table, "TARGET", optional=True)
 
 
 class Pairing:
     """``batch`` holds the first layer's features that have a match, in the order of ``points``."""
 
     def __init__(self, run: Run, spatial: bool) -> None:
-        self._run, layer = run, Layer(run)
+        self._run, layer = run, Table(run)
         self.source_crs = layer.stated_crs
-        whole = layer.whole(MAX_FEATURES)  # QGIS reads a selection in any order.
-        self.batch = whole.only(np.argsort([feature.id() for feature in whole.features]))
-        run.check_cancelled()
-        name_field = layer.field("NAME_FIELD") or _field_like(layer, "name")
-        columns = [layer.field(f"{axis}_FIELD") for axis in "XYZ"]
-        by_layer = run.raw("TARGET") is not None
-        if any(columns) if by_layer else not all(columns[:2]):
+        other = None if run.raw("TARGET") is None else Table(run, "TARGET", "TARGET_CRS")
+        crs = run.crs("TARGET_CRS") if other is None else other.stated_crs
+        self.target_crs = QgsCoordinateReferenceSystem() if crs is None else crs
+        systems = self._systems = system_or_none(self.source_crs), system_or_none(self.target_crs)
+        if other and any(layer.field(f"{axis}_FIELD") for axis in "XYZ"):
             raise InputError(
                 "Give the target coordinates either as a layer (TARGET) or as fields (X_FIELD, "
                 "Y_FIELD)."
             )
-        if by_layer:
-            names, target = self._matched(name_field)
-        else:
-            names, target = self._from_fields(name_field, columns)
-        sigma_field = layer.field("SIGMA_FIELD")
+        # Beside picked fields, a layer's points have always gone by “name”, or else by their ids.
+        by_id = has_geometry(layer) and layer.field("X_FIELD") and "name" not in _lowered(layer)
+        name_field = layer.find("" if by_id else _NAME, "NAME_FIELD", text=True)
+        sigma_field = layer.find("" if has_geometry(layer) else _SIGMA, "SIGMA_FIELD")
         self.weighted = bool(sigma_field)
-        source = _coordinates(self.batch)
+        self.batch = _rows_in_order(layer)
+        if other:
+            names, source, target = self._matched(layer, name_field, other)
+        else:
+            names, source, target = self._from_fields(layer, name_field)
         with self.batch.naming_feature():
-            sigma = self.batch.numbers(sigma_field) if sigma_field else np.ones(len(names))
-        systems = system_or_none(self.source_crs), system_or_none(self.target_crs)
+            tables.require_filled(self.batch, *filter(None, [sigma_field]))
+            sigma = tables.numbers(self.batch, sigma_field) if sigma_field else np.ones(len(names))
+        _tell(layer, Message("Common points"), self.batch)
         self.spaces = Spaces.between(*systems, spatial, run.flag("CHECK_AREA"))
         if spatial:
             layer.require_metres()
-            if by_layer:
-                self._target_layer.require_metres()
+            if other:
+                other.require_metres()
             self._settle_heights(source, target)
         self.points = CommonPoints(names, source, target, sigma, self._used(names))
 
-    def _matched(self, name_field: str) -> tuple[list[str], Array]:
-        layer = self._target_layer = Layer(self._run, "TARGET", "TARGET_CRS")
-        self.target_crs = layer.stated_crs
-        other_field = layer.field("TARGET_NAME_FIELD") or _field_like(layer, name_field, "name")
+    def _matched(
+        self, layer: Table, name_field: str, other: Table
+    ) -> tuple[list[str], Array, Array]:
+        same = _lowered(other).get(name_field.lower(), "")
+        spelling = "".join(read_title(same).words)
+        other_field = other.find(f"{spelling} {_NAME}", "TARGET_NAME_FIELD", text=True) or same
         if not (name_field and other_field):
             raise InputError("Say which fields name the points (NAME_FIELD, TARGET_NAME_FIELD).")
-        other = layer.whole(MAX_FEATURES)
-        self._run.check_cancelled()
-        ours, theirs = _rows(self.batch, name_field), _rows(other, other_field)
+        known = _rows_in_order(other)
+        ours, theirs = _rows(self.batch, name_field), _rows(known, other_field)
+        if _is_numeric(known, other_field):
+            theirs = _spelt_like(theirs, ours)
+        elif _is_numeric(self.batch, name_field):
+            ours = _spelt_like(ours, theirs)
         names = [name for name in ours if name and name in theirs]
         if not names:
             raise InputError(
@@ -155,18 +182,24 @@ class Pairing:
                 )
             )
         self.batch = self.batch.only(np.array([ours[name][0] for name in names]))
-        return names, _coordinates(other.only(np.array([theirs[name][0] for name in names])))
+        known = known.only(np.array([theirs[name][0] for name in names]))
+        source = _positions(layer, self.batch, "SOURCE_", self._systems[0])
+        target = _positions(other, known, "TARGET_", self._systems[1])
+        _tell(other, Message("Target points"), known)
+        return names, source, target
 
-    def _from_fields(self, name_field: str, columns: list[str]) -> tuple[list[str], Array]:
-        crs, batch = self._run.crs("TARGET_CRS"), self.batch
-        self.target_crs = QgsCoordinateReferenceSystem() if crs is None else crs
+    def _from_fields(self, layer: Table, name_field: str) -> tuple[list[str], Array, Array]:
+        batch, (source_system, target_system) = self.batch, self._systems
         if not len(batch):
             raise InputError("The layer has no common point.")
-        given = batch.values(name_field) if name_field else [None] * len(batch)
-        names = [_name(name) or str(feature.id()) for name, feature in zip(given, batch.features)]
-        with batch.naming_feature():
-            axes = [batch.numbers(c) if c else np.full(len(batch), np.nan) for c in columns]
-        return names, np.column_stack(axes)
+        ours, theirs = point_columns.picked(layer, "SOURCE_"), point_columns.picked(layer, "")
+        if not (ours or theirs or has_geometry(layer)):
+            found = point_columns.titled(layer, batch, "SOURCE_", "")
+            ours, theirs = point_columns.in_order(layer, batch, found, self._systems)
+        source = _positions(layer, batch, "SOURCE_", source_system, ours)
+        target = _positions(layer, batch, "", target_system, theirs)
+        given = tables.texts(batch, name_field)
+        return [name or str(f.id()) for name, f in zip(given, batch.features)], source, target
 
     def _used(self, names: list[str]) -> Array:
         excluded = {name.strip() for name in re.split("[,;]", self._run.text("EXCLUDE"))} - {""}
@@ -194,22 +227,68 @@ class Pairing:
             run.warn(*spaces.cautions())
 
 
-def _field_like(layer: Layer, *names: str) -> str:
-    found = (layer.fields.lookupField(name) for name in names if name)
-    return next((layer.fields.at(index).name() for index in found if index >= 0), "")
+def _lowered(table: Table) -> dict[str, str]:
+    return {name.lower(): name for name in table.fields.names()}
 
 
-def _name(value: Any) -> str:
-    """12, 12.0 and "12" are one name."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return "" if value is None else str(value).strip()
+def _rows_in_order(table: Table) -> Batch:
+    whole = table.whole(MAX_FEATURES)  # QGIS reads a selection in any order.
+    table.run.check_cancelled()
+    batch = whole.only(np.argsort([feature.id() for feature in whole.features]))
+    if has_geometry(table) or not len(batch) or not len(table.fields):
+        return batch
+    return tables.without_blank_rows(batch, *table.fields.names())
+
+
+def _positions(
+    table: Table,
+    batch: Batch,
+    prefix: str,
+    system: CoordinateSystem | None,
+    columns: CoordinateColumns | None = None,
+) -> Array:
+    """From the picked columns, the geometry or the titles. The prefix of the fields that hold the
+    target in the first layer is empty."""
+    columns = columns or point_columns.picked(table, prefix)
+    if columns is None and prefix and has_geometry(table):
+        return _coordinates(batch)
+    columns = columns or point_columns.titled(table, batch, prefix)[0]
+    columns = columns._replace(z=table.field(f"{prefix}Z_FIELD") or columns.z)
+    return point_columns.coordinates(table, batch, columns, system)
+
+
+def _tell(table: Table, role: Message, batch: Batch) -> None:
+    """A layer has attributes of its own: only one that looks like a weight is worth a warning."""
+    table.tell(role, None if has_geometry(table) else batch)
+    sigma = table.columns.best(_SIGMA) if has_geometry(table) else ""
+    if sigma and not table.run.wants("SIGMA_FIELD") and tables.holds_numbers(batch, sigma):
+        table.run.warn(
+            Message(
+                "{role}: “{field}” was not read, and the points weigh the same. Weights come "
+                "from “Field of standard deviations (m)”, in the first layer.",
+                role=role,
+                field=sigma,
+            )
+        )
+
+
+def _is_numeric(batch: Batch, field: str) -> bool:
+    return any(isinstance(value, (int, float)) for value in batch.values(field))
+
+
+def _spelt_like(numbers: dict[str, list[int]], texts: Iterable[str]) -> dict[str, list[int]]:
+    """A field of numbers holds 007 as 7. It gets the other's spelling, if only one fits."""
+    spellings: dict[float, list[str]] = {}
+    for text in texts:
+        spellings.setdefault(parse_number(text), []).append(text)
+    found = {name: spellings.get(parse_number(name), []) if name else [] for name in numbers}
+    return {found[n][0] if len(found[n]) == 1 else n: rows for n, rows in numbers.items()}
 
 
 def _rows(batch: Batch, field: str) -> dict[str, list[int]]:
     rows: dict[str, list[int]] = {}
-    for index, value in enumerate(batch.values(field)):
-        rows.setdefault(_name(value), []).append(index)
+    for index, name in enumerate(tables.texts(batch, field)):
+        rows.setdefault(name, []).append(index)
     return rows
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
-from ....core.frames import CoordinateSystem
+from ....core.errors import InputError
 from ....core.text import AngleFormat
 from ....core.text.layout import COMMENT_MARKS, FORMAT_NAMES, SEPARATOR_NAMES, Options
+from ....core.text.numbers import parse_number
 from ...bridge import parameters
 from ...bridge.run import Run
 from ...bridge.translation import render, tr
@@ -69,6 +71,18 @@ def _overrides() -> Iterator[Any]:
     )
     yield parameters.text("Z_COLUMN", tr("Column of Z"), optional, optional=True)
     yield parameters.text(
+        "NO_DATA",
+        tr("Heights that stand for none"),
+        tr(
+            "Numbers separated by spaces or semicolons. By default: −999, −9999, 9999, −32768 and "
+            "the like."
+        ),
+        optional=True,
+    )
+    yield parameters.text(
+        "SHEET", tr("Sheet"), tr("Its name, in a workbook. By default, the first."), optional=True
+    )
+    yield parameters.text(
         "COMMENT_MARKS",
         tr("Comment marks"),
         tr("A line that starts with one of them is skipped. Separate them with spaces."),
@@ -83,10 +97,9 @@ def _overrides() -> Iterator[Any]:
     )
 
 
-def chosen_options(run: Run, system: CoordinateSystem | None) -> Options:
+def chosen_options(run: Run) -> Options:
     form = run.choice("ANGLE_FORMAT")
     return Options(
-        system,
         separator=(None, *SEPARATOR_NAMES)[run.choice("SEPARATOR")],
         decimal_mark=("", ".", ",")[run.choice("DECIMAL_MARK")],
         angle_format=AngleFormat(form - 1) if form else None,
@@ -98,4 +111,16 @@ def chosen_options(run: Run, system: CoordinateSystem | None) -> Options:
         z=run.text("Z_COLUMN"),
         comment_marks=tuple(run.text("COMMENT_MARKS").split()),
         check_area=run.flag("CHECK_AREA"),
+        no_data=_no_data(run.text("NO_DATA")),
     )
+
+
+def _no_data(text: str) -> tuple[float, ...] | None:
+    values = tuple(map(parse_number, text.replace(";", " ").split()))
+    if any(map(math.isnan, values)):
+        raise InputError(
+            "“Heights that stand for none” holds “{text}”. Write numbers, separated by spaces or "
+            "semicolons.",
+            text=text[:60],
+        )
+    return values or None

@@ -8,13 +8,32 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import InputError, PointError
+from ....core.messages import Message
 from ....core.numerics.arrays import Array
-from ...bridge import parameters
+from ....core.text.titles import Quantity, read_title
+from ...bridge import parameters, tables
 from ...bridge.batch import Batch
 from ...bridge.layer import Layer
 from ...bridge.translation import tr
 
 MAX_IN_A_LINE = 100_000
+
+
+class Stations(tables.Table):
+    """A line of stations. Where the default of a picker names no field, the titles tell."""
+
+    def field(self, parameter: str) -> str:
+        default = self.run.algorithm.parameterDefinition(parameter).defaultValue()
+        is_unset = default and self.run.text(parameter) == default
+        return "" if is_unset and self.fields.lookupField(default) < 0 else super().field(parameter)
+
+    def measures(self, batch: Batch, field: str, of: Quantity, size: float = 1.0) -> Array:
+        """A column in units of ``size`` metres or degrees, unless its title states another."""
+        unit = read_title(field).unit
+        if unit is None or unit.quantity != of or unit.size == size:
+            return batch.numbers(field)
+        self.run.say(Message("“{field}” is converted from the unit in its title.", field=field))
+        return batch.numbers(field) * (unit.size / size)
 
 
 def positions(layer: Layer) -> Callable[[Batch], tuple[Array, Array]]:

@@ -108,7 +108,7 @@ def test_what_is_assumed_or_doubtful_is_a_warning():
         ({}, {"STATION": None}, "Give the station"),
         ({}, {"STATION": "48.0188,155"}, "STATION"),
         ({}, {"STATION": "-90,48"}, "below the horizon"),
-        ({}, {"METHOD": 1}, "needs zenith distances"),
+        ({"z": [""] * 4}, {"METHOD": 1}, "vertical reading"),
         ({}, {"BODY": 1, "LIMB": 1}, "no limb"),
         ({}, {"PROJECTION": "EPSG:3857"}, "not a conformal"),
         ({}, {"PROJECTION": "EPSG:2154", "DISTANCE": 1e9}, "in metres"),

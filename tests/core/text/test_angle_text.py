@@ -33,6 +33,12 @@ LAT = 48 + 51 / 60 + 24.5 / 3600
         ("54.2 grades", 48.78),
         ("54.2 grads", 48.78),
         ("54.2gon S", -48.78),
+        ("485011.2N", 48 + 50 / 60 + 11.2 / 3600),
+        ("0022013E", 2 + 20 / 60 + 13 / 3600),
+        ("W0022013,5", -(2 + 20 / 60 + 13.5 / 3600)),
+        ("4850.187 S", -(48 + 50.187 / 60)),
+        ("00220E", 2 + 20 / 60),
+        ("100 gr N", 90),
         ("1 rad", 180 / math.pi),
     ],
 )
@@ -66,6 +72,8 @@ def test_the_format_decides_for_bare_numbers(text, form, degrees):
         ("48.5124", AngleFormat.DMS),
         ("48.6", AngleFormat.DD_MMSS),
         ("48.0075", AngleFormat.DD_MMSS),
+        *((t, 0) for t in ("95N", "S 90°00'01\"", "400E", "101 gr N", "486011N", "22013E")),
+        *((t, 0) for t in ("652760.74E", "6862000N")),
     ],
 )
 def test_what_is_no_angle_is_nan(text, form):
@@ -81,6 +89,7 @@ def test_rounding_carries_and_leaves_no_negative_zero():
 
 @given(st.floats(-360, 360), st.sampled_from(AngleFormat), st.sampled_from(["", "NS", "EO", "EW"]))
 def test_what_is_written_reads_back(degrees, form, letters):
+    degrees /= 4 if letters == "NS" else 1
     text = format_angle(degrees, form, hemispheres=letters, decimal_mark=",")
     assert parse_angle(text, form) == pytest.approx(degrees, abs=0.51e-5 / 3600)
 
@@ -92,7 +101,7 @@ def test_any_text_gives_an_angle_or_nan(text, form):
 
 _PIECES = (
     ["", "-", "N", "O "],
-    ["0", "48"],
+    ["0", "48", "95"],
     ["°", "º ", ":", " "],
     ["5", "59", "60"],
     ["'", "′ ", ":"],

@@ -1,0 +1,88 @@
+"""Tables of sights as people type them. The readings are simulated with ERFA."""
+
+import numpy as np
+import pytest
+
+from support import sky
+from support.layers import Log, column, points, refusal, run
+from support.sky import LE_MANS
+
+UTC = sky.times("2026-04-03T07:30", [0, 2, 4, 6])
+LIMBS = ["upper left", "lower right", "upper right", "lower left"]
+FRENCH = "Date;Heure légale;Bord;Hz Soleil (gon);Hz repère (gon);V (gon);Pression (mmHg);T (°C)"
+ENGLISH = "day;time;limb;Sun reading;Mark reading;Zenith angle;pressure (kPa);Temp (°F)"
+STATION = {"STATION": "0.155,48.0188 [EPSG:4171]", "DUT1": 0, "PROJECTION": "EPSG:2154"}
+SECOND = 1 / 3600
+
+
+def _book(titles=FRENCH, size=0.9, hour=9, weather="738,8;18"):
+    readings = np.array(sky.readings(None, UTC, LE_MANS, 123.3, [1, -1, -1, 1], LIMBS)).T / size
+    rows = (
+        f"03/04/2026;{hour}:3{2 * i}:00;{limb};{';'.join(f'{a:.6f}' for a in row)};{weather}"
+        for i, (limb, row) in enumerate(zip(LIMBS, readings))
+    )
+    return "\n".join([titles, *rows]) + "\n"
+
+
+def _run(tmp_path, text, encoding="utf-8", name="astroazimuth", **options):
+    (tmp_path / "sights.csv").write_bytes(text.encode(encoding))
+    log = Log()
+    results = run(name, log, INPUT=str(tmp_path / "sights.csv"), **STATION, **options)
+    return results, [warning for warning in log.warnings if warning in results["OPERATION"]]
+
+
+@pytest.mark.parametrize("method", [0, 1])
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (_book(), "utf-8"),
+        (_book().replace(".", ",").replace("\n", "\r\n"), "cp1252"),
+        (_book().replace(";", "\t"), "utf-16"),
+        ("sep=;\nStation 12;le matin\n\n" + _book(), "utf-8-sig"),
+        (_book(ENGLISH, 1, 7, "98.5;64.4"), "utf-8"),
+    ],
+    ids=["plain", "cp1252", "utf-16", "heading", "english"],
+)
+def test_columns_units_and_zone_come_from_the_titles(tmp_path, text, encoding, method):
+    results, warnings = _run(tmp_path, text, encoding, METHOD=method)
+    assert (results["AZIMUTH"], warnings) == (pytest.approx(123.3, abs=0.3 * SECOND), [])
+    unit = "in gr, by its title" if "(gon)" in text else "in °, by the parameter"
+    assert results["OPERATION"].count(unit) == 3
+
+
+def test_a_column_of_numbers_that_is_not_read_is_named_and_can_be_picked(tmp_path):
+    text = _book(FRENCH.replace("T (°C)", "Air"))
+    _, warnings = _run(tmp_path, text, METHOD=1)
+    assert any("not read: Air" in warning for warning in warnings)
+    assert _run(tmp_path, text, METHOD=1, TEMPERATURE_FIELD="Air")[1] == []
+
+
+def test_a_reading_that_no_title_names_is_asked_for(tmp_path):
+    (tmp_path / "a.csv").write_text(_book(FRENCH.replace("Hz repère", "Clocher")), "utf-8")
+    case = {"INPUT": str(tmp_path / "a.csv"), **STATION}
+    assert "reading on the mark" in refusal("astroazimuth", **case)
+    azimuth = run("astroazimuth", **case, MARK_FIELD="Clocher (gon)")["AZIMUTH"]
+    assert azimuth == pytest.approx(123.3, abs=0.3 * SECOND)
+
+
+def test_a_title_with_no_unit_beside_others_with_one_is_said(tmp_path):
+    _, warnings = _run(tmp_path, _book(FRENCH.replace("repère (gon)", "repère")))
+    assert any("state none" in warning for warning in warnings)
+
+
+def test_stars_are_found_by_their_titles_and_their_names_stay_text(tmp_path):
+    """The help's example, with Hipparcos's Polaris and its right ascension in hours."""
+    text = (
+        "N°;Heure UTC;Distance zénithale;AD (h);Déclinaison;pmRA;pmDE\n"
+        "1.10;2026-01-15 23:00;41.6038;2.530304;89.264109;44.48;-11.85\n"
+    )
+    case = {"BODY": 2, "METHOD": 1, "TIME_ZONE": 1, "RESIDUALS": "memory:"}
+    results, _ = _run(tmp_path, text, name="astroposition", **case)
+    assert results["LATITUDE"] == pytest.approx(48.0188, abs=1e-4)
+    assert column(results["RESIDUALS"], "N°") == ["1.10"]
+
+
+@pytest.mark.parametrize("year", [2061, 2300, 9999])
+def test_a_time_out_of_range_is_told_the_true_limits(year):
+    case = {"INPUT": points("EPSG:4171", [LE_MANS]), "TIME": f"{year}-06-21 12:00"}
+    assert "from 1972 to 2060" in refusal("skyposition", **case)

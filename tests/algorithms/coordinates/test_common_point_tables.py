@@ -1,0 +1,77 @@
+"""Common points as tables. The target is the source after a quarter turn clockwise, so that
+(x, y) becomes (700000 + y, 6600000 − x)."""
+
+import pytest
+from qgis.core import QgsVectorLayer
+
+from support.layers import Log, column, points, refusal, run
+
+SITE = {"1.1": (0, 0), "1.10": (100, 0), "007": (100, 80.5), "12": (0, 60)}
+TURNED = {name: (700000 + y, 6600000 - x) for name, (x, y) in SITE.items()}
+
+
+def _table(path, titles, *sets, encoding="utf-8"):
+    rows = (";".join(map(str, [name, *sum((one[name] for one in sets), ())])) for name in SITE)
+    path.write_bytes("\r\n".join([titles, *rows, ";;"]).encode(encoding))
+    return str(path)
+
+
+def _warnings_of_fit(**case):
+    log = Log()
+    fit = run("fithelmert", log, **case)
+    found = [fit[name] for name in ("TX", "TY", "ROTATION", "SCALE")]
+    assert found == pytest.approx([700000, 6600000, 90, 0], abs=1e-4)
+    assert column(fit["OUTPUT"], "name") == list(SITE)
+    return [warning for warning in log.warnings if warning in fit["OPERATION"]]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_two_tables_are_paired_by_their_names_as_text(tmp_path, encoding):
+    in_km = {name: (x / 1000, y / 1000) for name, (x, y) in TURNED.items()}
+    source = _table(tmp_path / "a.csv", "Levé du pont\n\nN°;X;Y", SITE, encoding=encoding)
+    target = _table(tmp_path / "b.txt", "Matricule;Est (km);Nord (km)", in_km, encoding=encoding)
+    assert _warnings_of_fit(INPUT=source, TARGET=target, TARGET_CRS="EPSG:2154") == []
+
+
+@pytest.mark.parametrize(
+    ("titles", "sets", "options"),
+    [
+        ("Nom;X local;Y local;X L93;Y L93", (SITE, TURNED), {}),
+        ("Nom;E;N;Xlocal;Ylocal", (TURNED, SITE), {}),
+        ("Point;x1;y1;x2;y2", (SITE, TURNED), {}),
+        ("Point;E;N;X;Y", (TURNED, SITE), {"TARGET_CRS": "EPSG:2154"}),
+        ("Point;a;b;X;Y", (SITE, TURNED), {"SOURCE_X_FIELD": "a", "SOURCE_Y_FIELD": "b"}),
+    ],
+)
+def test_one_table_holds_both_systems(tmp_path, titles, sets, options):
+    assert _warnings_of_fit(INPUT=_table(tmp_path / "a.csv", titles, *sets), **options) == []
+
+
+def test_a_guessed_direction_and_an_unread_column_are_said(tmp_path):
+    path = _table(tmp_path / "a.csv", "Nom;X;Y;E;N;Poids;Poids", SITE, TURNED, SITE)
+    direction, unread = _warnings_of_fit(INPUT=path)
+    assert ("from “X” to “E”" in direction, "Poids" in unread) == (True, True)
+
+
+def test_names_that_qgis_has_typed_stay_apart(tmp_path):
+    path = _table(tmp_path / "a.csv", "nom;x;y;E;N", SITE, TURNED)
+    source = QgsVectorLayer(f"file://{path}?delimiter=;&xField=x&yField=y", "a", "delimitedtext")
+    assert _warnings_of_fit(INPUT=source) == []
+
+
+def test_a_field_of_numbers_matches_a_name_with_zeros(tmp_path):
+    (tmp_path / "a.csv").write_text("nom;x;y\n007;0;0\n08;100;0")
+    target = points("EPSG:2154", [(700000, 6600000), (700000, 6599900)], nom=[7, 8])
+    fit = run("fithelmert", INPUT=str(tmp_path / "a.csv"), TARGET=target)
+    assert fit["ROTATION"] == pytest.approx(90, abs=1e-9)
+
+
+def test_a_spatial_fit_reads_angles_and_the_ellipsoidal_height(tmp_path):
+    """On the equator at 90° E, raising a point by 2 m adds 2 m to its geocentric Y."""
+    titles = "nom;lon1 (gr);lat1 (gr);h1;lon2;lat2;Altitude;Hauteur ellipsoïdale"
+    (tmp_path / "a.csv").write_text(f"{titles}\nA;100;0;10;90°00'E;0°N;50;12", "utf-8")
+    case = {"INPUT": str(tmp_path / "a.csv"), "MODEL": 5}
+    assert "longitude and a latitude" in refusal("fithelmert", **case)
+    fit = run("fithelmert", **case, SOURCE_CRS="EPSG:4326", TARGET_CRS="EPSG:4326")
+    assert [fit["TX"], fit["TY"], fit["TZ"]] == pytest.approx([0, 2, 0], abs=1e-6)
+    assert "in gr, by its title" in fit["OPERATION"]
