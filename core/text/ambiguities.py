@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from ..messages import Message
 from ..numerics.arrays import Array
 from .angle_text import AngleFormat
 from .columns import Axes, Rows
+from .headers import Header
 from .layout import AmbiguityError, Layout, Options
 from .sample import Row, ambiguous
+from .titles import Quantity, read_title
 
 # Two random digits are under 60 with probability 0.6; twelve such pairs, 1 time in 450.
 _BEYOND_CHANCE = 12
@@ -128,6 +130,31 @@ def after_codes(axes: Axes, row: Row) -> tuple[Axes, list[Message]]:
     if has_z:
         raise ambiguous(row, doubt, (axes.x, axes.y))
     return axes, [doubt] if fractional and rows > 2 else []
+
+
+def check_units(titles: Sequence[str], axes: Axes, z: int | None) -> Iterator[Message]:
+    """Lengths are not converted, so a title that states another unit must not pass unseen."""
+    system = axes.notation.system
+    plane = system.unit if system and system.projection else 1.0
+    upwards = abs(system.heights.unit) if system and system.heights else 1.0
+    for column, title in enumerate(titles):
+        words, unit = read_title(title)
+        size = plane if column in axes.taken else upwards
+        if unit is None or unit.quantity != Quantity.LENGTH or abs(unit.size / size - 1) < 1e-5:
+            continue
+        if column in axes.taken or column == z:
+            yield Message(
+                "“{title}” states the unit {unit}, but its numbers are taken as they are, in the "
+                "unit of the CRS. Convert them, or choose a CRS in that unit.",
+                title=title,
+                unit=unit.symbol,
+            )
+        elif z is None and Header([" ".join(words)]).heights():
+            yield Message(
+                "“{title}” is not taken as Z, because of its unit. Convert it to metres, or name "
+                "it (Z_COLUMN).",
+                title=title,
+            )
 
 
 def check_small_numbers(axes: Axes) -> list[Message]:

@@ -100,8 +100,9 @@ class _Detection:
         if z is not None:
             axes.following = notation.numbers(texts(self.rows, z))
         ambiguities.check_fit(axes, self._example(axes), options)
+        self.doubts += ambiguities.check_units(self.header.titles, axes, z)
         self.doubts += ambiguities.check_small_numbers(axes)
-        if form is None and notation.geographic:
+        if form is None and notation.geographic and not options.titles:
             self.doubts += ambiguities.check_dd_mmss(axes, self._example(axes))
         start = sample.start(axes)
         titles = self._titles(axes, start)

@@ -132,18 +132,17 @@ def _under_crs_line(lines: Lines, options: Options) -> Dialect:
         note = Message(
             "It is a control file of OpenDroneMap: a point comes once for each image that shows it."
         )
-        return Dialect(_in_decimal_degrees(options), crs, (note,))
+        return Dialect(_between_spaces(options), crs, (note,))
     if crs and 2 * sum(bool(_CAMERA.match(text)) for text in rows) > len(rows):
         titles = ["image", "X", "Y", "Z", "yaw", "pitch", "roll", "sigma_xy", "sigma_z", "extra"]
         width = max(len(text.split()) for text in rows)
-        options = _in_decimal_degrees(_filled(options, titles[:width], 2, 3, 1))
+        options = _between_spaces(_filled(options, titles[:width], 2, 3, 1))
         return Dialect(options, crs, (Message("It is a file of cameras of OpenDroneMap."),))
     return Dialect(options, crs)
 
 
-def _in_decimal_degrees(options: Options) -> Options:
-    form = AngleFormat.DEGREES if options.angle_format is None else options.angle_format
-    return replace(options, angle_format=form, separator=options.separator or Separator.SPACES)
+def _between_spaces(options: Options) -> Options:
+    return replace(options, separator=options.separator or Separator.SPACES)
 
 
 def _crs_in(line: str) -> str:

@@ -70,6 +70,8 @@ def _height_title(words: list[str]) -> HeightTitle | None:
     above_geoid = _has(_GEOID, words) and (level or _has("above|dessus|sur", words))
     if _has(_NO_COORDINATE, words) or (_has(_GEOID, words) and not above_geoid):
         return None
+    if len(words) > 1 and words[0] in ("d", "v", "s"):  # A difference, a residual, a deviation.
+        return None
     if _has(_ELLIPSOIDAL, words):
         return HeightTitle.ELLIPSOIDAL
     if _has("alti?|altitudes?|[hz]?ngf|a?msl|[hz]ortho[a-z]*", words):

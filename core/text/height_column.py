@@ -22,6 +22,7 @@ NO_DATA = (
 )
 _HUGE = 1e20  # The ends of the range of floats serve too.
 _TALLEST_POLE_M = 5.0
+_HIGHEST_M = 1e5
 _SAME_M = 0.0005
 _KINDS = {HeightTitle.ELLIPSOIDAL: ELLIPSOIDAL, HeightTitle.ALTITUDE: ALTITUDES}
 
@@ -44,6 +45,8 @@ def is_no_data(z: Array, values: Sequence[float] | None = None) -> Array:
 def titled_height(header: Header, axes: Axes) -> HeightColumn:
     """The column that the CRS calls for or, if it does not say, the likeliest."""
     titles = {c: t for c, t in header.heights().items() if c not in axes.taken and _holds(axes, c)}
+    if not axes.notation.geocentric:
+        titles = _without_other_pairs(titles, header, axes)
     if not titles:
         return HeightColumn(None)
     if axes.notation.geocentric:
@@ -62,7 +65,8 @@ def titled_height(header: Header, axes: Axes) -> HeightColumn:
         for other in rivals[:3]
         if (gap := _gap(axes, column, other)) > _SAME_M
     ]
-    if titles[column] == HeightTitle.OF_SOMETHING:
+    is_bare = titles[column] == HeightTitle.HEIGHT and len(header.heights()) > 1
+    if titles[column] == HeightTitle.OF_SOMETHING or (is_bare and not _is_tall(axes, column)):
         doubts.append(
             Message(
                 "Z is the column “{taken}”, which may be the height of an object. Name the right "
@@ -100,12 +104,33 @@ def doubts_without_title(axes: Axes, column: int) -> Iterator[Message]:
     z = _values(axes, column)
     several = np.isfinite(z).sum() > 2 and not axes.whole_numbers(axes.x)
     code = several and axes.whole_numbers(column) and axes.decimals(column + 1)
-    if code or axes.mostly(np.abs(z) > 1e5):
+    if code or _is_no_height(axes, column):
         yield Message(
             "Z is column {n}, which looks more like a code or a number than a height. Name the "
             "right one, or 0 for none (Z_COLUMN).",
             n=column + 1,
         )
+
+
+def _without_other_pairs(
+    titles: dict[int, HeightTitle], header: Header, axes: Axes
+) -> dict[int, HeightTitle]:
+    """In X, Y, Z, X2, Y2, Z2, each Z goes with its own pair; so does a geocentric one."""
+    others = {max(pair) + 1 for pair in header.pairs()} - {axes.end}
+    foreign = {
+        column
+        for column in others & set(titles)
+        if titles[column] == titles.get(axes.end) or _is_no_height(axes, column)
+    }
+    return {column: title for column, title in titles.items() if column not in foreign}
+
+
+def _is_no_height(axes: Axes, column: int) -> bool:
+    return axes.mostly(np.abs(_values(axes, column)) > _HIGHEST_M)
+
+
+def _is_tall(axes: Axes, column: int) -> bool:
+    return axes.mostly(np.abs(_values(axes, column)) > _TALLEST_POLE_M)
 
 
 def _wanted(axes: Axes) -> HeightTitle | None:
@@ -122,7 +147,7 @@ def _rank(column: int, titles: dict[int, HeightTitle], axes: Axes) -> tuple[int,
     if title == HeightTitle.OF_SOMETHING:
         return 4, False
     if title == HeightTitle.HEIGHT:  # Beside an altitude, it is ellipsoidal or that of a pole.
-        tall = axes.mostly(np.abs(_values(axes, column)) > _TALLEST_POLE_M)
+        tall = _is_tall(axes, column)
         if tall and wanted is None and HeightTitle.ALTITUDE in titles.values():
             return 1, True
         return (2 if tall or len(titles) == 1 else 4), True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from .notation import Notation
 from .point_list import PointList
 
 MAX_LENGTH = 500
+
+_JOINED = re.compile(r"(?<=[\d.,]{4}[NS])/?(?=\d{5}[\d.,]*[EWO])")  # 484324N0022246E.
 
 
 class TypedPoint(NamedTuple):
@@ -49,6 +52,7 @@ def read_point(
 ) -> tuple[TypedPoint, list[Message]]:
     """``parse_point``, with what it has assumed that the user should know."""
     line = " ".join(text.strip().splitlines())
+    line = _JOINED.sub(" ", line[: MAX_LENGTH + 3])
     if line[:1] + line[-1:] in ("()", "[]"):
         line = line[1:-1]
     options = Options(system, angle_format=form, header=False, comment_marks=(), check_area=False)

@@ -79,6 +79,24 @@ def test_a_lone_height_is_z_unless_its_title_says_that_it_is_something_else():
     assert "could be" in z_of(["Z tampon", "Z radier"], [35.4, 33.1])[1]
 
 
+def test_a_difference_or_the_z_of_another_pair_is_no_rival():
+    assert z_of(["dZ", "Z"], [0.01, 35.4]) == (35.4, "")
+    assert z_of(["Z", "X2", "Y2", "Z2"], [35.4, 10, 20, 5]) == (35.4, "")
+    _, block, doubts = read("X;Y;Z;lon;lat;h\n4201000;168000;4780000;2.29;48.85;80", "EPSG:4965")
+    assert (block.z[0], doubts) == (80, "")
+
+
+def test_a_small_height_beside_a_blank_altitude_is_in_doubt():
+    assert "of an object" in z_of(["Hauteur", "Altitude"], [2.0, ""])[1]
+
+
+def test_a_title_in_another_unit_is_said():
+    z, doubts = z_of(["Z (ft)"], [116.1])
+    assert (z, "because of its unit" in doubts) == (None, True)
+    assert "unit ft" in z_of(["Z (ft)"], [116.1], z="4")[1]
+    assert "unit km" in read("Nom;X (km);Y (km)\nA;652.7607;6862.0001", None)[2]
+
+
 @pytest.mark.parametrize("options", [{}, {"z": "4"}])
 def test_a_title_that_contradicts_the_crs_is_said(options):
     assert "calls for" in z_of(["Altitude"], [35.4], WITH_HEIGHTS, **options)[1]
