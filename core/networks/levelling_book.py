@@ -10,7 +10,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..fieldbooks.book import FieldBook, StaffReading, StaffSide
+from ..fieldbooks.book import FieldBook, RecordedPoint, StaffReading, StaffSide
 from ..messages import Message
 from .model import listed
 
@@ -140,7 +140,8 @@ def check_against_level(book: FieldBook, sections: Iterable[Section]) -> list[Me
     heights: dict[str, float] = {}
     expected: dict[str, tuple[int, float]] = {}
     gaps = {}
-    for event in sorted([*sections, *records], key=lambda event: event.line):
+    events: list[Section | RecordedPoint] = [*sections, *records]
+    for event in sorted(events, key=lambda event: event.line):
         if isinstance(event, Section):
             height = heights.get(event.start, math.nan) + event.difference
             expected[event.end], heights[event.end] = (event.line, height), math.nan
@@ -218,9 +219,9 @@ def recorded_benchmarks(
     Nor is the 0 that a line starts from, where its part of the network has another height.
     """
     records = [point for point in book.points if not math.isnan(point.z)]
-    events = sorted([*book.readings, *records], key=lambda event: event.line)
+    events: list[StaffReading | RecordedPoint] = [*book.readings, *records]
     sighted, earlier, typed = set(), defaultdict[str, list[float]](list), []
-    for event in events:
+    for event in sorted(events, key=lambda event: event.line):
         if isinstance(event, StaffReading):
             if event.side is not StaffSide.BACKSIGHT:
                 sighted.add(event.point)

@@ -24,6 +24,7 @@ from .table import MM, tell_columns
 
 _LONG_SECTION_M = 100_000
 _USUAL_SETUP_M = 100
+_RESTARTED_NUMBERS = 3
 
 
 def read_levelling(run: Run) -> tuple[Points, Differences]:
@@ -40,7 +41,8 @@ def read_levelling(run: Run) -> tuple[Points, Differences]:
     # Beside a height difference, “arrière” and “avant” may well be the names of its ends.
     is_book = has_sides and not (table.field("VALUE_FIELD") or _names_ends(table))
     if is_book or table.field("BACKSIGHT_FIELD") or table.field("FORESIGHT_FIELD"):
-        return points, _differences(run, points, _typed_sections(table))
+        sections = _told_apart(run, _typed_sections(table), points.names, is_typed=True)
+        return points, _differences(run, points, sections)
     return points, _listed_sections(table, points)
 
 
@@ -99,7 +101,8 @@ def _typed_sections(table: Table) -> list[Section]:
             behind = np.where(np.isnan(fore), np.nan_to_num(ahead), 0)
         if (negative := (behind < 0) | (ahead < 0)).any():
             raise PointError("A distance must be positive. Correct it.", negative)
-    table.columns.set_aside(f"{vocabulary.LEVELLED} {vocabulary.HEIGHT}")  # Worked out by hand.
+    # These follow from the readings and their order.
+    table.columns.set_aside(f"{vocabulary.LEVELLED} {vocabulary.HEIGHT} station setup")
     tell_columns(table, Message("Observations"), batch)
     lines, nan = [feature.id() for feature in batch.features], np.nan
     rows = list(map(BookRow, lines, tables.texts(batch, name), back, fore, between, behind, ahead))
@@ -127,23 +130,31 @@ def _from_file(run: Run) -> tuple[Points, Differences]:
     sections, doubts = levelling_book.sections_of(book.readings)
     run.warn(*doubts, *levelling_book.check_against_level(book, sections))
     points = None if run.raw("INPUT") is None else Points(run, in_plan=False)
-    sections, split = levelling_book.with_turning_points_apart(
-        sections, points.names if points else ()
-    )
-    if split:
-        run.say(
-            Message(
-                "The level used these numbers again for other turning points, which are told "
-                "apart as “{example} (2)” and so on: {names}.",
-                example=split[0],
-                names=listed(split),
-            )
-        )
+    sections = _told_apart(run, sections, points.names if points else (), is_typed=False)
     if points is None:
         points = _recorded_points(run, *levelling_book.recorded_benchmarks(book, sections))
     elif book.points:
         run.say(Message("The level's own heights are not used, since “Benchmarks” is given."))
     return points, _differences(run, points, sections)
+
+
+def _told_apart(
+    run: Run, sections: list[Section], benchmarks: Sequence[str], is_typed: bool
+) -> list[Section]:
+    """One or two numbers that come back at another height may be blunders, not a new count."""
+    apart, split = levelling_book.with_turning_points_apart(sections, benchmarks)
+    is_clear = len(split) >= _RESTARTED_NUMBERS
+    if not split or (is_typed and not is_clear):
+        return sections
+    (run.say if is_clear else run.warn)(
+        Message(
+            "The level used these numbers again for other turning points, which are told "
+            "apart as “{example} (2)” and so on: {names}.",
+            example=split[0],
+            names=listed(split),
+        )
+    )
+    return apart
 
 
 def _recorded_points(run: Run, heights: dict[str, float], left_out: list[str]) -> Points:

@@ -54,8 +54,8 @@ class Points:
         self.layer = table = _PointTable(run, name, cells=cells)
         self.name_field = table.require(vocabulary.NAME, "NAME_FIELD", text=True)
         batch = table.whole(MAX_POINTS)
-        self._plan_fields = self._find_plan(batch.vertices.counts.any(), in_plan)
-        solid = table.has_z and np.nan_to_num(batch.vertices.z).any()
+        self._plan_fields = self._find_plan(bool(batch.vertices.counts.any()), in_plan)
+        solid = table.has_z and bool(np.nan_to_num(batch.vertices.z).any())
         self.height_field = self._find_height(solid, required=not (in_plan or table.has_z))
         kept = [filled(batch, field) for field in (self.name_field, *self._plan_fields)]
         self.batch = batch = batch.only(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import accumulate, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +116,9 @@ def _stations(table: Table, batch: Batch, field: str, carry: bool) -> list[str]:
         tables.require_filled(batch, field)
     elif not all(written):
         table.run.say(Message("Where the station is blank, it is that of the row above."))
-    return list(accumulate(written, lambda above, name: name or above))
+    for index in range(1, len(written)):
+        written[index] = written[index] or written[index - 1]
+    return written
 
 
 def _read_sight_values(rows: Array, table: Table, batch: Batch, fields: dict[Kind, str]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -34,16 +35,25 @@ def _naming_unread(layer: str, fields: tuple[str, ...]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        cause = error.message
-        if cause.template.startswith("Datum defect"):
-            cause = Message("Nothing that was read sets the network's {what}.", **cause.values)
         raise InputError(
             "{cause} These columns of “{layer}” hold numbers and were not read: {fields}. If one "
             "matters, say what it is by picking it in the advanced parameters.",
-            cause=cause,
+            cause=_without_defect(error.message),
             layer=layer,
             fields=fields,
         ) from error
+
+
+def _without_defect(message: Message) -> Message:
+    """What looks like a datum defect is more likely a column that was not read."""
+    if message.template.startswith("Datum defect"):
+        return Message("Nothing that was read sets the network's {what}.", **message.values)
+    worded = copy.copy(message)
+    worded.values = {
+        name: _without_defect(value) if isinstance(value, Message) else value
+        for name, value in message.values.items()
+    }
+    return worded
 
 
 def fine_unit(unit: AngleUnit) -> tuple[float, str]:

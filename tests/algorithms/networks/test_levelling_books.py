@@ -147,7 +147,13 @@ def test_a_number_that_comes_back_is_the_same_point_only_at_the_same_height(tmp_
     heights = by_name(results["POINTS"], "z")
     assert set(heights) == {name.replace("_", " ") for name in names.split()}
     assert (*heights["1"], *heights["B"]) == pytest.approx((51, 51.5), abs=1e-9)
-    assert log.warnings == []
+    assert ["told apart" in text for text in log.warnings] == [True] * ("(2)" in names)
+
+
+def test_in_a_typed_book_one_number_at_two_heights_is_a_misclosure(job):
+    text = "point;arrière;avant\nRN1;1,5;\n1;1,5;1\nRN2;1;1\n1;1;1,7\nRN1;;1,3"
+    results = run("adjustlevelling", **job(text))
+    assert max(map(abs, column(results["LOOPS"], "closure_mm"))) == pytest.approx(200, abs=1e-6)
 
 
 def test_benchmarks_prevail_over_a_levels_heights_and_unread_lines_are_listed(tmp_path, job):

@@ -198,7 +198,10 @@ def test_control_loaded_with_its_geometry_gives_no_warning(job):
     [
         ({"control": CONTROL.replace("X;Y", "u;w")}, "Its fields are: nom, u, w, Z. Rename one"),
         ({"control": CONTROL.replace("Z", "niv")}, "hold numbers and were not read: niv."),
-        ({"titles": TITLES.replace("inclinée", "portée")}, "were not read: portée."),
+        (
+            {"titles": "de;vers;cap;distance", "rows": "A;P;10;50\nP;Q;20;50\nQ;A;215;99"},
+            "were not read: cap.",
+        ),
         ({"SOURCE_CRS": None}, "no CRS"),
     ],
 )
