@@ -47,6 +47,11 @@ def point_columns(outcome: Outcome) -> list[ResultColumn]:
         columns.append(
             ResultColumn(Field("shift_mm", tr("Shift (mm)")), outcome.adjustment.shifts / MM, ".1f")
         )
+    if outcome.details.any():
+        stations = np.full(len(outcome.details), None, dtype=object)
+        shots = outcome.rows[outcome.details[outcome.rows["end"]]]
+        stations[shots["end"]] = np.array(outcome.network.names, dtype=object)[shots["start"]]
+        columns.append(ResultColumn(Field("shot_from", tr("Radiated from"), str), stations))
     if outcome.fieldwork and (codes := outcome.fieldwork.codes):
         values = [codes.get(point) for point in range(len(outcome.network.names))]
         columns.append(ResultColumn(Field("code", tr("Code"), str), values))

@@ -15,7 +15,7 @@ from ....core.numerics.arrays import Array
 from ...bridge.outputs.fields import Field
 from ...bridge.outputs.loading import when_loaded
 from ...bridge.outputs.sink import Sink
-from ...bridge.outputs.styles import BLUE, GREY, RED, Rule, by_rules, labelled
+from ...bridge.outputs.styles import BLUE, GREEN, GREY, RED, Rule, by_rules, labelled
 from ...bridge.translation import render, tr
 from .columns import ResultColumn, ellipse_columns, observation_columns, point_columns
 from .grading import grading, worst_at_points
@@ -23,6 +23,8 @@ from .outcome import ADJUSTED, UNOBSERVED, Outcome
 
 _ELLIPSE_SIDES = 72
 _CHUNK = 2000
+_MANY_DETAILS = 30
+_DETAIL_SCALE = 1000  # Many detail points are labelled only from this scale up.
 
 
 def write_points(outcome: Outcome) -> None:
@@ -53,13 +55,31 @@ def write_points(outcome: Outcome) -> None:
             f'"{added["status"]}" = {QgsExpression.quotedValue(render(status))}'
             for status in (ADJUSTED, UNOBSERVED)
         )
-        rules = (
+        label = f'"{added["name"]}"'
+        rules = [
             Rule(tr("Control points"), RED, f"NOT ({new} OR {idle})", 2.4),
             Rule(tr("Adjusted points"), BLUE, new, 1.2),
             Rule(tr("Not observed"), GREY, idle, 1.2),
-        )
+        ]
+        if "shot_from" in added:
+            detail = f'"{added["shot_from"]}" IS NOT NULL'
+            rules[1:2] = (
+                rules[1]._replace(condition=f"{new} AND NOT ({detail})", size=2),
+                Rule(tr("Detail points"), GREEN, detail, 1),
+            )
+            if _is_crowded(outcome):
+                label = f"if({detail} AND @map_scale > {_DETAIL_SCALE}, NULL, {label})"
         when_loaded(run, "POINTS", by_rules(*rules))
-        when_loaded(run, "POINTS", labelled(f'"{added["name"]}"'))
+        when_loaded(run, "POINTS", labelled(label))
+
+
+def _is_crowded(outcome: Outcome) -> bool:
+    return bool(outcome.details.sum() > _MANY_DETAILS)
+
+
+def _untick_unchecked(layer: Any) -> None:
+    """Those of the detail points would hide the framework's."""
+    layer.renderer().rootRule().children()[0].setActive(False)
 
 
 def _kept(values: Any, mask: Array) -> Any:
@@ -106,6 +126,8 @@ def write_ellipses(outcome: Outcome) -> None:
     kind = QgsWkbTypes.Type.PolygonZ if rings.shape[1] == 3 else QgsWkbTypes.Type.Polygon
     _write(outcome, "ELLIPSES", kind, columns, geometries)
     when_loaded(outcome.run, "ELLIPSES", by_rules(*rules))
+    if _is_crowded(outcome):
+        when_loaded(outcome.run, "ELLIPSES", _untick_unchecked)
     suffix = f" (×{outcome.magnification:.0f})"
     when_loaded(outcome.run, "ELLIPSES", lambda layer: layer.setName(layer.name() + suffix))
 
@@ -122,6 +144,8 @@ def write_observations(outcome: Outcome) -> None:
     if drawn.any():
         when_loaded(outcome.run, "RESIDUALS", by_rules(*grading(outcome).rules))
         when_loaded(outcome.run, "RESIDUALS", _worst_on_top)
+        if _is_crowded(outcome):
+            when_loaded(outcome.run, "RESIDUALS", _untick_unchecked)
 
 
 def _worst_on_top(layer: Any) -> None:

@@ -48,7 +48,7 @@ def plan_figure(outcome: Outcome) -> Figure | None:
 def _draw_details(figure: Figure, places: Array) -> None:
     """Bare dots, and one for all those that share a pixel."""
     if len(places):
-        dots = "".join(f"M{x} {y}h0" for x, y in np.unique(places.round().astype(int), axis=0))
+        dots = "".join(f"M{x} {y}h0.5" for x, y in np.unique(places.round().astype(int), axis=0))
         figure.add("path", d=dots, stroke=GREY, stroke_width=2, stroke_linecap="round")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ....core.networks.differences import Loop
 from ....core.networks.model import ANGLES, COORDINATES, VECTOR, Kind, among
 from ....core.numerics.arrays import Array
-from ...bridge.outputs.fields import Field, attribute_values
+from ...bridge.outputs.fields import attribute_values
 from ...bridge.outputs.report import Column, Report, number
 from ...bridge.translation import render, tr
 from .closures import report_traverses
@@ -117,11 +117,9 @@ def _add_details(outcome: Outcome, report: Report, columns: list[ResultColumn]) 
                 total=len(points),
             )
         )
-    stations = np.zeros(len(outcome.details), dtype=int)
-    stations[outcome.rows["end"]] = outcome.rows["start"]
-    names = np.array(outcome.network.names, dtype=object)[stations]
-    columns = [*columns, ResultColumn(Field("station", tr("Station"), str), names)]
-    titles = dict.fromkeys(["name", "code", "station", *"xyz", "sd_x_mm", "sd_y_mm", "sd_z_mm"], "")
+    titles = dict.fromkeys(
+        ["name", "code", "shot_from", *"xyz", *(f"sd_{a}_mm" for a in "xyz")], ""
+    )
     _table(outcome, report, columns, titles, points[:_MOST_DETAILS])
 
 
