@@ -75,6 +75,10 @@ def _incomplete(shots: Shots, details: Array) -> Iterator[tuple[int, Message]]:
             Message("It has a slope distance, but no zenith angle."),
         ),
         (
+            np.bincount(end, shots.values[:, Kind.ZENITH] % 360 == 0, size) > 0,
+            Message("Its zenith angle is 0, which stands for a blank or points straight up."),
+        ),
+        (
             ~has(Kind.SLOPE, Kind.DISTANCE),
             Message("It has no distance, and no other station sights the point."),
         ),

@@ -39,7 +39,7 @@ class SetupChange(NamedTuple):
 
 
 class _Reading(NamedTuple):
-    """``face`` is 0 if no zenith angle tells it. ``length`` is NaN if there is none."""
+    """``face`` is 0 if no zenith angle tells it. ``length`` and ``instrument`` may be NaN."""
 
     row: int
     target: int
@@ -64,13 +64,16 @@ def split_setups(rows: Array, known: Array, sigma: float) -> tuple[Array, list[S
     size, directions = len(known), rows[at]
     if not len(at):
         return rows, []
-    moved = (np.diff(directions["start"]) != 0) | (np.diff(directions["instrument"]) != 0)
+    # A direction alone has no use for the instrument's height, which may then be anything.
+    raised = np.isin(directions["source"], rows["source"][among(rows, Kind.ZENITH)])
+    heights = np.where(raised, directions["instrument"], np.nan)
+    moved = (np.diff(directions["start"]) != 0) | (np.abs(np.diff(heights)) > 0)
     visits = np.append(0, np.cumsum(moved))
     targets = np.bincount(np.unique(visits * size + directions["end"]) // size)
     if 2 * np.count_nonzero(targets > 1) < len(targets):  # The table was sorted in another way.
         return rows, []
     rounds = defaultdict(list)
-    for key, reading in zip(directions["round"].tolist(), _readings(rows, at, visits)):
+    for key, reading in zip(directions["round"].tolist(), _readings(rows, at, heights, visits)):
         rounds[key].append(reading)
     occupied = np.where(known, -1, len(rows))  # The row from which each point can be a backsight.
     np.minimum.at(occupied, rows["start"], np.arange(len(rows)))
@@ -92,12 +95,12 @@ def _sight_starts(rows: Array) -> Array:
     return np.maximum.accumulate(np.arange(len(rows)) * fresh)
 
 
-def _readings(rows: Array, at: Array, visits: Array) -> Iterator[_Reading]:
+def _readings(rows: Array, at: Array, heights: Array, visits: Array) -> Iterator[_Reading]:
     zeniths, lengths = rows[among(rows, Kind.ZENITH)], rows[among(rows, *LENGTHS)]
     face = dict(zip(zeniths["source"].tolist(), (1 + (zeniths["value"] > 180)).tolist()))
     length = dict(lengths[["source", "value"]].tolist())
-    fields = rows[at][["end", "value", "instrument", "source"]].tolist()
-    for row, visit, (end, value, height, source) in zip(at.tolist(), visits.tolist(), fields):
+    columns = (at, heights, visits, rows[at][["end", "value", "source"]])
+    for row, height, visit, (end, value, source) in zip(*(c.tolist() for c in columns)):
         yield _Reading(
             row, end, value, face.get(source, 0), length.get(source, math.nan), height, visit
         )
@@ -130,7 +133,7 @@ class _Finder:
         if len({reading.target for reading in visit}) < 2:
             return None if self._marks[visit[0].target] else Evidence.UNCHECKED
         if again:
-            raised = any(now.instrument != before.instrument for now, before in again.values())
+            raised = any(abs(now.instrument - old.instrument) > 0 for now, old in again.values())
             turn = median(now.gap(before) for now, before in again.values())
             return Evidence.NEW if raised or turn > _AGREEING * self._sigma else None
         if circle and any(self._occupied[reading.target] < visit[0].row for reading in visit):

@@ -132,6 +132,21 @@ def test_a_point_shot_twice_at_one_place_is_checked_and_a_third_shot_is_outvoted
     assert by_name(results["POINTS"], *"xyz")["1"] == pytest.approx(TRAVERSE["1"], abs=1e-5)
 
 
+def test_a_zenith_angle_of_0_on_a_detail_shot_does_not_stop_the_job():
+    rows = book()
+    rows[4][3] = 0.0
+    assert "Its zenith angle is 0" in computed(rows)[1][0]
+
+
+def test_heights_given_only_beside_zenith_angles_start_no_set_up():
+    rows = []
+    for start, end, *values, hi, ht, _ in book():
+        for kind, value in zip(("direction", "zenith", "slope"), values):
+            rows.append([start, end, kind, value, hi if rows else 0.0, ht])
+    results, warnings = computed(rows, fields=(*_LONG, "hi", "hv"))
+    assert (results["FREEDOM"], warnings) == (computed(book())[0]["FREEDOM"], [])
+
+
 def test_a_shot_with_the_name_of_its_station_is_set_aside():
     rows = book()
     rows[4][1] = "S1"

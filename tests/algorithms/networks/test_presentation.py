@@ -2,6 +2,7 @@
 
 from qgis.core import QgsRenderContext, QgsVectorLayer
 
+from support.field_jobs import TRAVERSE, book, job, sight
 from support.layers import column, run, saved
 from support.pictures import loaded
 from support.surveys import LAYERS, SITE, all_pairs, flat_rows, known, table
@@ -46,6 +47,17 @@ def test_the_report_names_the_blunder_and_keeps_names_as_text(tmp_path):
     assert "Likeliest blunder: horizontal distance A → &lt;b&gt;P&amp;" in page
     assert "<b>" not in page
     assert (page.count("<ellipse"), page.count('<tr class="alert">')) == (3, 1)
+
+
+def test_many_detail_points_leave_the_framework_in_view():
+    site = TRAVERSE | {str(n): (1100.0 + n, 5020.0, 100.0) for n in range(10, 50)}
+    rows = book(site=site) + [sight("B", str(n), 111, site=site) for n in range(10, 50)]
+    with loaded("adjustnetwork", **job(rows, **LAYERS) | {"TRAVERSES": None}) as layers:
+        points, *others = sorted(layers, key=lambda source: int(source.geometryType()))
+        assert _colours(points).count("#009e73") == 43
+        for source in others:
+            hidden = [r.label() for r in source.renderer().rootRule().children() if not r.active()]
+            assert hidden == ["Not checked"]
 
 
 def test_new_points_join_those_of_a_geopackage_in_another(tmp_path):
