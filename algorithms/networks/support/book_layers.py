@@ -97,10 +97,6 @@ def _codes_and_lines(records: Sequence[Any]) -> Columns:
     }
 
 
-def _setups(records: Sequence[Any]) -> Columns:
-    return {Field("setup", tr("Set-up"), int): [record.setup for record in records]}
-
-
 def _sight_columns(book: FieldBook) -> Columns:
     sights, unit = book.sights, book.angle_unit or AngleUnit.DEGREES
     suffix = "gr" if unit is AngleUnit.GRADS else "deg"  # In the name: a CSV file has no alias.
@@ -110,7 +106,7 @@ def _sight_columns(book: FieldBook) -> Columns:
         return {field: _numbers(sights, attribute, unit.degrees)}
 
     return {
-        **_setups(sights),
+        Field("setup", tr("Set-up"), int): [sight.setup for sight in sights],
         Field("from", tr("From"), str): [sight.station for sight in sights],
         Field("to", tr("To"), str): [sight.target for sight in sights],
         **angles("hz", tr("Horizontal reading"), "direction"),
@@ -134,7 +130,7 @@ def _reading_columns(book: FieldBook) -> Columns:
         return np.where([reading.side is side for reading in readings], values, np.nan)
 
     return {
-        **_setups(readings),
+        Field("num", tr("Set-up"), int): [reading.setup for reading in readings],
         Field("point", tr("Point"), str): [reading.point for reading in readings],
         Field("backsight", tr("Backsight (m)")): on(StaffSide.BACKSIGHT),
         Field("foresight", tr("Foresight (m)")): on(StaffSide.FORESIGHT),

@@ -94,38 +94,12 @@ def test_the_imported_table_adjusts_as_the_file_does(
 
 def test_a_level_s_imported_table_adjusts_as_its_file_does(tmp_path):
     """Alternating double readings, BFFB then FBBF, around a loop that closes within 1 mm."""
-    taken = [
-        "A",
-        "Rb",
-        "1.5",
-        "B",
-        "Rf",
-        "1.0",
-        "B",
-        "Rf",
-        "1.0002",
-        "A",
-        "Rb",
-        "1.5002",
-        "C",
-        "Rz",
-        "0.75",
-        "A",
-        "Rf",
-        "1.7",
-        "B",
-        "Rb",
-        "1.201",
-        "B",
-        "Rb",
-        "1.2012",
-        "A",
-        "Rf",
-        "1.7002",
-    ]
+    taken = [("A", "Rb", 1.5), ("B", "Rf", 1.0), ("B", "Rf", 1.0002), ("A", "Rb", 1.5002)]
+    taken += [("C", "Rz", 0.75)]
+    taken += [("A", "Rf", 1.7), ("B", "Rb", 1.201), ("B", "Rb", 1.2012), ("A", "Rf", 1.7002)]
     lines = [
         m5_line("KD1", f"{name:>8}", (label, value, "m"), ("HD", "25.0", "m"))
-        for name, label, value in zip(taken[::3], taken[1::3], taken[2::3])
+        for name, label, value in taken
     ]
     path, log = saved_book(tmp_path, lines), Log()
     case = {"INPUT": points("", [(0, 0, 100)], name=["A"]), "POINTS": "memory:"}
