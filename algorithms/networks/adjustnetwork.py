@@ -139,7 +139,6 @@ class AdjustNetwork(Algorithm):
 
         if run.raw("FIELD_BOOK") is not None and is_comp3d(run.read("File", "FIELD_BOOK")):
             adjust_comp3d(run, run.read("File", "FIELD_BOOK"))
-            run.results["REJECTED_COUNT"] = 0
             return
         precision = chosen_precision(run)
         points, sightings = read_job(run, precision)

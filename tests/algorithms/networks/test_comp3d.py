@@ -202,9 +202,8 @@ def test_relative_deviations_centrings_and_heights(tmp_path):
     assert worst_gap(results, expected) < 1e-6
     assert by_name(results["POINTS"], "z")["B"][0] == pytest.approx(0, abs=1e-9)
     angle = 10 + 1e4 * np.degrees(0.002 / 50) / 0.9
-    assert column(results["RESIDUALS"], "sigma") == pytest.approx(
-        [angle, 6, 3, 3, 4, 1, 1], rel=1e-6
-    )
+    sigmas = column(results["RESIDUALS"], "sigma")
+    assert sigmas == pytest.approx([angle, 6, 3, 3, 4, 1, 1], rel=1e-6)
 
 
 def test_an_unoriented_traverse_is_sketched_through_its_centrings(tmp_path):
