@@ -24,14 +24,14 @@ def _survey(name):
     return results
 
 
-def test_the_exact_book_gives_the_truth_and_its_codes_with_no_warning():
+def test_the_exact_book_gives_the_truth_and_its_codes_with_no_warning(ign_grids):
     results = _survey("carnet_exact")
     truth = {row["name"]: [float(row[a]) for a in "xyz"] for row in table("survey/truth.csv")}
     assert worst_gap(results, truth, "xyz") < 0.001
     assert by_name(results["POINTS"], "code")["1003"] == ("REGARD",)
 
 
-def test_the_errors_that_were_put_in_the_book_are_found_and_taken_out():
+def test_the_errors_that_were_put_in_the_book_are_found_and_taken_out(ign_grids):
     """They are 40 and 50 dmgr, beside a noise of 10."""
     results, sound = _survey("carnet_collimation"), _survey("carnet")
     assert results["TEST_PASSED"]
