@@ -50,7 +50,8 @@ def time_parameter(
         return None
     try:
         written = parse_time(time_text(value), date_alone)
-        if written.clock < np.datetime64(str(FIRST_YEAR)):  # The last year is the algorithm's.
+        is_early = written.clock < np.datetime64(str(FIRST_YEAR))
+        if is_early and last_year == LAST_YEAR:  # The algorithm has no last year of its own.
             raise InputError(
                 "The year {year} is out of range: dates start in {first}. Check the date.",
                 year=str(written.clock)[:4],

@@ -120,9 +120,12 @@ class Header:
 
     def pairs(self) -> list[tuple[int, int]]:
         """Each easting or longitude with its northing or latitude, from left to right."""
-        found = []
+        found: list[tuple[int, int]] = []
         for first, second in _AXES:
             xs, ys = self._columns(first), self._columns(second)
+            if len(xs) == len(ys) and not set(xs) & set(ys):  # N, E, N2, E2 go in order.
+                found += zip(xs, ys)
+                continue
             for x in xs:
                 if x not in ys and (others := [y for y in ys if y not in xs]):
                     found.append((x, min(others, key=lambda y: (abs(y - x), y < x))))

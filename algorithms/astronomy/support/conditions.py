@@ -22,11 +22,18 @@ from ...bridge.run import Run
 from ...bridge.times import declare_time_zone, field_times
 from ...bridge.translation import tr
 
+_Units = dict[str, tuple[float, float]]
+
 _ZONES = {TimeZone.UTC: {"utc", "tu", "ut", "gmt"}, TimeZone.FRANCE: {"legale", "legal"}}
 #: For each unit that a title may state, what is added to a value and then what multiplies it, to
 #: get hectopascals or degrees Celsius.
-_PRESSURES = {"mmhg": (0, 1013.25 / 760), "inhg": (0, 33.86389), "kpa": (0, 10), "pa": (0, 0.01)}
-_TEMPERATURES = {"f": (-32, 5 / 9), "k": (-273.15, 1)}
+_PRESSURES: _Units = {
+    "mmhg": (0, 1013.25 / 760),
+    "inhg": (0, 33.86389),
+    "kpa": (0, 10),
+    "pa": (0, 0.01),
+}
+_TEMPERATURES: _Units = {"f": (-32, 5 / 9), "k": (-273.15, 1)}
 
 
 def _words(title: str) -> list[str]:
@@ -167,7 +174,7 @@ def chosen_weather(layer: Layer) -> Callable[[Batch], Weather]:
     return lambda batch: Weather(*(read(batch) for read in readers))
 
 
-def _reader(run: Run, field: str, value: Any, units: dict[str, Any]) -> Callable[[Batch], Any]:
+def _reader(run: Run, field: str, value: Any, units: _Units) -> Callable[[Batch], Any]:
     """A field in the usual unit, or else ``value``."""
     stated = next((word for word in _words(field)[1:] if word in units), "")
     if stated:

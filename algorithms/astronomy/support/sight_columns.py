@@ -24,17 +24,21 @@ _BODY = "astre|body|soleil|sun|etoile|star|polaire|polaris"
 _MARK = "mark|repere|reference|ref|mire|signal|cible|target|ro"
 _CLOCK = "heure|time|instant|temps|top"
 _ZONE = "utc|tu|ut|gmt|legale|legal|locale|local|gps"
+_SIGHT = "observation|visee|pointe|sight"
+_ON_BODY, _ON_MARK = (
+    f"{_HZ}+{aim} {_HORIZONTAL}+{aim} {_HZ}+sur|on+{aim} {_HORIZONTAL}+sur|on+{aim} {aim}"
+    for aim in (_BODY, _MARK)
+)
 _PROPER = "pm|mu|mouvementpropre|propermotion"
 _MEANINGS = {
     "TIME_FIELD": f"{_CLOCK} datetime timestamp horodatage date+{_CLOCK} dateetheure dateandtime "
-    f"{_CLOCK}|date|datetime|dateheure+{_ZONE} utc tu t h date",
-    "DATE_FIELD": f"date jour day date+{_ZONE}",
-    "MARK_FIELD": f"{_HZ}+{_MARK} {_HORIZONTAL}+{_MARK} {_HZ}+sur|on+{_MARK} {_MARK}",
-    "READING_FIELD": f"{_HZ}+{_BODY} {_HORIZONTAL}+{_BODY} {_HZ}+sur|on+{_BODY} {_BODY} "
-    f"hz ah lh {_HORIZONTAL} lecture reading",
+    f"{_CLOCK}|date|datetime|dateheure+{_ZONE} {_CLOCK}+{_SIGHT} utc tu t h date",
+    "DATE_FIELD": f"date jour day date+{_ZONE}|{_SIGHT}",
+    "MARK_FIELD": _ON_MARK,
+    "READING_FIELD": f"{_ON_BODY} hz ah lh {_HORIZONTAL} lecture reading",
     "ZENITH_FIELD": f"{_VERTICAL} {_VERTICAL}+distance|angle|lecture|reading|cercle "
     f"{_VERTICAL}|z+{_BODY} {_VERTICAL}+distance|angle|lecture|reading+{_BODY}",
-    "LIMB_FIELD": "limb|bord|limbe|edge limb|bord|edge+soleil|sun|vise",
+    "LIMB_FIELD": "limb|bord|limbe|edge limb|bord|edge+soleil|sun|suns|vise",
     "FACE_FIELD": "face cercle position+lunette",
     "PRESSURE_FIELD": "pression|pressure|p pression|pressure|p+hpa|mbar|mb|mmhg|inhg|kpa|pa "
     "pression|pressure+atmospherique|atmospheric|air",

@@ -120,6 +120,7 @@ class Pairing:
         # Beside picked fields, a layer's points have always gone by “name”, or else by their ids.
         by_id = has_geometry(layer) and layer.field("X_FIELD") and "name" not in _lowered(layer)
         name_field = layer.find("" if by_id else _NAME, "NAME_FIELD", text=True)
+        name_field = name_field or point_columns.name_by_place(layer)
         sigma_field = layer.find("" if has_geometry(layer) else _SIGMA, "SIGMA_FIELD")
         self.weighted = bool(sigma_field)
         self.batch = _rows_in_order(layer)
@@ -144,7 +145,8 @@ class Pairing:
     ) -> tuple[list[str], Array, Array]:
         same = _lowered(other).get(name_field.lower(), "")
         spelling = "".join(read_title(same).words)
-        other_field = other.find(f"{spelling} {_NAME}", "TARGET_NAME_FIELD", text=True) or same
+        other_field = other.find(f"{spelling} {_NAME}", "TARGET_NAME_FIELD", text=True)
+        other_field = other_field or point_columns.name_by_place(other) or same
         if not (name_field and other_field):
             raise InputError("Say which fields name the points (NAME_FIELD, TARGET_NAME_FIELD).")
         known = _rows_in_order(other)
@@ -253,6 +255,8 @@ def _positions(
     if columns is None and prefix and has_geometry(table):
         return _coordinates(batch)
     columns = columns or point_columns.titled(table, batch, prefix)[0]
+    if not table.field(f"{prefix}X_FIELD"):
+        point_columns.require_crs_of_angles(columns, system)
     columns = columns._replace(z=table.field(f"{prefix}Z_FIELD") or columns.z)
     return point_columns.coordinates(table, batch, columns, system)
 

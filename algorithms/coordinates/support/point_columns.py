@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 from qgis.core import QgsWkbTypes
@@ -14,11 +15,13 @@ from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ....core.text.coordinate_columns import CoordinateColumns, coordinate_columns
 from ....core.text.notation import Notation
+from ....core.text.tables import is_untitled
 from ....core.text.titles import read_title
 from ...bridge import tables
 from ...bridge.batch import Batch
 from ...bridge.tables import Table
 
+_ROWS_SEEN = 50
 _ROUNDING = (0.001, 1e-8)  # Of lengths, and of angles.
 
 
@@ -38,9 +41,25 @@ def picked(table: Table, prefix: str) -> CoordinateColumns | None:
     return CoordinateColumns(x, y, z) if x else None
 
 
+def name_by_place(table: Table) -> str:
+    """The first column of a table with no titles, if it is a name before X, Y and perhaps Z."""
+    titles = table.fields.names()
+    if has_geometry(table) or len(titles) not in (3, 4) or not all(map(is_untitled, titles)):
+        return ""
+    first = Batch(list(islice(table.features(), _ROWS_SEEN)), [])
+    whole = [all(map(str.isdigit, tables.texts(first, title))) for title in titles[:2]]
+    is_name = not tables.holds_numbers(first, titles[0]) or whole == [True, False]
+    if not (is_name and all(tables.holds_numbers(first, title) for title in titles[1:])):
+        return ""
+    return table.columns.take(titles[0])
+
+
 def titled(table: Table, batch: Batch, *prefixes: str) -> list[CoordinateColumns]:
     """One set for each prefix of parameters, from the titles. Two are the source and the target."""
     found = coordinate_columns(table.columns.free())
+    if name_by_place(table):
+        x, y, z = [*table.fields.names()[1:], ""][:3]
+        found = [CoordinateColumns(x, y, z)]
     if has_geometry(table):
         found = [columns for columns in found if not _repeats_geometry(batch, columns)]
     if len(found) != len(prefixes):
@@ -64,6 +83,16 @@ def _repeats_geometry(batch: Batch, columns: CoordinateColumns) -> bool:
         gaps = np.abs(np.subtract(values, batch.points[:2]))
         return bool(np.all(gaps <= _ROUNDING[columns.are_angles]))
     return False
+
+
+def require_crs_of_angles(columns: CoordinateColumns, system: CoordinateSystem | None) -> None:
+    if columns.are_angles and not Notation(system).geographic:
+        raise CrsError(
+            "“{x}” and “{y}” are a longitude and a latitude. Give their CRS in the advanced "
+            "parameters.",
+            x=columns.x,
+            y=columns.y,
+        )
 
 
 def in_order(
@@ -95,6 +124,7 @@ def in_order(
 
 def _fits(batch: Batch, columns: CoordinateColumns, system: CoordinateSystem | None) -> bool:
     with suppress(InputError, CrsError), batch.naming_feature():
+        require_crs_of_angles(columns, system)
         return 2 * Notation(system).fits(*_values(batch, columns, system).T).sum() > len(batch)
     return False
 
@@ -129,13 +159,6 @@ def _values(batch: Batch, columns: CoordinateColumns, system: CoordinateSystem |
     if system and Notation(system).geographic:
         unit = _angle_unit(system)
         axes = [tables.degrees(batch, title, unit) / unit.degrees for title in titles]
-    elif columns.are_angles and system is None:
-        raise CrsError(
-            "“{x}” and “{y}” are a longitude and a latitude. Give their CRS in the advanced "
-            "parameters.",
-            x=columns.x,
-            y=columns.y,
-        )
     else:
         axes = [tables.numbers(batch, title, size) / size for title in titles]
     return np.column_stack([*axes, tables.numbers(batch, columns.z)])

@@ -50,6 +50,19 @@ def test_columns_units_and_zone_come_from_the_titles(tmp_path, text, encoding, m
     assert results["OPERATION"].count(unit) == 3
 
 
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "Date d'observation;Heure d'observation;Bord du Soleil;Hz astre;Hz réf.;Dist. zénithale",
+        "Jour;Heure;Bord visé;Lect. horiz. Soleil;Lecture sur la référence;Lect. vert.",
+        "Date;Time;Sun's limb;Horizontal reading on the Sun;Horizontal reading on the mark;V",
+    ],
+)
+def test_titles_are_matched_by_their_words(tmp_path, titles):
+    results, warnings = _run(tmp_path, _book(f"{titles};P;T", 1, 7, "985;18"), METHOD=1)
+    assert (results["AZIMUTH"], warnings) == (pytest.approx(123.3, abs=0.3 * SECOND), [])
+
+
 def test_a_column_of_numbers_that_is_not_read_is_named_and_can_be_picked(tmp_path):
     text = _book(FRENCH.replace("T (°C)", "Air"))
     _, warnings = _run(tmp_path, text, METHOD=1)
@@ -82,7 +95,7 @@ def test_stars_are_found_by_their_titles_and_their_names_stay_text(tmp_path):
     assert column(results["RESIDUALS"], "N°") == ["1.10"]
 
 
-@pytest.mark.parametrize("year", [2061, 2300, 9999])
+@pytest.mark.parametrize("year", [1964, 2061, 2300, 9999])
 def test_a_time_out_of_range_is_told_the_true_limits(year):
     case = {"INPUT": points("EPSG:4171", [LE_MANS]), "TIME": f"{year}-06-21 12:00"}
     assert "from 1972 to 2060" in refusal("skyposition", **case)

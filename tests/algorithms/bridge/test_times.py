@@ -114,4 +114,4 @@ def test_only_the_sky_stops_in_2060():
     assert run("groundtracks", START="2150-05-03", **orbit)["OUTPUT"].featureCount()
     site = layer("EPSG:4326", ["Point(3 46)"])
     assert "1972 to 2060" in refusal("skyposition", INPUT=site, TIME="2150-05-03 12:00")
-    assert "start in 1972" in refusal("skyposition", INPUT=site, TIME="1964-05-03 12:00")
+    assert "1972 to 2060" in refusal("skyposition", INPUT=site, TIME="1964-05-03 12:00")

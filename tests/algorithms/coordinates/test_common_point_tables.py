@@ -47,6 +47,20 @@ def test_one_table_holds_both_systems(tmp_path, titles, sets, options):
     assert _warnings_of_fit(INPUT=_table(tmp_path / "a.csv", titles, *sets), **options) == []
 
 
+def test_northings_that_come_first_stay_with_their_own_eastings(tmp_path):
+    sets = ({name: point[::-1] for name, point in one.items()} for one in (SITE, TURNED))
+    assert _warnings_of_fit(INPUT=_table(tmp_path / "a.csv", "Nom;N1;E1;N2;E2", *sets)) == []
+
+
+@pytest.mark.parametrize(("suffix", "separator"), [("csv", ";"), ("txt", " ")])
+def test_lists_with_no_titles_are_a_name_then_x_and_y(tmp_path, suffix, separator):
+    texts = {"INPUT": "A 0 0\nB 100 0\n", "TARGET": "A 700000 6600000\nB 700000 6599900\n"}
+    for name, text in texts.items():
+        (tmp_path / f"{name}.{suffix}").write_text(text.replace(" ", separator))
+    fit = run("fithelmert", **{name: str(tmp_path / f"{name}.{suffix}") for name in texts})
+    assert (fit["TX"], fit["ROTATION"]) == pytest.approx((700000, 90), abs=1e-6)
+
+
 def test_a_guessed_direction_and_an_unread_column_are_said(tmp_path):
     path = _table(tmp_path / "a.csv", "Nom;X;Y;E;N;Poids;Poids", SITE, TURNED, SITE)
     direction, unread = _warnings_of_fit(INPUT=path)

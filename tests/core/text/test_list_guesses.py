@@ -82,7 +82,7 @@ def test_a_lone_height_is_z_unless_its_title_says_that_it_is_something_else():
 def test_a_difference_or_the_z_of_another_pair_is_no_rival():
     assert z_of(["dZ", "Z"], [0.01, 35.4]) == (35.4, "")
     assert z_of(["Z", "X2", "Y2", "Z2"], [35.4, 10, 20, 5]) == (35.4, "")
-    _, block, doubts = read("X;Y;Z;lon;lat;h\n4201000;168000;4780000;2.29;48.85;80", "EPSG:4965")
+    _, block, doubts = read("X;Y;Z;lon;lat;h\n4201000;168000;4780000;2.29;48.85;80", "EPSG:4171")
     assert (block.z[0], doubts) == (80, "")
 
 
