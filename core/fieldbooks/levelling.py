@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from math import isnan
+from collections import defaultdict
+from collections.abc import Iterable
+from math import isnan, nan
+from statistics import fmean
 
 from ..messages import Message
 from .book import StaffReading, StaffSide
@@ -27,6 +30,17 @@ class LevelSetups:
         """The level has given a height. Only intermediate sights can still join the set-up."""
         if {side for side, _, _ in self._taken} >= {StaffSide.BACKSIGHT, StaffSide.FORESIGHT}:
             self._taken = []
+
+    def cancel_setup(self) -> None:
+        """Forget the latest set-up, which is about to be observed again."""
+        readings = self._reader.readings
+        while readings and readings[-1].setup == self._setup:
+            readings.pop()
+        self.end_line()
+
+    def next_rank(self, side: StaffSide) -> int:
+        """The rank of a new reading on a side, for files that do not give it."""
+        return 2 if [rank for other, rank, _ in self._taken if other is side] == [1] else 1
 
     def add(
         self, point: str, side: StaffSide, rank: int, reading: float, distance: float, code: str
@@ -62,7 +76,24 @@ class LevelSetups:
                 point=point,
                 side=side,
                 reading=reading,
-                distance=distance if distance > 0 else float("nan"),
+                distance=distance if distance > 0 else nan,
                 code=code,
             )
         )
+
+
+def book_rows(readings: Iterable[StaffReading]) -> list[tuple[StaffReading, list[float]]]:
+    """Readings as a book is kept by hand: in each set-up the backsight, then one row a point.
+
+    Each row is the mean of the readings that come with it.
+    """
+    groups: dict[tuple[int, bool, StaffSide, str], list[StaffReading]] = defaultdict(list)
+    for one in readings:
+        groups[one.setup, one.side is not StaffSide.BACKSIGHT, one.side, one.point].append(one)
+    rows = []
+    for key in sorted(groups, key=lambda key: key[:2]):
+        values = [one.reading for one in groups[key]]
+        distances = [one.distance for one in groups[key] if not isnan(one.distance)]
+        mean = groups[key][0]._replace(reading=fmean(values), distance=fmean(distances or [nan]))
+        rows.append((mean, values))
+    return rows
