@@ -20,13 +20,12 @@ _BACK, _FORE = "arriere|ar|back|backsight|bs", "avant|av|fore|foresight|fs"
 _SIGMA = "sigma|sig|sd|std|stdev|stddev|ecarttype|emq|precision"
 
 KINDS = {
-    Kind.DIRECTION: f"direction dir hz lecture lh {_READING}|direction+{_HORIZONTAL} "
-    "angle+hz ah ha hzangle",
+    Kind.DIRECTION: f"direction dir hz lecture lh {_READING}|direction+{_HORIZONTAL} angle+hz ah",
     Kind.ANGLE: "angle angle|ang+horizontal|h",
     Kind.AZIMUTH: "azimuth azimut az azimuth|azimut+astronomique|astronomic",
     Kind.BEARING: "bearing gisement gis grid+bearing",
-    Kind.ZENITH: f"zenith zenithal zenithale angle|distance|{_READING}+zenith|zenithal|zenithale|"
-    "vertical|verticale|v angle+z v vz za av va lv vertical",
+    Kind.ZENITH: f"zenith zenithal zenithale angle|{_READING}+zenith|zenithal|zenithale|"
+    "vertical|verticale|v distance+zenith|zenithale angle+z v vz za av va lv vertical",
     Kind.DISTANCE: f"{_DISTANCE}+horizontal|horizontale|reduite horizontal horizontale hdist hd "
     "distance+hz|h dist+hz|h distance dist",
     Kind.SLOPE: f"slope {_DISTANCE}+slope|inclinee|oblique|spatiale|pente|suivantlapente|"

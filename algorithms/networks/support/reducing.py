@@ -32,8 +32,9 @@ _LENGTHS = (Kind.DISTANCE, Kind.SLOPE)
 
 def reduce_table(run: Run) -> None:
     table, points = Table(run), Points(run, "STATIONS", plumb_lines=True)
-    ends, heights = end_fields(table), sight_columns.height_fields(table)
+    ends = end_fields(table)
     measured = sight_columns.measurement_fields(table, (*_ANGLES, *_LENGTHS))
+    heights = sight_columns.height_fields(table)
     table.find(f"{vocabulary.CODE} {vocabulary.ROUND}", text=True)
     form = sight_columns.angle_format(run, [measured[k] for k in measured if k in _ANGLES])
     first = next(table.batches(), None)

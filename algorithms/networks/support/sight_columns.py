@@ -42,6 +42,8 @@ def measurement_fields(
     meanings = {kind: KINDS[kind] for kind in kinds}
     if not has_backsights:  # An angle from no named point is a reading of the circle.
         meanings[Kind.DIRECTION] += f" {KINDS[Kind.ANGLE]}"
+    if columns.best("va"):  # Beside any other title, “ha” is the *hauteur d'appareil*.
+        meanings[Kind.DIRECTION] += " ha"
     bare = columns.best("horizontal horizontale")
     if bare and (columns.best("vertical") or stated_unit(bare, Quantity.ANGLE, strict=False)):
         meanings[Kind.DIRECTION] += " horizontal horizontale"

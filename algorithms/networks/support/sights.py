@@ -52,11 +52,12 @@ def read_sights(layer: Layer, points: Points, planned: bool = False) -> Sighting
     back_field = table.find(vocabulary.BACKSIGHT, "BACK_FIELD", text=True)
     round_field = table.find(vocabulary.ROUND, "ROUND_FIELD", text=True)
     code_field = table.find(f"{vocabulary.CODE} {vocabulary.TYPE}", "CODE_FIELD", text=True)
-    heights, measured, value_field = sight_columns.height_fields(table), {}, ""
+    measured, value_field = {}, ""
     if not type_field:
         measured = sight_columns.measurement_fields(table, has_backsights=bool(back_field))
     elif not planned:
         value_field = table.require(vocabulary.VALUE, "VALUE_FIELD")
+    heights = sight_columns.height_fields(table)
     batch = tables.without_blank_rows(
         table.whole(MAX_OBSERVATIONS), *ends, value_field, *measured.values()
     )

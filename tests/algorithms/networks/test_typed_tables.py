@@ -51,6 +51,8 @@ def adjusted(case, name="P"):
         "N° station;N° du point visé;Angle horizontal;Angle vertical;Di;hs;Hauteur réflecteur",
         "Station name;Target ID;Hz angle;Zenith angle;Slope Dist;Instr. Height;Reflector Height",
         "St;Pt visé;Lecture Hz;Lecture V;Distance suivant la pente;ht;hv",
+        "Stn;Pt;HA;VA;SD;Instrument height;HR",
+        "station;visé;hz;v;di;ha;hp",
         "DE;VERS;Horizontal;Vertical;DISTANCE_OBLIQUE_M;hi;hs",
         "from;to;direction;zenith;slopedistance;InstrumentHeight;Hauteur de la canne (m)",
     ],
@@ -149,6 +151,11 @@ def test_a_unit_that_does_not_suit_its_column_is_refused(job):
 def test_zenith_angles_that_gather_in_the_other_unit_are_refused(job, values, unit, words):
     case = job(rows=ROWS.replace("100;100", values), ANGLE_UNIT=unit)
     assert words in refusal("adjustnetwork", **case)
+
+
+def test_a_vertical_distance_is_not_taken_for_a_zenith_angle(job):
+    case = job("de;vers;hz;distance horizontale;distance verticale", "A;B;0;;\nA;P;100;50;0,3")
+    assert "were not read: distance verticale." in adjusted(case)[2][0]
 
 
 def test_angles_from_the_horizon_are_warned_of(job):
