@@ -41,20 +41,23 @@ def declare_time(name: str, label: str, help_text: str, optional: bool = False) 
     return parameters.text(name, label, f"{help_text} {forms}", optional=optional)
 
 
-def time_parameter(run: Run, name: str, date_alone: bool = False) -> np.datetime64 | None:
+def time_parameter(
+    run: Run, name: str, date_alone: bool = False, last_year: int = LAST_YEAR
+) -> np.datetime64 | None:
     """In UTC; None if it is unset. With ``date_alone``, a bare date is its 0 h."""
     value = run.raw(name)
     if value is None:
         return None
     try:
         written = parse_time(time_text(value), date_alone)
-        if written.clock < np.datetime64(str(FIRST_YEAR)):  # The last year is the algorithm's.
+        is_early = written.clock < np.datetime64(str(FIRST_YEAR))
+        if is_early and last_year == LAST_YEAR:  # The algorithm has no last year of its own.
             raise InputError(
                 "The year {year} is out of range: dates start in {first}. Check the date.",
                 year=str(written.clock)[:4],
                 first=str(FIRST_YEAR),
             )
-        return _in_utc(run, [written], LAST_YEAR)[0]
+        return _in_utc(run, [written], last_year)[0]
     except (InputError, PointError) as error:
         raise InputError("{name}: {cause}", name=name, cause=error.message) from error
 

@@ -5,15 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
-from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.layer import Layer
 from ..bridge.run import Run
 from ..bridge.translation import tr
 from .support import declarations
+from .support.comp3d_parameters import comp3d_frame, comp3d_help
 
 
 class AdjustNetwork(Algorithm):
@@ -49,6 +46,12 @@ class AdjustNetwork(Algorithm):
             "clockwise. At each iteration they are compared with the projection exactly: scale, "
             "height, geoid, dV, deflection of the vertical, curvature and refraction."
         )
+        yield tr(
+            "A field book is read straight from the instrument's file. The two faces give the "
+            "collimation and index errors, a station set up again gets a new orientation, and each "
+            "traverse's misclosures are given before anything is adjusted."
+        )
+        yield comp3d_help()
         yield declarations.statistics_help()
         yield tr(
             "Example: the rows A, P, direction, 52.3618 and A, P, horizontal, 412.337 place the "
@@ -59,14 +62,25 @@ class AdjustNetwork(Algorithm):
         yield parameters.layer(
             "INPUT",
             tr("Points"),
-            tr("Control points, and new ones if you wish."),
+            tr(
+                "Control points, and new ones if you wish. A field book can do without: its own "
+                "coordinates serve, or else it is a free network."
+            ),
             parameters.POINTS,
+            optional=True,
         )
         yield parameters.layer(
             "OBSERVATIONS",
             tr("Observations"),
             tr("One row an observation, or a sight."),
             parameters.TABLE,
+            optional=True,
+        )
+        yield parameters.file(
+            "FIELD_BOOK",
+            tr("Field book"),
+            tr("An instrument's file, in place of the observations. Its format is detected."),
+            optional=True,
         )
         yield declarations.datum()
         yield parameters.choice(
@@ -91,46 +105,41 @@ class AdjustNetwork(Algorithm):
         )
         yield from declarations.heights(altitudes=True)
         yield declarations.refraction()
+        yield from comp3d_frame()
         yield from declarations.control()
         yield from declarations.fields("STATUS", "TYPE", "VALUE", "SIGMA")
         yield from declarations.statistics()
         yield from declarations.outputs()
+        yield parameters.by_default(
+            parameters.sink(
+                "TRAVERSES",
+                tr("Traverses"),
+                tr("The misclosures of each traverse beside their tolerances, the worst first."),
+                parameters.TABLE,
+                optional=True,
+            )
+        )
+        yield parameters.sink(
+            "REJECTED",
+            tr("Rejected shots"),
+            tr(
+                "Detail shots that cannot be computed go here, with the cause in the field "
+                "“reason”. Without this output, warnings name them. They never stop the job."
+            ),
+            parameters.POINTS,
+            optional=True,
+        )
 
     def compute(self, run: Run) -> None:
-        from ...core.networks.adjusting import adjust
-        from ...core.networks.faces import on_one_face
-        from ...core.networks.model import VERTICAL, Kind, among
-        from ...core.networks.planimetry import flattened
-        from ...core.networks.spaces import Projected
-        from .support.ground import chosen_space, heights_for_plan, warn_of_plumb_lines
-        from .support.outcome import Outcome, Settings, plane_presentation
-        from .support.points import Points
+        from .support.comp3d import adjust_comp3d, is_comp3d
+        from .support.job import read_job
         from .support.precision import chosen_precision
         from .support.publishing import publish
-        from .support.sights import read_sights
+        from .support.surveying import computed_survey
 
-        points = Points(run, plumb_lines=True)
-        rows = on_one_face(read_sights(Layer(run, "OBSERVATIONS"), points).rows)
-        space, given = chosen_space(points), points.xyz
-        in_plan = run.choice("DIMENSION") == 1 or not among(rows, *VERTICAL).any()
-        xyz = (
-            heights_for_plan(run, given, rows)
-            if in_plan and isinstance(space, Projected)
-            else given
-        )
-        network = points.network(xyz, points.statuses(np.isfinite(given[:, 0])), rows)
-        if in_plan and among(rows, *VERTICAL).any():
-            network = flattened(network, space, run.check_cancelled)
-            run.say(
-                Message(
-                    "In plan only: slope distances are made horizontal, and no height is adjusted."
-                )
-            )
-        warn_of_plumb_lines(run, space, not in_plan, Kind.AZIMUTH in rows["kind"])
-        result = adjust(network, space, chosen_precision(run), progress=run.progress)
-        if in_plan:
-            result.xyz[:, 2] = given[:, 2]
-        presentation = plane_presentation(result, points.layer.stated_crs)
-        publish(
-            Outcome(run, result, presentation, Settings.of(run), points), tr("Network adjustment")
-        )
+        if run.raw("FIELD_BOOK") is not None and is_comp3d(run.read("File", "FIELD_BOOK")):
+            adjust_comp3d(run, run.read("File", "FIELD_BOOK"))
+            return
+        precision = chosen_precision(run)
+        points, sightings = read_job(run, precision)
+        publish(computed_survey(points, sightings, precision), tr("Network adjustment"))
