@@ -12,9 +12,9 @@ from ...core.astronomy import AzimuthMethod, laplace_azimuth, mark_azimuth
 from ...core.astronomy.azimuth import plumb_line
 from ...core.messages import Message
 from ..bridge import parameters
-from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import angle_field
 from ..bridge.run import Run
+from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
 from .support import conditions, sight_table
 from .support.bearing import grid_bearing
@@ -24,7 +24,7 @@ from .support.sight_columns import SightTable
 from .support.station import chosen_station, declare_station
 
 
-class AstroAzimuth(Algorithm):
+class AstroAzimuth(TableAlgorithm):
     ID = "astroazimuth"
 
     def displayName(self) -> str:

@@ -13,10 +13,10 @@ from ...core.astronomy import AstronomicPosition, PositionMethod, astronomic_pos
 from ...core.io.wkb import encode_points
 from ...core.messages import Message
 from ..bridge import parameters
-from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
+from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import render, tr
 from .support import conditions, sight_table
 from .support.bodies import declare_body
@@ -32,7 +32,7 @@ _METHODS = (
 )
 
 
-class AstroPosition(Algorithm):
+class AstroPosition(TableAlgorithm):
     ID = "astroposition"
 
     def displayName(self) -> str:

@@ -17,10 +17,10 @@ from ...core.fitting.checking import CheckedFit, fit_and_check
 from ...core.fitting.exchange import Saved, to_json
 from ...core.messages import Message
 from ..bridge import parameters
-from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.drafts import output_file
 from ..bridge.run import Run
 from ..bridge.systems.qgis_operation import crs_from
+from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import render, tr
 from .support.common_points import Pairing, declare_common_points
 from .support.fit_report import fit_report
@@ -28,7 +28,7 @@ from .support.given_transformation import NUMBERS, stored
 from .support.residuals import write_residuals
 
 
-class FitHelmert(Algorithm):
+class FitHelmert(TableAlgorithm):
     ID = "fithelmert"
 
     def displayName(self) -> str:
