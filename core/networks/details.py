@@ -103,7 +103,7 @@ class Framework:
             return np.concatenate([values, np.broadcast_to(more, len(rows))])[order]
 
         solution = frame.solution
-        weighted, variances = solution.correlation or ((), ())
+        weighted, variances = solution.correlation or np.empty((2, 0))
         blocks = [Block(place[at], covariance) for at, covariance in frame.network.blocks]
         return frame._replace(
             network=whole._replace(roles=roles, observations=every[order], blocks=blocks),

@@ -57,12 +57,12 @@ class Faces(NamedTuple):
 
     rows: Array
     collimation: Calibration | None
-    index: Calibration | None
+    index_error: Calibration | None
 
     @property
     def unknowns(self) -> int:
         """How many values were estimated to correct the readings: each costs a spare one."""
-        return sum(bool(e.common) + len(e.own) for e in (self.collimation, self.index) if e)
+        return sum(bool(e.common) + len(e.own) for e in (self.collimation, self.index_error) if e)
 
 
 def on_one_face(rows: Array) -> Array:

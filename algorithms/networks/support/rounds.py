@@ -57,7 +57,7 @@ def _errors(faces: Faces, unit: AngleUnit) -> Iterator[Message]:
     size, symbol = fine_unit(unit)
     for label, found in (
         (Message("Collimation error"), faces.collimation),
-        (Message("Index error"), faces.index),
+        (Message("Index error"), faces.index_error),
     ):
         if found:
             yield Message(
@@ -85,17 +85,17 @@ def _effect(found: Calibration) -> Message:
 
 
 def report_faces(report: Report, faces: Faces, names: Sequence[str], unit: AngleUnit) -> None:
-    if not (faces.collimation or faces.index):
+    if not (faces.collimation or faces.index_error):
         return
     report.heading(tr("Errors of the instrument"))
     for message in _errors(faces, unit):
         report.paragraph(render(message))
     size, symbol = fine_unit(unit)
-    rounds, first = np.unique(faces.rows["round"], return_index=True)
-    rounds, first = rounds[np.argsort(first)], faces.rows[np.sort(first)]
+    first: Array = faces.rows[np.sort(np.unique(faces.rows["round"], return_index=True)[1])]
+    rounds = first["round"]
     columns = [Column(tr("Station")), Column(tr("Row"), "d")]
     cells: list[list[Any]] = [[names[point] for point in first["start"]], first["source"].tolist()]
-    for label, found in ((tr("Collimation"), faces.collimation), (tr("Index"), faces.index)):
+    for label, found in ((tr("Collimation"), faces.collimation), (tr("Index"), faces.index_error)):
         if found:
             own = [found.by_round.get(key) for key in rounds.tolist()]
             columns += [

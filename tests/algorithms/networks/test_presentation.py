@@ -52,8 +52,8 @@ def test_the_report_names_the_blunder_and_keeps_names_as_text(tmp_path):
 def test_many_detail_points_leave_the_framework_in_view():
     site = TRAVERSE | {str(n): (1100.0 + n, 5020.0, 100.0) for n in range(10, 50)}
     rows = book(site=site) + [sight("B", str(n), 111, site=site) for n in range(10, 50)]
-    with loaded("adjustnetwork", **job(rows, **LAYERS) | {"TRAVERSES": None}) as layers:
-        points, *others = sorted(layers, key=lambda source: int(source.geometryType()))
+    with loaded("adjustnetwork", **job(rows, **LAYERS)) as layers:
+        points, *others, _ = sorted(layers, key=lambda source: int(source.geometryType()))
         assert _colours(points).count("#009e73") == 43
         for source in others:
             hidden = [r.label() for r in source.renderer().rootRule().children() if not r.active()]
