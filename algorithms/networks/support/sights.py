@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import accumulate, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -52,11 +52,12 @@ def read_sights(layer: Layer, points: Points, planned: bool = False) -> Sighting
     back_field = table.find(vocabulary.BACKSIGHT, "BACK_FIELD", text=True)
     round_field = table.find(vocabulary.ROUND, "ROUND_FIELD", text=True)
     code_field = table.find(f"{vocabulary.CODE} {vocabulary.TYPE}", "CODE_FIELD", text=True)
-    heights, measured, value_field = sight_columns.height_fields(table), {}, ""
+    measured, value_field = {}, ""
     if not type_field:
         measured = sight_columns.measurement_fields(table, has_backsights=bool(back_field))
     elif not planned:
         value_field = table.require(vocabulary.VALUE, "VALUE_FIELD")
+    heights = sight_columns.height_fields(table)
     batch = tables.without_blank_rows(
         table.whole(MAX_OBSERVATIONS), *ends, value_field, *measured.values()
     )
@@ -116,7 +117,9 @@ def _stations(table: Table, batch: Batch, field: str, carry: bool) -> list[str]:
         tables.require_filled(batch, field)
     elif not all(written):
         table.run.say(Message("Where the station is blank, it is that of the row above."))
-    return list(accumulate(written, lambda above, name: name or above))
+    for index in range(1, len(written)):
+        written[index] = written[index] or written[index - 1]
+    return written
 
 
 def _read_sight_values(rows: Array, table: Table, batch: Batch, fields: dict[Kind, str]) -> None:

@@ -51,6 +51,8 @@ def adjusted(case, name="P"):
         "N° station;N° du point visé;Angle horizontal;Angle vertical;Di;hs;Hauteur réflecteur",
         "Station name;Target ID;Hz angle;Zenith angle;Slope Dist;Instr. Height;Reflector Height",
         "St;Pt visé;Lecture Hz;Lecture V;Distance suivant la pente;ht;hv",
+        "Stn;Pt;HA;VA;SD;Instrument height;HR",
+        "station;visé;hz;v;di;ha;hp",
         "DE;VERS;Horizontal;Vertical;DISTANCE_OBLIQUE_M;hi;hs",
         "from;to;direction;zenith;slopedistance;InstrumentHeight;Hauteur de la canne (m)",
     ],
@@ -151,6 +153,11 @@ def test_zenith_angles_that_gather_in_the_other_unit_are_refused(job, values, un
     assert words in refusal("adjustnetwork", **case)
 
 
+def test_a_vertical_distance_is_not_taken_for_a_zenith_angle(job):
+    case = job("de;vers;hz;distance horizontale;distance verticale", "A;B;0;;\nA;P;100;50;0,3")
+    assert "were not read: distance verticale." in adjusted(case)[2][0]
+
+
 def test_angles_from_the_horizon_are_warned_of(job):
     warnings = adjusted(job(rows=ROWS.replace("100;100", "100;2,5")))[2]
     assert "counted from the horizon" in warnings[0]
@@ -198,7 +205,10 @@ def test_control_loaded_with_its_geometry_gives_no_warning(job):
     [
         ({"control": CONTROL.replace("X;Y", "u;w")}, "Its fields are: nom, u, w, Z. Rename one"),
         ({"control": CONTROL.replace("Z", "niv")}, "hold numbers and were not read: niv."),
-        ({"titles": TITLES.replace("inclinée", "portée")}, "were not read: portée."),
+        (
+            {"titles": "de;vers;cap;distance", "rows": "A;P;10;50\nP;Q;20;50\nQ;A;215;99"},
+            "were not read: cap.",
+        ),
         ({"SOURCE_CRS": None}, "no CRS"),
     ],
 )
