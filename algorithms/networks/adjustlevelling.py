@@ -9,13 +9,13 @@ import numpy as np
 
 from ...core.messages import Message
 from ..bridge import parameters
-from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
+from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
 from .support import declarations
 
 
-class AdjustLevelling(Algorithm):
+class AdjustLevelling(TableAlgorithm):
     ID = "adjustlevelling"
 
     def displayName(self) -> str:

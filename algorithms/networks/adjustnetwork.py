@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..bridge import parameters
-from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
+from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
 from .support import declarations
 from .support.comp3d_parameters import comp3d_frame, comp3d_help
 
 
-class AdjustNetwork(Algorithm):
+class AdjustNetwork(TableAlgorithm):
     ID = "adjustnetwork"
 
     def displayName(self) -> str:
@@ -66,7 +66,7 @@ class AdjustNetwork(Algorithm):
                 "Control points, and new ones if you wish. A field book can do without: its own "
                 "coordinates serve, or else it is a free network."
             ),
-            parameters.POINTS,
+            parameters.TABLE,
             optional=True,
         )
         yield parameters.layer(

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..bridge import parameters
-from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
+from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
 from .support import declarations
 
 
-class ReduceObservations(Algorithm):
+class ReduceObservations(TableAlgorithm):
     ID = "reduceobservations"
 
     def displayName(self) -> str:

@@ -10,13 +10,13 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.messages import Message
 from ..bridge import parameters
-from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
+from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
 from .support import declarations
 
 
-class SimulateNetwork(Algorithm):
+class SimulateNetwork(TableAlgorithm):
     ID = "simulatenetwork"
 
     def displayName(self) -> str:

@@ -24,8 +24,8 @@ from ....core.networks.control import Hold
 from ....core.networks.model import LENGTHS, among, listed
 from ....core.networks.precision import Precision
 from ....core.numerics.arrays import Array
-from ...bridge.layer import Layer
 from ...bridge.run import Run
+from ...bridge.tables import Table
 from .book_file import read_book
 from .points import Points
 from .sights import Sightings, read_sights
@@ -40,7 +40,7 @@ def read_job(run: Run, precision: Precision) -> tuple[Points, Sightings]:
     if run.raw("INPUT") is None:
         raise InputError("A table of observations needs its control points. Give “Points”.")
     points = Points(run, plumb_lines=True)
-    return points, read_sights(Layer(run, "OBSERVATIONS"), points)
+    return points, read_sights(Table(run, "OBSERVATIONS"), points)
 
 
 def _from_book(run: Run, book: FieldBook, precision: Precision) -> tuple[Points, Sightings]:

@@ -11,11 +11,13 @@ from qgis.core import QgsExpression, QgsFeature, QgsFields, QgsWkbTypes
 
 from ....core.adjustment.statistics import Ellipses
 from ....core.io import wkb
+from ....core.messages import Message
 from ....core.numerics.arrays import Array
-from ...bridge.outputs.fields import Field
+from ...bridge.outputs.fields import Field, free_name
 from ...bridge.outputs.loading import when_loaded
 from ...bridge.outputs.sink import Sink
 from ...bridge.outputs.styles import BLUE, GREEN, GREY, RED, Rule, by_rules, labelled
+from ...bridge.run import Run
 from ...bridge.translation import render, tr
 from .columns import ResultColumn, ellipse_columns, observation_columns, point_columns
 from .grading import grading, worst_at_points
@@ -44,13 +46,15 @@ def write_points(outcome: Outcome) -> None:
         kept[: len(points.batch) if points else 0] = True
         features, xyz = list(compress(features, kept)), xyz[kept]
         columns = [column._replace(values=_kept(column.values, kept)) for column in columns]
+    keys = [column.field.name for column in columns]
+    columns = [_beside_given(run, column, inherited) for column in columns]
     placed: Any = np.isfinite(xyz[:, :2]).all(axis=1)
     solid = bool(np.isfinite(xyz[placed, 2]).all())
     kind = QgsWkbTypes.Type.PointZ if solid else QgsWkbTypes.Type.Point
     geometries = wkb.encode_points(*xyz[:, : 2 + solid].T)
     sink = _write(outcome, "POINTS", kind, columns, _only(geometries, placed), features, inherited)
     if placed.any():
-        added = dict(zip((c.field.name for c in columns), sink.fields.names()[len(inherited) :]))
+        added = dict(zip(keys, sink.fields.names()[len(inherited) :]))
         new, idle = (
             f'"{added["status"]}" = {QgsExpression.quotedValue(render(status))}'
             for status in (ADJUSTED, UNOBSERVED)
@@ -98,6 +102,22 @@ def _without_own_code(
         if code and not feature.attribute(index):
             feature.setAttribute(index, code)
     return columns[:-1]
+
+
+def _beside_given(run: Run, column: ResultColumn, inherited: QgsFields) -> ResultColumn:
+    """Points often come with fields x, y and z, so the suffix of ours is worth no warning."""
+    name = column.field.name
+    if name not in ("x", "y", "z") or inherited.lookupField(name) < 0:
+        return column
+    final = free_name(name, inherited.names())
+    run.say(
+        Message(
+            "The field “{name}” is as it was given. The adjusted value is in “{final}”.",
+            name=name,
+            final=final,
+        )
+    )
+    return column._replace(field=column.field._replace(name=final))
 
 
 def write_ellipses(outcome: Outcome) -> None:

@@ -6,10 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from qgis.core import QgsWkbTypes
 
 from ....core.adjustment.sparse import Block
-from ....core.angles import DEGREES_PER_ARC_SECOND, AngleUnit
+from ....core.angles import DEGREES_PER_ARC_SECOND
 from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ....core.networks import vocabulary
@@ -20,19 +19,9 @@ from ....core.numerics.arrays import Array
 from ....core.text.tables import TextTable
 from ....core.text.titles import Quantity
 from ...bridge.run import Run
-from ...bridge.tables import Table, degrees, filled, numbers, require_filled, texts
-from .table import MM, tell_columns
-
-
-class _PointTable(Table):
-    #: X and Y, where they come from columns.
-    places: Array | None = None
-
-    def sample(self) -> tuple[Array, Array]:
-        if self.places is None:
-            return super().sample()
-        x, y = self.places[np.isfinite(self.places).all(axis=1)].T
-        return x, y
+from ...bridge.tables import numbers, require_filled, texts
+from .point_table import PointTable
+from .table import MM
 
 
 class Points:
@@ -51,21 +40,14 @@ class Points:
         cells: TextTable | None = None,
     ) -> None:
         self.run = run
-        self.layer = table = _PointTable(run, name, cells=cells)
-        self.name_field = table.require(vocabulary.NAME, "NAME_FIELD", text=True)
-        batch = table.whole(MAX_POINTS)
-        self._plan_fields = self._find_plan(bool(batch.vertices.counts.any()), in_plan)
-        solid = table.has_z and bool(np.nan_to_num(batch.vertices.z).any())
-        self.height_field = self._find_height(solid, required=not (in_plan or table.has_z))
-        kept = [filled(batch, field) for field in (self.name_field, *self._plan_fields)]
-        self.batch = batch = batch.only(
-            np.flatnonzero(np.any(kept, 0) | (batch.vertices.counts > 0))
-        )
+        needs = "xy" if in_plan else "z"
+        self.layer = table = PointTable(run, name, limit=MAX_POINTS, needs=needs, cells=cells)
+        self.name_field, self.height_field = table.name_field, table.height_field
+        self.batch = batch = table.batch
+        self.names, self._xyz = list(table.names), table.xyz
         holds = run.algorithm.parameterDefinition("DATUM") is not None
         with batch.naming_feature():
             require_filled(batch, self.name_field)
-            self.names = texts(batch, self.name_field)
-            self._xyz = self._coordinates()
             self._status_field = table.find(vocabulary.STATUS * holds, "STATUS_FIELD")
             self._status = self._statuses()
             plan, height = (
@@ -89,70 +71,9 @@ class Points:
         self._folded = {
             n.casefold(): i for n, i in self._index.items() if folded[n.casefold()] == 1
         }
-        # A layer has attributes of every kind: they raise a doubt only if a height is wanting.
-        is_complete = not self._plan_fields and (solid or self.height_field)
-        if not self._plan_fields:
-            table.columns.set_aside(f"{vocabulary.EASTING} {vocabulary.NORTHING}")
-        tell_columns(table, Message("Points"), None if is_complete else batch)
-        self._drop_coordinate_fields()
-
-    def _find_plan(self, has_geometry: bool, required: bool) -> tuple[str, ...]:
-        """The fields of X and Y, unless the geometry gives them."""
-        table = self.layer
-        if has_geometry and not (table.field("X_FIELD") or table.field("Y_FIELD")):
-            return ()
-        axes = (vocabulary.EASTING, "X_FIELD"), (vocabulary.NORTHING, "Y_FIELD")
-        x, y = (
-            table.find(meaning, picker) or table.columns.take(table.columns.starting(first))
-            for (meaning, picker), first in zip(axes, ("x e est easting", "y nord northing n"))
-        )
-        is_needed = required and table.wkb_type == QgsWkbTypes.Type.NoGeometry
-        if not (is_needed or (x and y)):
-            return ()
-        return x or table.require(*axes[0]), y or table.require(*axes[1])
-
-    def _find_height(self, solid: bool, required: bool) -> str:
-        table = self.layer
-        field = table.find("" if solid else vocabulary.HEIGHT, "HEIGHT_FIELD")
-        if not field and not solid:
-            field = table.columns.take(table.columns.starting("z altitude alt cote"))
-        return field or (table.require(vocabulary.HEIGHT, "HEIGHT_FIELD") if required else "")
-
-    def _coordinates(self) -> Array:
-        vertices, xyz = self.batch.vertices, np.full((len(self.batch), 3), np.nan)
-        if (vertices.counts > 1).any():
-            raise PointError("It is not a single point. Replace it with one.", vertices.counts > 1)
-        xyz[vertices.counts > 0] = np.column_stack([vertices.x, vertices.y, vertices.z])
-        if self._plan_fields:
-            self.layer.places = xyz[:, :2] = np.column_stack(
-                list(map(self._axis, self._plan_fields))
-            )
-            if (half := np.isnan(xyz[:, 0]) != np.isnan(xyz[:, 1])).any():
-                raise PointError("It has only one of X and Y. Give both, or neither.", half)
-        if self.height_field or not self.layer.has_z:
-            xyz[:, 2] = numbers(self.batch, self.height_field)
-        else:
-            self.layer.require_metres()
-        return xyz
-
-    def _axis(self, field: str) -> Array:
-        if self.layer.stated_crs.isGeographic():
-            system = self.layer.system
-            return degrees(self.batch, field, AngleUnit(system.unit != 1)) / system.unit
-        return numbers(self.batch, field)
-
-    def _drop_coordinate_fields(self) -> None:
-        """Results have their own x, y and z, which replace the columns that they came from."""
-        table, read = self.layer, (*self._plan_fields, self.height_field)
-        names = [name for name in table.fields.names() if name.lower() in ("x", "y", "z")]
-        copies = table.coordinate_fields("xyz") if set(names) - set(read) else ()
-        for name in (name for name in names if name in read or name in copies):
-            index = table.fields.lookupField(name)
-            table.fields.remove(index)
-            for feature in self.batch.features:
-                feature.deleteAttribute(index)
-        for feature in self.batch.features:
-            feature.setFields(table.fields, False)
+        table.tell_columns(Message("Points"))
+        if in_plan:
+            table.drop_coordinate_columns()
 
     def _statuses(self) -> Array:
         words = texts(self.batch, self._status_field)

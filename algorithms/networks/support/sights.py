@@ -27,7 +27,6 @@ from ....core.text import AngleFormat
 from ....core.text.titles import Quantity, read_title, stated_unit
 from ...bridge import tables
 from ...bridge.batch import Batch
-from ...bridge.layer import Layer
 from ...bridge.tables import Table
 from . import sight_columns
 from .points import Points
@@ -43,10 +42,9 @@ class Sightings(NamedTuple):
     codes: Mapping[int, str]
 
 
-def read_sights(layer: Layer, points: Points, planned: bool = False) -> Sightings:
+def read_sights(table: Table, points: Points, planned: bool = False) -> Sightings:
     """The observations. Those that are only ``planned`` have a type and need no value."""
-    run = layer.run
-    table = layer if isinstance(layer, Table) else Table(run, "OBSERVATIONS")
+    run = table.run
     ends = end_fields(table)
     type_field = table.find(vocabulary.TYPE, "TYPE_FIELD") if planned or _is_typed(table) else ""
     back_field = table.find(vocabulary.BACKSIGHT, "BACK_FIELD", text=True)

@@ -35,12 +35,12 @@ def job(tmp_path):
     return written
 
 
-def adjusted(case, name="P"):
+def adjusted(case, name="P", fields="xyz"):
     """A point, the log, and the warnings but those that any job this small gets."""
     results = run("adjustnetwork", log := Log(), **case)
     usual = ("There is no spare observation", "Instruments follow the geoid")
     warnings = [text for text in log.warnings if not text.startswith(usual)]
-    return by_name(results["POINTS"], *"xyz")[name], results["OPERATION"], warnings
+    return by_name(results["POINTS"], *fields)[name], results["OPERATION"], warnings
 
 
 @pytest.mark.parametrize(
@@ -169,7 +169,7 @@ def test_a_distance_of_0_beside_angles_is_no_distance(job):
 
 
 @pytest.mark.parametrize("heading", ["", "sep=;\n", "Levé du 12/03/2026\nOpérateur;équipe 2\n\n"])
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16"])
 def test_a_book_reads_however_it_was_saved(job, heading, encoding):
     case = job(heading + TITLES, ROWS.replace("P", "Pré"), heading + CONTROL, encoding)
     point, _, warnings = adjusted(case, "Pré")
@@ -196,7 +196,8 @@ def test_control_loaded_with_its_geometry_gives_no_warning(job):
     case = job()
     uri = f"file://{case['INPUT']}?delimiter=;&xField=X&yField=Y&crs=EPSG:3946"
     case |= {"INPUT": QgsVectorLayer(uri, "control", "delimitedtext"), "SOURCE_CRS": None}
-    point, _, warnings = adjusted(case)
+    point, log, warnings = adjusted(case, fields=("x_2", "y_2", "z_2"))
+    assert "The adjusted value is in “x_2”" in log
     assert (point, warnings) == (pytest.approx(P, abs=2e-3), [])
 
 

@@ -57,3 +57,12 @@ def simulatenetwork(folder):
 def adjustgama(folder):
     (folder / "network.gkf").write_text(_GAMA)
     return {"INPUT": str(folder / "network.gkf")}
+
+
+def precisionclass(folder):
+    surveyed = {name: (x + 0.01, y, z) for name, (x, y, z) in _LAMBERT.items()}
+    return {
+        "INPUT": known(surveyed, "ABCPQ", "EPSG:2154"),
+        "CONTROL": known(_LAMBERT, "ABCPQ", "EPSG:2154"),
+        "CLASS": 2,
+    }
