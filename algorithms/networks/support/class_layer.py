@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from qgis.core import QgsWkbTypes
 
@@ -48,7 +50,7 @@ def write_deviations(checks: Checks) -> None:
         Field("int_plan", tr("Internal, in plan (m)")): checks.column(Axes.PLAN, True),
         Field("int_3d", tr("Internal, in 3D (m)")): checks.column(Axes.SPACE, True),
     }
-    placed = np.isfinite(points.places).all(axis=1)
+    placed: Any = np.isfinite(points.places).all(axis=1)
     kind = QgsWkbTypes.Type.Point if placed.any() else QgsWkbTypes.Type.NoGeometry
     shapes = [wkb if ok else b"" for wkb, ok in zip(encode_points(*points.places.T), placed)]
     sink = Sink(run, "OUTPUT", kind, points.crs, list(columns))

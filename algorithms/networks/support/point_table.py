@@ -67,8 +67,8 @@ class PointTable(Table):
         tell_columns(self, role, self.batch if self.plan_fields or self.is_flat else None)
 
     def drop_coordinate_columns(self) -> None:
-        """Those of a plain table that are named x, y or z: results have their own."""
-        for name in (*self.plan_fields, self.height_field) if self.plan_fields else ():
+        """Those that were read and are named x, y or z: results have their own."""
+        for name in (*self.plan_fields, self.height_field):
             if name.lower() in ("x", "y", "z"):
                 index = self.fields.lookupField(name)
                 self.fields.remove(index)

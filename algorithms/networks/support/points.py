@@ -72,7 +72,7 @@ class Points:
             n.casefold(): i for n, i in self._index.items() if folded[n.casefold()] == 1
         }
         table.tell_columns(Message("Points"))
-        if in_plan:
+        if cells or (in_plan and table.plan_fields):
             table.drop_coordinate_columns()
 
     def _statuses(self) -> Array:
