@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from string import Formatter
-from typing import Any
+from typing import Any, Protocol
 
 
 class Message:
@@ -29,6 +29,16 @@ class Message:
 
     def __repr__(self) -> str:
         return f"Message({self.render()!r})"
+
+
+class Log(Protocol):
+    """Where the account of a computation goes."""
+
+    def say(self, *messages: Message) -> None:
+        """Tell what was done."""
+
+    def warn(self, *messages: Message) -> None:
+        """Tell what the user must check."""
 
 
 class _Renderer(Formatter):

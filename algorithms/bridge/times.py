@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...core.astronomy import TimeZone, parse_time, to_utc
+from ...core.astronomy import TimeZone, parse_time
 from ...core.astronomy.orientation import LAST_YEAR as LAST_SKY_YEAR
 from ...core.errors import InputError, PointError
-from ...core.messages import Message
 from ...core.numerics.arrays import Array
-from ...core.time.civil import WrittenTime
-from ...core.time.scales import FIRST_YEAR, LAST_YEAR, instants
+from ...core.time.columns import in_utc, parse_times
+from ...core.time.scales import FIRST_YEAR, LAST_YEAR
 from . import parameters
 from .batch import Batch
 from .run import Run
@@ -57,7 +56,7 @@ def time_parameter(
                 year=str(written.clock)[:4],
                 first=str(FIRST_YEAR),
             )
-        return _in_utc(run, [written], last_year)[0]
+        return in_utc(run, [written], TimeZone(run.choice("TIME_ZONE")), last_year)[0]
     except (InputError, PointError) as error:
         raise InputError("{name}: {cause}", name=name, cause=error.message) from error
 
@@ -70,21 +69,7 @@ def field_times(
     texts = [time_text(value) for value in with_stored_zones(run, source, batch, field)]
     if date_field:
         texts = [f"{time_text(day)} {text}" for day, text in zip(batch.values(date_field), texts)]
-    written: dict[str, WrittenTime] = {}
-    faults: dict[str, Message] = {}
-    for text in set(texts):
-        try:
-            written[text] = parse_time(text)
-        except InputError as error:
-            faults[text] = error.message
-    if faults:
-        raise PointError(
-            "Field “{field}”: {cause}",
-            [text in faults for text in texts],
-            field=field,
-            cause=np.array([faults.get(text) for text in texts], dtype=object),
-        )
-    return _in_utc(run, [written[text] for text in texts], LAST_SKY_YEAR)
+    return in_utc(run, parse_times(texts, field), TimeZone(run.choice("TIME_ZONE")), LAST_SKY_YEAR)
 
 
 def qt_times(utc: Array) -> list[QDateTime]:
@@ -102,27 +87,3 @@ def time_text(value: Any) -> str:
     elif isinstance(value, (date, time)):
         value = value.isoformat()
     return "NULL" if value is None else str(value)
-
-
-def _in_utc(run: Run, written: list[WrittenTime], last_year: int) -> Array:
-    zone = TimeZone(run.choice("TIME_ZONE"))
-    clock = instants(np.array([w.clock for w in written], dtype="datetime64[us]"), last=last_year)
-    zoned = np.array([item.offset is not None for item in written], dtype=bool)
-    offsets = np.array([item.offset or 0 for item in written], dtype="timedelta64[m]")
-    # A time with its own zone is right even in the hour that the stated zone skips or repeats.
-    harmless = np.where(zoned, clock.astype("datetime64[D]") + np.timedelta64(12, "h"), clock)
-    utc = np.where(zoned, clock - offsets, to_utc(harmless, zone))
-    if any(item.day_first for item in written):
-        run.say(Message("Dates are read day first: 03/04/2026 is 3 April 2026."))
-    if zoned.any():
-        run.say(Message("Times that state their zone are read in it."))
-    if not zoned.all():
-        run.say(
-            Message("Times that state no zone are read as UTC.")
-            if zone == TimeZone.UTC
-            else Message(
-                "Times that state no zone are read as French legal time: UTC + 1 h in winter, UTC "
-                "+ 2 h in summer."
-            )
-        )
-    return utc

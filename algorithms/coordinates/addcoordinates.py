@@ -12,6 +12,7 @@ import numpy as np
 from ...core.angles import DEGREES_PER_GRAD
 from ...core.errors import InputError, PointError
 from ...core.frames import CoordinateSystem
+from ...core.frames.account import converts_z
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text import AngleFormat, format_angle
@@ -23,7 +24,7 @@ from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
-from ..bridge.systems.planning import converts_z, declare_epoch, plan_and_log, recognise_and_log
+from ..bridge.systems.planning import declare_epoch, plan_and_log, recognise_and_log
 from ..bridge.translation import tr
 from .support.point_heights import (
     UnusedHeights,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.frames import Method
+from ...core.frames.account import converts_z
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -18,7 +19,6 @@ from ..bridge.run import Run
 from ..bridge.settings import grid_store
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.planning import (
-    converts_z,
     declare_epoch,
     declare_method,
     declare_operation,

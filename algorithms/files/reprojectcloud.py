@@ -8,6 +8,7 @@ from typing import Any
 
 from ...core.datums import ALTITUDES
 from ...core.frames import CoordinateSystem, Method
+from ...core.frames.account import converts_z
 from ...core.frames.height_step import require_frame_of_altitudes
 from ...core.frames.unused_heights import HeightWatch
 from ...core.messages import Message
@@ -17,7 +18,6 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
 from ..bridge.systems.crs import linear_unit
 from ..bridge.systems.planning import (
-    converts_z,
     declare_epoch,
     declare_method,
     declare_operation,

@@ -94,6 +94,24 @@ class Lattice(NamedTuple):
         x, y, determinant = x - x0, y - y0, a * d - b * c
         return (d * x - b * y) / determinant - 0.5, (a * y - c * x) / determinant - 0.5
 
+    def pick(self, read: Callable[[Window], Array], x: Array, y: Array) -> Array:
+        """The pixel under each point, or NaN outside. It is ``read`` tile by tile."""
+        column, row = (np.floor(a + 0.5) for a in self.pixels(np.ravel(x), np.ravel(y)))
+        width, height = self.width, self.height
+        values = np.full(column.shape, np.nan)
+        inside = np.flatnonzero((column >= 0) & (column < width) & (row >= 0) & (row < height))
+        column, row = column[inside].astype(np.intp), row[inside].astype(np.intp)
+        tiles = row // TILE * width + column // TILE
+        order = np.argsort(tiles, kind="stable")
+        for group in (
+            np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if order.size else ()
+        ):
+            columns, rows = column[group], row[group]
+            left, top = int(columns.min()), int(rows.min())
+            window = Window(left, top, int(columns.max()) - left + 1, int(rows.max()) - top + 1)
+            values[inside[group]] = read(window)[rows - top, columns - left]
+        return values.reshape(np.shape(x))
+
     def interpolate(self, pixel_at: Callable[[Array, Array], Array], x: Array, y: Array) -> Array:
         """Bilinear values at x and y, from a function that gives the pixel under each point.
 

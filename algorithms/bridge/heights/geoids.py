@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
-from ....core.datums import ALTITUDES, ELLIPSOIDAL, WGS84, Frame, VerticalFrame
+from ....core.datums import WGS84, Frame, VerticalFrame
 from ....core.errors import CrsError, InputError
 from ....core.frames.planning import geoid_frame
-from ....core.frames.shifts import Assimilation
-from ....core.grids import GridStore
 from ....core.heights import MODELS, Geoid, GeoidByLocation, Separation, model_for
 from ....core.heights.altitudes import NGF
 from ....core.heights.catalogue import IGN69, IGN78, HeightModel, seen_from
 from ....core.heights.geoid import DatedGeoid
-from ....core.itrf import TIED_AREAS
+from ....core.heights.logged_geoid import Conversion, LoggedGeoid
 from ....core.messages import Message
-from ....core.numerics.arrays import Array
 from .. import parameters
 from ..run import Run
 from ..settings import grid_store
@@ -107,22 +104,6 @@ def _overrule_or_refuse(run: Run, vertical: VerticalFrame, model: HeightModel) -
     run.warn(Message("{clash} Your model prevails, since you set HEIGHT_KIND.", clash=clash))
 
 
-class Conversion(NamedTuple):
-    """``apply`` takes positions and heights as they are stored, and gives metres."""
-
-    geoid: LoggedGeoid
-    from_altitude: bool
-    scale: float
-
-    def apply(self, lon: Array, lat: Array, heights: Array) -> Array:
-        convert = self.geoid.ellipsoidal_height if self.from_altitude else self.geoid.altitude
-        return convert(lon, lat, heights * self.scale)
-
-    def result(self) -> VerticalFrame:
-        """The kind of heights that it has given so far."""
-        return ELLIPSOIDAL if self.from_altitude else self.geoid.vertical
-
-
 def chosen_conversion(run: Run, frame: Frame, heights: Heights) -> Conversion:
     """The run's geoid and ``DIRECTION``, for heights that must be of the kind it starts from."""
     from_altitude = run.choice("DIRECTION") == 1
@@ -133,47 +114,3 @@ def chosen_conversion(run: Run, frame: Frame, heights: Heights) -> Conversion:
     else:
         run.say(Message("Ellipsoidal heights to altitudes: H = h − N."))
     return Conversion(geoid, from_altitude, heights.scale)
-
-
-class LoggedGeoid(Separation):
-    """A geoid that tells the log of each model as it first serves."""
-
-    def __init__(self, run: Run, frame: Frame, geoid: Separation) -> None:
-        self._run, self._frame, self._geoid = run, frame, geoid
-        self._told: set[str] = set()
-        self._verticals: set[VerticalFrame] = set()
-
-    @property
-    def vertical(self) -> VerticalFrame:
-        """The frame of the altitudes that it has led to, if they have only one."""
-        if self._verticals == {IGN69, IGN78}:
-            return NGF
-        return next(iter(self._verticals)) if len(self._verticals) == 1 else ALTITUDES
-
-    def look_up(self, lon: Array, lat: Array) -> tuple[Array, list[Geoid]]:
-        separation, used = self._geoid.look_up(lon, lat)
-        for geoid in used:
-            if geoid.grid.path not in self._told:
-                self._told.add(geoid.grid.path)
-                self._verticals.add(geoid.model.vertical if geoid.model else ALTITUDES)
-                self._tell(geoid)
-        return separation, used
-
-    def classes(self, lon: Array, lat: Array, grids: GridStore) -> Array:
-        return self._geoid.classes(lon, lat, grids)
-
-    def _tell(self, geoid: Geoid) -> None:
-        self._run.say(geoid.describe())
-        frame, legal = self._frame, geoid.model.frame if geoid.model else None
-        if frame.epoch and (legal is None or legal in TIED_AREAS):
-            self._run.say(
-                Message(
-                    "Heights in {frame} at epoch {epoch:.3f} are related to those of the grid by "
-                    "IGN's similarity, in the area of {legal}.",
-                    frame=frame.name,
-                    epoch=frame.epoch,
-                    legal=legal.name if legal else tuple(tied.name for tied in TIED_AREAS),
-                )
-            )
-        elif legal and legal != frame:
-            self._run.say(*Assimilation.between(WGS84 if frame.epoch else frame, legal).describe())

@@ -13,6 +13,7 @@ from ....core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
 from ....core.frames.height_step import kind_of_height
+from ....core.heights.known_heights import KnownHeights
 from ....core.heights.marks import Marks, Z
 from ....core.messages import Message
 from .. import parameters
@@ -69,32 +70,8 @@ class Evidence(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Heights:
-    """What some heights are. ``vertical`` is None if nothing says, and is always in metres.
-
-    Multiply values by ``scale`` to get metres upwards. ``overruled`` is what the file says, if a
-    parameter has prevailed over it.
-    """
-
-    label: str | Message
-    vertical: VerticalFrame | None
-    scale: float
-    authority: Message
-    overruled: Heights | None = None
-
-    @property
-    def ellipsoidal(self) -> bool:
-        return self.vertical == ELLIPSOIDAL
-
-    @property
-    def altitude_frame(self) -> VerticalFrame | None:
-        """The frame of altitudes, if they are altitudes and it is known."""
-        return None if self.vertical in (ELLIPSOIDAL, ALTITUDES) else self.vertical
-
-    @property
-    def as_stored(self) -> VerticalFrame | None:
-        """``vertical``, in the unit of the values."""
-        return self.vertical and replace(self.vertical, unit=self.scale)
+class Heights(KnownHeights):
+    """What some heights are, for a run that has defaults and needs."""
 
     def or_default(self, run: Run, altitudes: bool | None = None) -> Heights:
         """Fall back on ``altitudes``, or else on the default of ``HEIGHT_KIND``, and say which."""
@@ -113,26 +90,6 @@ class Heights:
             self.tell(run)
         heights.warn_if_overruled(run)
         return heights
-
-    def tell(self, run: Run) -> None:
-        kind, who = kind_of_height(self.as_stored), self.authority
-        run.say(
-            Message(
-                "According to {who}, {source} holds {kind}.", source=self.label, kind=kind, who=who
-            )
-        )
-
-    def warn_if_overruled(self, run: Run) -> None:
-        if self.overruled and not _agree(self.overruled, self):
-            run.warn(
-                Message(
-                    "According to {who}, {source} holds {kind}. Your parameters prevail: {taken}.",
-                    who=self.overruled.authority,
-                    source=self.label,
-                    kind=kind_of_height(self.overruled.as_stored),
-                    taken=kind_of_height(self.as_stored),
-                )
-            )
 
     def require(self, run: Run, altitudes: bool) -> Heights:
         """Refuse heights that are known to be of the other kind."""
@@ -217,9 +174,3 @@ def stated_kind(run: Run) -> VerticalFrame | None:
     if options > 2 and index == options - 1:
         return None
     return ALTITUDES if index else ELLIPSOIDAL
-
-
-def _agree(own: Heights, taken: Heights) -> bool:
-    if taken.vertical is None or own.ellipsoidal != taken.ellipsoidal or own.scale != taken.scale:
-        return False
-    return None in (own.altitude_frame, taken.altitude_frame) or own.vertical == taken.vertical

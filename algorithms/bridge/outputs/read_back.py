@@ -2,51 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 from qgis.core import QgsFeatureRequest, QgsGeometry
 
-from ....core.errors import InputError
+from ....core.io.expected import Expected, WrittenFeature
 from ....core.io.sql_dump import dumped_geometries, from_ewkb
-from ....core.io.wkb import box_of
 from ....core.messages import Message
 from ..gdal_access import crs_of_table, open_dataset, quiet
 from ..systems.comparing import same_horizontal_crs
 from ..systems.crs import full_wkt
 
-_SAMPLED = 16  # At least, and fewer than twice as many.
-_TOLERANCE_M = 0.0002
-_METRES_PER_DEGREE = 111_000
 
-
-class WrittenFeature(NamedTuple):
-    """A feature as it was written: its rank from 0, its key if it has one, and its geometry."""
-
-    rank: int
-    key: int | None
-    wkb: bytes
-
-    @property
-    def geometry(self) -> Any:
-        geometry = QgsGeometry()
-        geometry.fromWkb(self.wkb)
-        return geometry
-
-
-class Written:
-    """What an output must hold. ``z`` says whether the format keeps Z."""
+class Written(Expected):
+    """What an output in ``crs`` must hold."""
 
     def __init__(self, name: str, crs: Any, z: bool) -> None:
-        self.name, self.crs, self.z = name, crs, z
-        self.count = 0
-        #: Features that have a geometry; None where they are not counted.
-        self.located: int | None = None
-        self.samples: list[WrittenFeature] = []
-        self.tolerance = _TOLERANCE_M / (_METRES_PER_DEGREE if crs.isGeographic() else 1)
-        self._next, self._step = 0, 1
+        super().__init__(name, crs.isGeographic(), z)
+        self.crs = crs
 
     def note(self, features: list[Any], key: int = -1) -> None:
         """Count features, and keep a few that are spread over all. ``key`` is a field's index."""
@@ -58,44 +33,15 @@ class Written:
         if self.located is not None:
             self.located += sum(not feature.geometry().isEmpty() for feature in features)
 
-    def note_rows(self, count: int, key: Callable[[int], Any], wkb: Callable[[int], bytes]) -> None:
-        while (row := self._next - self.count) < count:
-            self.samples.append(WrittenFeature(self._next, key(row), wkb(row)))
-            if len(self.samples) == 2 * _SAMPLED:
-                self.samples = self.samples[::2]
-                self._step *= 2
-            self._next = self.samples[-1].rank + self._step
-        self.count += count
-
-    def require_count(self, count: int, expected: int | None = None) -> None:
-        expected = self.count if expected is None else expected
-        if count != expected:
-            found = Message("{count} features, not {expected}", count=count, expected=expected)
-            raise self.mismatch(found)
-
     def require_crs(self, wkt: str) -> None:
         if self.crs.isValid() and not same_horizontal_crs(full_wkt(self.crs), wkt):
             raise self.mismatch(Message("another CRS, or none"))
 
-    def require_geometry(self, sample: WrittenFeature, found: Sequence[bytes]) -> None:
-        """One of the geometries ``found`` must span the same box as the sample."""
-        if sample.wkb in found:
-            return
-        box = box_of(sample.wkb, self.z)
-        limits = np.tile([self.tolerance, self.tolerance, _TOLERANCE_M], 2)
-        if np.isnan(box[0]) or any(
-            (np.isnan(box) | (np.abs(box_of(wkb, self.z) - box) <= limits)).all() for wkb in found
-        ):
-            return
-        raise self.mismatch(Message("other coordinates for feature {rank}", rank=sample.rank + 1))
 
-    def mismatch(self, found: Message) -> InputError:
-        return InputError(
-            "Read back, the output {name} is not what was computed: it has {found}. It was not "
-            "kept. Choose a format that holds anything, such as GeoPackage.",
-            name=self.name,
-            found=found,
-        )
+def _geometry_of(sample: WrittenFeature) -> Any:
+    geometry = QgsGeometry()
+    geometry.fromWkb(sample.wkb)
+    return geometry
 
 
 def check_file(written: Written, path: Path, table_name: str = "", by_key: bool = False) -> None:
@@ -105,7 +51,7 @@ def check_file(written: Written, path: Path, table_name: str = "", by_key: bool 
         table = _table(written, dataset, table_name)
         if table is None:
             return
-        if any(not sample.geometry.isEmpty() for sample in written.samples):
+        if any(not _geometry_of(sample).isEmpty() for sample in written.samples):
             written.require_crs(crs_of_table(table))
         if written.located is None:
             written.require_count(table.GetFeatureCount())
@@ -198,7 +144,7 @@ def check_layer(written: Written, layer: Any) -> None:
     """For a table of a database, whose rows have no order: each sample is looked for by place."""
     written.require_count(layer.featureCount() if layer.isValid() else 0)
     for sample in written.samples:
-        if not sample.geometry.isEmpty():
-            near = sample.geometry.boundingBox().buffered(written.tolerance)
+        if not (geometry := _geometry_of(sample)).isEmpty():
+            near = geometry.boundingBox().buffered(written.tolerance)
             features = layer.getFeatures(QgsFeatureRequest(near).setNoAttributes())
             written.require_geometry(sample, [bytes(f.geometry().asWkb()) for f in features])

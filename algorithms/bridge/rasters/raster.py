@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.errors import CrsError, InputError
 from ....core.frames import CoordinateSystem
-from ....core.grids.lattice import TILE, Lattice, Window
+from ....core.grids.lattice import Lattice, Window
 from ....core.grids.loader import HEIGHTS_TAG
 from ....core.heights.marks import Z, decoded
 from ....core.messages import Message
@@ -159,22 +159,8 @@ class Raster:
         return values.reshape(window.height, window.width)
 
     def sample(self, x: Array, y: Array, band: int = 1) -> Array:
-        """The pixel under each point of the raster's own CRS; NaN outside. Reads tile by tile."""
-        column, row = (np.floor(a + 0.5) for a in self.lattice.pixels(np.ravel(x), np.ravel(y)))
-        width, height = self.lattice[:2]
-        values = np.full(column.shape, np.nan)
-        inside = np.flatnonzero((column >= 0) & (column < width) & (row >= 0) & (row < height))
-        column, row = column[inside].astype(np.intp), row[inside].astype(np.intp)
-        tiles = row // TILE * width + column // TILE
-        order = np.argsort(tiles, kind="stable")
-        for group in (
-            np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if order.size else ()
-        ):
-            columns, rows = column[group], row[group]
-            left, top = int(columns.min()), int(rows.min())
-            window = Window(left, top, int(columns.max()) - left + 1, int(rows.max()) - top + 1)
-            values[inside[group]] = self.read(window, band)[rows - top, columns - left]
-        return values.reshape(np.shape(x))
+        """The pixel under each point of the raster's own CRS; NaN outside."""
+        return self.lattice.pick(lambda window: self.read(window, band), x, y)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

@@ -16,10 +16,10 @@ from qgis.core import (
 )
 
 from ....core.area import FRANCE
-from ....core.datums import ALTITUDES, ED50, NTF, Frame
+from ....core.datums import ED50, NTF, Frame
 from ....core.errors import CrsError, GridFileError
 from ....core.frames import CoordinateSystem, Method, Step, Transformation, transformation
-from ....core.frames.epochs import DatedShift
+from ....core.frames.account import tell_operation
 from ....core.frames.height_step import kind_of_height
 from ....core.frames.steps import pipeline_of
 from ....core.messages import Message
@@ -134,40 +134,8 @@ def plan_and_log(
     result = plan(source, target, sample, method, check_area, epoch)
     if epoch and not (source.frame.takes_epoch or target.frame.takes_epoch):
         run.warn(Message("The epoch is not used: coordinates in these frames do not drift."))
-    run.say(*result.describe())
-    run.warn(*result.cautions())
-    if math.isnan(result.accuracy):
-        run.warn(Message("The accuracy of this change of frame is not known."))
-    elif result.accuracy:
-        run.say(Message("Horizontal accuracy: about {metres:.2f} m.", metres=result.accuracy))
+    tell_operation(run, result)
     return result
-
-
-def converts_z(
-    run: Run, source: CoordinateSystem, target: CoordinateSystem, move: Transformation, has_z: bool
-) -> bool:
-    """Whether ``move`` must be given Z, and gives one to keep. The log says if it is unchanged."""
-    known = source.heights and source.heights.name != ALTITUDES.name
-    if (known and target.heights) or source.geocentric or move.changes_z:
-        return True
-    if has_z and source.heights and target.heights:
-        run.warn(
-            Message(
-                "Z is left as it is, since the frame of its altitudes is not known. Check that "
-                "they are what the target CRS states: {kind}.",
-                kind=kind_of_height(target.heights),
-            )
-        )
-    elif has_z:
-        drifts = any(isinstance(step, DatedShift) for step in move.steps)
-        report = run.warn if target.heights or (drifts and not source.heights) else run.say
-        report(
-            Message(
-                "Z is left as it is: it is converted only if its kind is known, and the target CRS "
-                "states another."
-            )
-        )
-    return move.uses_z
 
 
 def gdal_pipeline(

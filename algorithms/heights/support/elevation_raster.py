@@ -9,9 +9,9 @@ import numpy as np
 from ....core.errors import InputError, OutsideGridError, PointError
 from ....core.frames import Transformation
 from ....core.heights.ground import is_not_ground
+from ....core.heights.logged_geoid import Conversion
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
-from ...bridge.heights.geoids import Conversion
 from ...bridge.rasters.geotiff import NO_DATA, output_raster, set_mark
 from ...bridge.rasters.raster import Raster
 from ...bridge.rasters.storage import storage_like

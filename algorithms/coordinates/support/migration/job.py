@@ -17,6 +17,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
 from .....core.errors import CrsError, InputError, PointError
 from .....core.frames import CoordinateSystem, Method, Transformation
+from .....core.frames.account import converts_z
 from .....core.frames.unused_heights import HeightWatch
 from .....core.heights.marks import Marks, Z
 from .....core.identification import rank_systems, rivals
@@ -29,7 +30,7 @@ from ....bridge.run import Run
 from ....bridge.systems.comparing import same_horizontal_crs
 from ....bridge.systems.crs import full_wkt, horizontal_reference, system_of, with_heights_of_file
 from ....bridge.systems.local import system_or_none
-from ....bridge.systems.planning import Sample, converts_z, plan_and_log
+from ....bridge.systems.planning import Sample, plan_and_log
 from ....bridge.translation import render
 from ..departments import Departments
 from ..point_heights import refuse_altitudes_as_heights, resulting_heights
