@@ -131,6 +131,15 @@ class PointPosition(Algorithm):
         )
         inputs.name_orbitless(run, rover, orbits)
         _describe(run, found, base is not None)
+        if rover.moves:
+            (run.warn if run.wants("MEAN") else run.say)(
+                Message(
+                    "{file} says that its antenna is not on one marker throughout, so the mean may "
+                    "not be the position of “{name}”. Keep one occupation (START, END).",
+                    file=rover.name,
+                    name=rover.marker,
+                )
+            )
         write: _Writer
         if source is None:
             write = partial(outputs.write_points, run, stations.geographic_crs(run, frame))

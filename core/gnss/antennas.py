@@ -115,7 +115,7 @@ def antenna_pair(rover: str, base: str, calibrations: Calibrations | None) -> An
                         name=name,
                     )
                 )
-            elif antenna.name != full_name(name):
+            elif all(found.values()) and antenna.name != full_name(name):
                 cautions.append(
                     Message(
                         "{file} lacks the radome of “{name}”. The bare antenna is used, which may "

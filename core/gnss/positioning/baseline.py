@@ -25,7 +25,7 @@ from .float_solution import FloatSolution, too_few_phases
 from .ionosphere_activity import USUAL_GRADIENT, ionosphere_gradient
 from .motion import Stay, require_one_place, require_still
 from .point_position import point_positions
-from .session import CLOCK_SLACK, Base, matching_epochs, only_occupation
+from .session import CLOCK_SLACK, Base, matching_epochs, only_occupation, uncovered
 from .slips import find_arcs, triple_difference_shift, unbroken_stretches
 
 MAX_EPOCHS = 2880
@@ -102,13 +102,13 @@ def static_baseline(
     if not signals or times.size < 2:
         raise too_few_phases()
     progress(0.4)
-    require_still(rover.name, signals, times, start)
-    shift = triple_difference_shift(signals)
-    arcs = [find_arcs(signal, shift) for signal in signals]
     place = geodetic(position)
     rise = float(place.height - geodetic(origin).height)
     gradient = ionosphere_gradient(base, orbits, times[0], times[-1])
     model = ErrorModel(signals[0].length, rise, antennas.doubtful, gradient or USUAL_GRADIENT)
+    require_still(rover.name, signals, times, start, model)
+    shift = triple_difference_shift(signals)
+    arcs = [find_arcs(signal, shift) for signal in signals]
     numbers = [arc.numbers for arc in arcs]
 
     def solve(kept: Sequence[Array], part: Progress) -> FloatSolution:
@@ -141,8 +141,13 @@ def static_baseline(
         cautions=(),
         gradient=gradient,
     )
-    cautions = *_cautions(result, position, min_ratio), *antennas.cautions
-    return result._replace(cautions=(*cautions, *lost_bands(antennas, rover, base.observations)))
+    cautions = (
+        *_cautions(result, position, min_ratio),
+        *antennas.cautions,
+        *lost_bands(antennas, rover, base.observations),
+        *uncovered(rover, base.observations),
+    )
+    return result._replace(cautions=cautions)
 
 
 def _compared(stretches: list[Array]) -> list[Array]:

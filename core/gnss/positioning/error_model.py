@@ -67,6 +67,11 @@ class ErrorModel(NamedTuple):
         turbulent = _WET_AT_1_KM * min(km ** (5 / 6), km ** (1 / 3))
         return float(np.hypot(turbulent, _WET_BY_HEIGHT * self.rise))
 
+    def ionosphere_rate(self, elevation: Array) -> Array:
+        """The standard deviation of the rate of the ionosphere's difference on L1, in metres a
+        second, at elevations in degrees."""
+        return self.gradient * self.length * 3**0.5 / _WAVE_TIME * ionosphere_slant(elevation)
+
     def own(self, rows: Rows) -> Array:
         """The covariance of one satellite's rows, in m², for each source in turn."""
         lag = np.abs(rows.time[:, None] - rows.time)

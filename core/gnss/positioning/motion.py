@@ -12,6 +12,7 @@ from ...numerics.arrays import Array
 from ...time.gps import calendar_text
 from ..sky import inverses
 from .differences import Signal, centred
+from .error_model import ErrorModel
 from .point_position import Positions
 
 _LEAST_STEP = 0.03  # Metres between two epochs.
@@ -31,9 +32,11 @@ class Stay(NamedTuple):
     covariance: Array
 
 
-def require_still(name: str, signals: Sequence[Signal], times: Array, codes: Positions) -> None:
+def require_still(
+    name: str, signals: Sequence[Signal], times: Array, codes: Positions, model: ErrorModel
+) -> None:
     """Refuse a rover that the phases show to move, or the codes if the phases are lost."""
-    steps, unwatched = _steps(signals, times, codes)
+    steps, unwatched = _steps(signals, times, codes, model)
     # Codes wander under trees: they count only once the phases have stopped vouching.
     leaps = [time for time in _leaps(codes)[:1] if (unwatched <= time).any()]
     found = [*steps[:1], *leaps]
@@ -61,7 +64,9 @@ def _moves(name: str, time: float) -> InputError:
     )
 
 
-def _steps(signals: Sequence[Signal], times: Array, codes: Positions) -> tuple[Array, Array]:
+def _steps(
+    signals: Sequence[Signal], times: Array, codes: Positions, model: ErrorModel
+) -> tuple[Array, Array]:
     """The times at which one displacement explains the change of nearly all phases, and those at
     which too few phases agree to tell. A slip is one satellite's own, and fits no displacement."""
     signals = [signal for signal in signals if signal.band == 0]
@@ -75,6 +80,9 @@ def _steps(signals: Sequence[Signal], times: Array, codes: Positions) -> tuple[A
         ]
     )
     weight, change = weight / _STEP_NOISE**2, np.hstack(changes)
+    # Under a storm, the ionosphere changes a phase by far more than noise does.
+    rate = model.ionosphere_rate(np.hstack([np.nan_to_num(s.elevation[1:]) for s in signals]))
+    weight = weight / (1 + weight * (rate * np.diff(times)[:, None]) ** 2)
     directions = np.hstack([signal.design[1:] for signal in signals])
     steps, sure = np.zeros(times.size - 1), np.zeros(times.size - 1, bool)
     watched = sure.copy()

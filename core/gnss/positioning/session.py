@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
+from ...messages import Message
 from ...numerics.arrays import Array
 from ...time.gps import calendar_text
 from ..constants import SYSTEMS
@@ -16,6 +18,9 @@ from ..orbits.broadcast import BroadcastOrbits
 
 #: Seconds by which a receiver may stamp an epoch early or late.
 CLOCK_SLACK = 0.025
+
+_USUAL_INTERVAL = 30.0  # Seconds between the epochs of a permanent station.
+_NEGLIGIBLE = 0.1  # Of a session.
 
 
 class Base(NamedTuple):
@@ -141,3 +146,19 @@ def matching_epochs(rover: Observations, base: Observations, tolerance: float) -
             last=calendar_text(base.times[-1]),
         )
     return matches
+
+
+def uncovered(rover: Observations, base: Observations) -> Iterator[Message]:
+    """A warning if the base lacks a part of the session, as when an hourly file is forgotten.
+    One that only records less often lacks nothing."""
+    interval = float(np.median(np.diff(base.times))) if base.times.size > 1 else 0.0
+    lost = float(np.mean(base.nearest(rover.times, max(interval, _USUAL_INTERVAL)) < 0))
+    if lost > _NEGLIGIBLE:
+        yield Message(
+            "{base} does not cover {share:.0f} % of the rover's session, from {start} to {end} "
+            "(GPS time), and that part is not used. Add the base's other files (BASE_MORE).",
+            base=base.name,
+            share=100 * lost,
+            start=calendar_text(rover.times[0]),
+            end=calendar_text(rover.times[-1]),
+        )

@@ -251,3 +251,33 @@ def test_a_stale_record_does_not_date_the_tracks_and_late_dates_have_a_note(tmp_
     assert "leap seconds" not in found["OPERATION"]
     late = run("groundtracks", SEMI_MAJOR_AXIS=7000, START="2060-01-01", DURATION=1)
     assert "leap seconds" in late["OPERATION"]
+
+
+@pytest.mark.parametrize(
+    ("epochs", "step", "share"), [(9, 30, 50), (15, 30, 20), (19, 30, None), (5, 120, None)]
+)
+def test_a_base_that_stops_early_is_warned_of_and_a_slower_one_is_not(
+    tmp_path, epochs, step, share
+):
+    given, log = files.session(tmp_path), Log()
+    files.saved(Path(given["BASE"]), files.observation_lines(BASE, observe(BASE, epochs, step)))
+    run("baseline", log, **given, BASE_XYZ=_typed(BASE.xyz))
+    found = [text.split(" of the")[0] for text in log.warnings if "BASE.rnx" in text]
+    assert found == ([f"BASE.rnx does not cover {share} %"] if share else [])
+
+
+def test_the_mean_of_two_markers_does_not_pass_for_the_first(given):
+    other = Site("B2", 3.01, 46.49, 310.0, 1.2)
+    lines = files.observation_lines(ROVER, observe(ROVER, 3))
+    lines += files.event_lines(3, files.observation_header(other)[1:5])
+    lines += files.observation_lines(other, observe(other, 7, start=90))[9:]
+    given = {"OBSERVATIONS": files.saved(Path(given["ROVER"]), lines)} | {
+        "NAVIGATION": given["NAVIGATION"]
+    }
+    both, first, no_mean = Log(), Log(), Log()
+    run("pointposition", both, **given, MEAN="memory:")
+    run("pointposition", first, **given, MEAN="memory:", END="2024-05-03 00:01")
+    run("pointposition", no_mean, **given)
+    (warning,) = both.warnings
+    assert "may not be the position of “MOBILE”" in warning
+    assert first.warnings == no_mean.warnings == []

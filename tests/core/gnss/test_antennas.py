@@ -72,3 +72,12 @@ def test_both_calibrations_are_applied_or_neither(read, rover, base, applied, do
     pair = antenna_pair(rover, base, read(antex_lines(antenna_lines("A", (0, 0, 60)))))
     assert [pair.rover is not None, pair.base is not None] == [applied] * 2
     assert (pair.doubtful, len(pair.cautions)) == (doubtful, warnings)
+
+
+def test_the_bare_antenna_is_said_to_be_used_only_if_it_is(read):
+    found = read(antex_lines(antenna_lines("A", (0, 0, 100), lambda azimuth, zenith: 0)))
+    said = [
+        any("bare antenna" in str(text) for text in antenna_pair("A DOME", base, found).cautions)
+        for base in ("A", "B")
+    ]
+    assert said == [True, False]

@@ -76,3 +76,14 @@ def test_phases_that_are_lost_under_a_still_antenna_do_no_harm():
     line = _set_up_again((0, 0, 0))
     assert line.fixed
     assert np.linalg.norm(JAPANESE.error(line.vector)) < 0.02
+
+
+@pytest.mark.parametrize(("km", "ppm"), [(30, 8), (50, 4)])
+def test_a_storm_is_no_movement_and_hides_no_step_of_half_a_metre(tmp_path, km, ppm):
+    site, rover, base, orbits = sessions.simulated_files(tmp_path, 5, km, 20, "two bands", ppm)
+    line = gnss.static_baseline(rover, base, orbits)
+    error = line.vector - (site.xyz - base.position)
+    assert (np.abs(error) < 3 * np.sqrt(np.diag(line.covariance))).all()
+    offsets = rover.offsets - np.outer(np.arange(40) >= 20, (0.5, 0, 0))
+    with pytest.raises(InputError, match=r"moves.* at 2024-05-03 00:41:30"):
+        gnss.static_baseline(replace(rover, offsets=offsets), base, orbits)
