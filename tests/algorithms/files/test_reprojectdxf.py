@@ -328,3 +328,16 @@ def test_a_drawing_in_which_nothing_can_move_is_not_given_back_as_converted(tmp_
     (path := tmp_path / "commas.dxf").write_text(tags.replace(" ", "\n"))
     assert "comma" in refusal("reprojectdxf", INPUT=str(path), OUTPUT=f"{tmp_path}/out.dxf", **NTF)
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(("length", "limit"), [(200, 1e-3), (1000, 5e-3)])
+def test_the_far_end_of_a_long_text_is_as_near_as_the_manual_says(length, limit, tmp_path):
+    drawing = ezdxf.new()
+    for angle in range(0, 360, 30):
+        text = drawing.modelspace().add_text("x" * 100, height=length / 100, rotation=angle)
+        text.set_placement((900000, 1900000))
+    ends = [
+        [(t.dxf.insert + Vec3.from_deg_angle(t.dxf.rotation, 100 * t.dxf.height)).xyz for t in side]
+        for side in zip(*Moved(drawing, tmp_path).pairs)
+    ]
+    assert farthest(by_proj(ends[0]), ends[1]) < limit
