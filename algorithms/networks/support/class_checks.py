@@ -132,8 +132,17 @@ class Checks:
         self.judged = [self._required(axes, internal) for axes in self._axes]
         for check in self.judged:
             self._warn_of_gaps(check)
+            if check.verdict is None and self.passed is not None:
+                run.warn(
+                    Message(
+                        "No class is given {axes}, so the verdict leaves it out. Give “Class to "
+                        "meet”.",
+                        axes=check.axes.label,
+                    )
+                )
             if not internal:
                 self._warn_of_systems(check)
+        self._warn_of_copies()
 
     def find(self, axes: Axes, internal: bool) -> Check | None:
         return next((c for c in self.every if (c.axes, c.internal) == (axes, internal)), None)
@@ -218,6 +227,17 @@ class Checks:
                     names=listed([self.points.names[row] for row in left]),
                 )
             )
+
+    def _warn_of_copies(self) -> None:
+        for axes in self._axes:
+            if (total := self.find(axes, False)) and not total.deviations.lengths.any():
+                self.run.warn(
+                    Message(
+                        "Every deviation {axes} is exactly 0. Check that “Control survey” was "
+                        "measured apart, and is not the survey itself or a copy of it.",
+                        axes=axes.label,
+                    )
+                )
 
     def _warn_of_systems(self, total: Check) -> None:
         internal, mean = self.find(total.axes, True), total.deviations.mean

@@ -17,6 +17,7 @@ def class_report(checks: Checks) -> Report:
         report.paragraph(render(check.conclusion()), _fails(check))
     report.facts(
         [
+            *zip((tr("Survey to check"), tr("Control survey")), checks.points.sources),
             (tr("Points compared"), str(len(checks.points.names))),
             (tr("Safety coefficient C"), number(checks.safety, "g")),
         ]

@@ -29,7 +29,8 @@ _MOST_STRETCH = 0.01
 
 class ComparedPoints(NamedTuple):
     """Rows of east, north and up in metres, NaN where unknown. ``places`` are the surveyed points
-    in ``crs``. With a ``height_obstacle``, the heights cannot be compared and are all NaN."""
+    in ``crs``. With a ``height_obstacle``, the heights cannot be compared and are all NaN.
+    ``sources`` are the names of the two layers."""
 
     names: list[str]
     surveyed: Array
@@ -37,6 +38,7 @@ class ComparedPoints(NamedTuple):
     places: Array
     crs: Any
     height_obstacle: Message | None
+    sources: tuple[str, str]
 
 
 def compared_points(run: Run) -> ComparedPoints:
@@ -53,7 +55,8 @@ def compared_points(run: Run) -> ComparedPoints:
     except PointError as error:
         raise InputError("{cause}", cause=error.message) from error
     obstacle = _to_one_height(survey, control, surveyed, checked)
-    return ComparedPoints(names, surveyed, checked, places, crs, obstacle)
+    sources = survey.source.sourceName(), control.source.sourceName()
+    return ComparedPoints(names, surveyed, checked, places, crs, obstacle, sources)
 
 
 def _read(run: Run, name: str, prefix: str, crs_parameter: str, role: Message) -> PointTable:

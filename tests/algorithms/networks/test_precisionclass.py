@@ -161,3 +161,24 @@ def test_an_adjusted_field_book_meets_the_centimetre_class(ign_grids):
     result = run("precisionclass", log, INPUT=adjusted, CONTROL=control, CLASS=1, DIMENSION=3)
     assert (result["PASSED"], log.warnings) == (True, [])
     assert result["COUNT"] > 300
+
+
+@pytest.mark.parametrize("internal", [False, True])
+def test_a_control_that_copies_the_survey_is_warned_of(internal):
+    _, warnings = _check(TRUE + SHIFT * (1, 1, 0), CLASS=5, DIMENSION=3, INTERNAL=internal)
+    assert [text[:39] for text in warnings] == ["Every deviation in height is exactly 0."]
+
+
+def test_a_verdict_that_leaves_out_the_plan_says_so():
+    result, warnings = _check(HEIGHT_CLASS=11, DIMENSION=3)
+    assert result["PASSED"] is True
+    assert [text[:25] for text in warnings] == ["No class is given in plan"]
+
+
+def test_the_report_names_both_surveys(tmp_path):
+    for name, z in (("recolement", 1.01), ("expertise", 1)):
+        (tmp_path / f"{name}.csv").write_text(f"nom;z\nA;{z}\n")
+    paths = {"INPUT": "recolement.csv", "CONTROL": "expertise.csv", "REPORT": "r.html"}
+    run("precisionclass", DIMENSION=1, **{key: str(tmp_path / name) for key, name in paths.items()})
+    page = (tmp_path / "r.html").read_text()
+    assert page.index("recolement") < page.index("expertise") < page.index("Safety coefficient")
