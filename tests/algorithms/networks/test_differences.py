@@ -190,3 +190,15 @@ def test_a_fault_in_baselines_is_named():
     assert "incomplete" in refusal("adjustvectors", **_vectors(row=[*row[:8], None]))
     flat = points("EPSG:2154", [A[:2]], name=["A"])
     assert "lack coordinates or a height: A." in refusal("adjustvectors", **_vectors(flat))
+
+
+@pytest.mark.parametrize(
+    ("title", "more", "warned"),
+    [("altitude NGF", {}, True), ("altitude", {"HEIGHT_KIND": 0}, False), ("h", {}, False)],
+)
+def test_altitudes_taken_as_ellipsoidal_by_default_are_warned_of(title, more, warned):
+    control = table([("A", 700000.0, 6600000.0, 150.0)], ("nom", "X", "Y", title))
+    vectors = table([("A", "P", dx, 0.0, 0.0) for dx in (100.0, 100.004)], VECTOR[:5])
+    case = {"INPUT": control, "OBSERVATIONS": vectors, "SOURCE_CRS": "EPSG:2154", **more}
+    run("adjustvectors", log := Log(), **case, **LAYERS)
+    assert ["title says altitudes" in text for text in log.warnings] == [True] * warned
