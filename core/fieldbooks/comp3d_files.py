@@ -49,7 +49,6 @@ class ProjectFile(NamedTuple):
     latitude: float
     refraction: float
     in_grads: bool
-    altitudes: bool
     simulation: bool
     internal_constraints: bool
     covariances: str
@@ -175,7 +174,6 @@ def read_project(path: Path) -> ProjectFile:
             latitude=_number(config["center_latitude"], 90),
             refraction=_number(config["refraction"], 10),
             in_grads=config.get("files_unit", 1) == 1,
-            altitudes=config.get("use_ellips_height") is False,
             simulation=bool(config.get("compute_type")),
             internal_constraints=bool(config.get("internal_constraints")),
             covariances=_text(config.get("coord_cov_file") or ""),
