@@ -45,6 +45,22 @@ class Section(NamedTuple):
     length: float
 
 
+def without_totals(rows: Iterable[BookRow]) -> tuple[list[BookRow], list[int]]:
+    """Leave out, and list, the rows under a line that sum its backsights and its foresights."""
+    kept, totals, start = list[BookRow](), [], 0
+    back = fore = 0.0
+    for row in rows:
+        is_under = len(kept) > start + 1 and (math.isnan(kept[-1].back) or not row.point)
+        if is_under and abs(row.back - back) + abs(row.fore - fore) < _SAME_RECORD_M:
+            totals.append(row.line)
+            start, back, fore = len(kept), 0.0, 0.0
+        else:
+            kept.append(row)
+            back += 0 if math.isnan(row.back) else row.back
+            fore += 0 if math.isnan(row.fore) else row.fore
+    return kept, totals
+
+
 def typed_readings(rows: Iterable[BookRow]) -> list[StaffReading]:
     """The readings of a typed book. A turning point with no name is named after its row."""
     readings, setup = [], 0
@@ -83,6 +99,7 @@ def sections_of(readings: Iterable[StaffReading]) -> tuple[list[Section], list[M
     """
     sections: list[Section] = []
     unused, apart, forked = list[str](), list[str](), list[str]()
+    returns = []
     for _, setup in groupby(readings, lambda reading: reading.setup):
         taken = list(setup)
         backs = [reading for reading in taken if reading.side is StaffSide.BACKSIGHT]
@@ -91,6 +108,7 @@ def sections_of(readings: Iterable[StaffReading]) -> tuple[list[Section], list[M
         for reading in taken:
             if backs and reading.point != backs[0].point:
                 others[reading.point].append(reading)
+        returns += _returns_to_backsight(backs, taken)
         if not others:
             unused += [str(reading.line) for reading in taken]
         for name, group in others.items():
@@ -100,7 +118,31 @@ def sections_of(readings: Iterable[StaffReading]) -> tuple[list[Section], list[M
         apart += [str(g[-1].line) for g in (backs, *others.values()) if _disagree(g)]
         ahead = {r.point: r.line for r in taken if r.side is StaffSide.FORESIGHT}
         forked += map(str, list(ahead.values())[1:])
-    return sections, _doubts(unused, apart, forked)
+    return sections, [*returns, *_doubts(unused, apart, forked)]
+
+
+def _returns_to_backsight(
+    backs: Sequence[StaffReading], taken: Sequence[StaffReading]
+) -> list[Message]:
+    """A set-up may read its backsight's point again, as a check. Warn if the two differ, and
+    refuse a gap that only two points of one name explain."""
+    again = [r for r in taken if backs and r.point == backs[0].point and r not in backs]
+    if not again:
+        return []
+    back = fmean(reading.reading for reading in backs)
+    gap, line = max((abs(reading.reading - back), reading.line) for reading in again)
+    if gap <= _REPEATS_WITHIN_M:
+        return []
+    message = Message(
+        "Row {line}: “{name}” is also the backsight of this set-up, yet the two readings are "
+        "{gap:.1f} mm apart. If they are two points, name them apart; if not, the level has moved.",
+        line=line,
+        name=backs[0].point,
+        gap=1000 * gap,
+    )
+    if gap > _SAME_PLACE_M:
+        raise InputError("{cause}", cause=message)
+    return [message]
 
 
 def _distance(readings: Sequence[StaffReading]) -> float:
@@ -179,16 +221,28 @@ def _provisional_heights(sections: Iterable[Section]) -> dict[str, tuple[str, fl
     return heights
 
 
+def _numbered_ends(sections: Sequence[Section]) -> set[str]:
+    """The numbers that end a line out of the count of its turning points, as 200 in 1, 2, 200."""
+    ends = set()
+    for index, (_, start, end, _, _) in enumerate(sections):
+        near = {other.start for other in sections[index + 1 : index + 2]}
+        is_alone = not index or sections[index - 1].start != start
+        is_last = is_alone and near.isdisjoint((start, end))
+        if is_last and start.isdecimal() and end.isdecimal() and abs(float(end) - float(start)) > 1:
+            ends.add(end)
+    return ends
+
+
 def with_turning_points_apart(
     sections: Sequence[Section], benchmarks: Collection[str]
 ) -> tuple[list[Section], list[str]]:
     """A level numbers its turning points, and may start again from 1 on each line.
 
     Unless most numbers that come back do so at the same height, each return is a new point:
-    7, then “7 (2)”. ``benchmarks``, and the points that lines start from, are never split.
-    Gives the sections, and the numbers that were split.
+    7, then “7 (2)”. ``benchmarks``, the points that lines start from, and those that end one out
+    of its count are never split. Gives the sections, and the numbers that were split.
     """
-    marks, visits, renamed = set(benchmarks), Counter[str](), []
+    marks, visits, renamed = {*benchmarks, *_numbered_ends(sections)}, Counter[str](), []
     returns = []
 
     def latest(name: str) -> str:
@@ -212,7 +266,7 @@ def with_turning_points_apart(
 
 def recorded_benchmarks(
     book: FieldBook, sections: Iterable[Section]
-) -> tuple[dict[str, float], list[str]]:
+) -> tuple[dict[str, float], list[RecordedPoint]]:
     """The heights, in metres, that were typed into the level, and the points left out of them.
 
     Heights that the level computed, or carried to the start of its next line, are no benchmarks.
@@ -236,8 +290,8 @@ def recorded_benchmarks(
     held, left_out = set(), []
     for point in sorted((p for p in typed if p.name in parts), key=lambda point: point.z == 0):
         if point.name in heights or (point.z == 0 and parts[point.name][0] in held):
-            left_out.append(point.name)
+            left_out.append(point)
         else:
             heights[point.name] = point.z
             held.add(parts[point.name][0])
-    return heights, list(dict.fromkeys(left_out))
+    return heights, left_out

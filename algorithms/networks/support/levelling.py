@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....core.errors import InputError, PointError
+from ....core.fieldbooks.book import RecordedPoint
 from ....core.messages import Message
 from ....core.networks import levelling_book, vocabulary
 from ....core.networks.differences import Differences, levelling_variances
@@ -106,12 +107,21 @@ def _typed_sections(table: Table) -> list[Section]:
     tell_columns(table, Message("Observations"), batch)
     lines, nan = [feature.id() for feature in batch.features], np.nan
     rows = list(map(BookRow, lines, tables.texts(batch, name), back, fore, between, behind, ahead))
+    starts = dict(zip(lines, tables.texts(batch, origin)))
+    rows, totals = levelling_book.without_totals(rows)
+    if totals:
+        table.run.say(
+            Message(
+                "Rows that hold the sums of the readings, left out: {lines}.",
+                lines=listed(list(map(str, totals))),
+            )
+        )
     if origin:
         rows = [
             part
-            for row, start in zip(rows, tables.texts(batch, origin))
+            for row in rows
             for part in (
-                row._replace(point=start, fore=nan, intermediate=nan),
+                row._replace(point=starts[row.line], fore=nan, intermediate=nan),
                 row._replace(back=nan),
             )
         ]
@@ -157,7 +167,7 @@ def _told_apart(
     return apart
 
 
-def _recorded_points(run: Run, heights: dict[str, float], left_out: list[str]) -> Points:
+def _recorded_points(run: Run, heights: dict[str, float], left_out: list[RecordedPoint]) -> Points:
     if not heights:
         raise InputError("The file records no height to start from. Give “Benchmarks”.")
     run.say(
@@ -167,12 +177,28 @@ def _recorded_points(run: Run, heights: dict[str, float], left_out: list[str]) -
             heights=listed([f"{name} = {z:.5f} m" for name, z in heights.items()]),
         )
     )
-    if left_out:
+    if restarts := dict.fromkeys(point.name for point in left_out if point.z == 0):
         run.say(
             Message(
-                "Other lines start from 0, or from a second height for the same point: {names}. "
-                "They are tied to those benchmarks instead.",
-                names=listed(left_out),
+                "Other lines start from 0: {names}. They are tied to those benchmarks instead, so "
+                "their heights are not the level's.",
+                names=listed(list(restarts)),
+            )
+        )
+    if second := [f"{point.name} = {point.z:.5f} m" for point in left_out if point.z]:
+        run.warn(
+            Message(
+                "A second height was typed for these points, and is not used: {heights}. Give "
+                "“Benchmarks” to say which is right.",
+                heights=listed(second),
+            )
+        )
+    if len(heights) > 1 and (zeros := [name for name, z in heights.items() if z == 0]):
+        run.warn(
+            Message(
+                "The file holds networks that no section joins, so their heights cannot be "
+                "compared. Each of these points is the 0 of its own: {names}. Give “Benchmarks”.",
+                names=listed(zeros),
             )
         )
     rows = [TableRow(i, i, (name, repr(z))) for i, (name, z) in enumerate(heights.items(), 1)]

@@ -189,3 +189,51 @@ def test_a_real_file_gives_the_levels_own_heights():
     heights = by_name(results["POINTS"], "z")
     found = [heights[name][0] for name in ("G", "1", "F", "E", "U")]
     assert found == pytest.approx([0, 0.21906, -0.46698, 0.80055, 0.33815], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        BOOK + "\nTotal;2,812;1,812",
+        BOOK + "\n;2,812;1,812",
+        "de;vers;arrière;avant\nRN1;P;1,512;1,012\nP;RN2;1,3;0,8\nΣ;;2,812;1,812",
+    ],
+)
+def test_the_sums_under_a_book_are_no_point(job, text):
+    results = run("adjustlevelling", log := Log(), **job(text))
+    assert sections(results) == [("RN1", "P", 0.5), ("P", "RN2", 0.5)]
+    assert log.warnings == []
+    assert "sums of the readings, left out" in results["OPERATION"]
+
+
+def test_turning_points_of_one_name_are_refused_rather_than_skipped(job):
+    text = "point;arrière;avant\nRN1;1,5;\nPC;1,3;1,2\nPC;1,3;1,0\nQ;;0,9"
+    message = refusal("adjustlevelling", **job(text))
+    assert "Row 3: “PC” is also the backsight" in message
+    assert "300.0 mm apart" in message
+
+
+@pytest.mark.parametrize(("again", "warned"), [("1,501", False), ("1,512", True)])
+def test_a_set_up_that_closes_on_its_backsight_is_checked(job, again, warned):
+    text = f"point;arrière;intermédiaire;avant\nRN1;1,5;;\nS;;2;\nRN1;;;{again}"
+    results = run("adjustlevelling", log := Log(), **job(text))
+    assert sections(results) == [("RN1", "S", -0.5)]
+    assert any("12.0 mm apart" in text or "1.0 mm" in text for text in log.warnings) is warned
+
+
+def test_a_numbered_mark_that_two_lines_end_on_keeps_its_misclosure(tmp_path):
+    one = ("A", 50, ("1", 1), ("2", 1), ("3", 1), ("200", 1))
+    other = ("B", 60, ("1", -1), ("2", -2), ("3", -2), ("200", -0.992))
+    results = run("adjustlevelling", **_gsi(tmp_path / "l.gsi", one, other))
+    assert by_name(results["POINTS"], "z")["200"] == pytest.approx((54.004,), abs=1e-9)
+    assert [*map(abs, column(results["LOOPS"], "closure_mm"))] == pytest.approx([8], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [(("P", 0), "is the 0 of its own: P."), (("A", 50.1), "is not used: A = 50.10000 m.")],
+)
+def test_starting_heights_that_cannot_be_reconciled_are_warned_of(tmp_path, start, words):
+    lines = ("A", 50, ("B", 1)), (*start, ("C", 2))
+    run("adjustlevelling", log := Log(), **_gsi(tmp_path / "l.gsi", *lines))
+    assert words in log.warnings[0]
