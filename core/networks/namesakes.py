@@ -1,7 +1,8 @@
-"""Control points that are never observed, while a new point has nearly their name or place."""
+"""New points that have nearly the name or the place of a control point, or of a station."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,6 +17,8 @@ from .model import Network, Role
 #: A new point this near a control point, in plan, is likely the same mark. For a detail point,
 #: of which many lie near a mark by chance, it is half as much.
 SAME_MARK_M = 1.0
+#: The same, for two points whose names nearly match too.
+SAME_NAME_M = 10.0
 
 _LOOKALIKES = str.maketrans("oil", "011")
 _SIMILAR = 0.8
@@ -48,6 +51,21 @@ def namesakes(network: Network) -> Iterator[tuple[int, int]]:
             one, two = (re.sub(r"\d", "", plain(n)) for n in (name, network.names[other]))
             if min(len(one), len(two)) > 3 and SequenceMatcher(None, one, two).ratio() >= _SIMILAR:
                 yield point, other
+
+
+def twins(network: Network, xyz: Array) -> Iterator[tuple[int, int, float]]:
+    """A station or an observed control point, a new point with nearly its name and its place, and
+    the metres between them. One mark under two names cuts a traverse in two."""
+    marks = network.observed().any(axis=1) & np.isfinite(network.xyz[:, 0])
+    marks[network.observations["start"]] = True
+    new, by_key = set(_new_points(network).tolist()), defaultdict(list)
+    for point in np.flatnonzero(marks).tolist():
+        by_key[_key(network.names[point])].append(point)
+    for point in sorted(new):
+        for mark in by_key.get(_key(network.names[point]), ()):
+            is_told_once = mark < point or mark not in new or not marks[point]
+            if is_told_once and (gap := math.dist(xyz[mark, :2], xyz[point, :2])) < SAME_NAME_M:
+                yield mark, point, gap
 
 
 def _key(name: str) -> str:

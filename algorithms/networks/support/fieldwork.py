@@ -5,21 +5,32 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ....core.messages import Message
 from ....core.networks.faces import Faces
 from ....core.networks.model import Network
-from ....core.networks.screening import Screening
 from ....core.networks.traverses import Traverse
 from ....core.numerics.arrays import Array
 
 
+class Aside(NamedTuple):
+    """A row of the book that takes no part in the job."""
+
+    row: int
+    station: str
+    target: str
+    reason: Message
+
+
 class Fieldwork(NamedTuple):
-    """``details`` is the mask of the detail points, and ``codes`` gives those of some points."""
+    """``details`` is the mask of the detail points, and ``codes`` gives those of some points.
+    ``dropped`` is the mask of the new points that only rejected shots name."""
 
     faces: Faces
     traverses: list[Traverse]
     details: Array
     codes: dict[int, str]
-    screening: Screening
+    dropped: Array
+    asides: list[Aside]
 
 
 def point_codes(network: Network, codes: Mapping[int, str]) -> dict[int, str]:

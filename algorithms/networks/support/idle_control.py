@@ -1,4 +1,4 @@
-"""Control points that no sight names: often a slip of the pen, and the real cause of a refusal."""
+"""Slips of the pen in the names of marks: they hide a misclosure, or are the cause of a refusal."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from itertools import islice
 from ....core.errors import InputError
 from ....core.messages import Message
 from ....core.networks.model import COORDINATES, Network, Role, among
-from ....core.networks.namesakes import idle_control, namesakes, neighbours
+from ....core.networks.namesakes import idle_control, namesakes, neighbours, twins
 from ....core.numerics.arrays import Array
 from ...bridge.run import Run
 
@@ -60,5 +60,15 @@ def warn_of_neighbours(run: Run, network: Network, xyz: Array, details: Array) -
                 new=network.names[new],
                 gap=gap,
                 control=network.names[control],
+            )
+        )
+    for mark, new, gap in islice(twins(network, xyz), _MOST_WARNINGS):
+        run.warn(
+            Message(
+                "The new point “{new}” falls {gap:.3f} m from “{mark}”, and has nearly its name. "
+                "If they are one mark, give them one name: that gap is then a misclosure.",
+                new=network.names[new],
+                gap=gap,
+                mark=network.names[mark],
             )
         )

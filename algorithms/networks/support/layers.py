@@ -42,7 +42,7 @@ def write_points(outcome: Outcome) -> None:
             feature.setAttributes(values[:name] + values[name + 1 :])
         columns = _without_own_code(columns, features, inherited)
     if outcome.fieldwork:  # A point that only rejected shots name is not one of the survey's.
-        kept = ~outcome.fieldwork.screening.dropped
+        kept = ~outcome.fieldwork.dropped
         kept[: len(points.batch) if points else 0] = True
         features, xyz = list(compress(features, kept)), xyz[kept]
         columns = [column._replace(values=_kept(column.values, kept)) for column in columns]

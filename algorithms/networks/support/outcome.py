@@ -142,10 +142,10 @@ class Outcome:
         if (drawn & ~self.details).any():
             rows, drawn = rows[~self.details[rows["end"]]], drawn & ~self.details
         sights = np.linalg.norm(plan[rows["end"]] - plan[rows["start"]], axis=1)
-        wanted = max(
-            _ELLIPSE_SIZE * np.median(sights[sights > 0]) / np.quantile(self.major[drawn], 0.9), 1
-        )
-        return round_down(wanted)
+        if not (sights := sights[sights > 0]).size:  # Plumb lines only.
+            return 1.0
+        wanted = _ELLIPSE_SIZE * np.median(sights) / np.quantile(self.major[drawn], 0.9)
+        return round_down(max(wanted, 1))
 
     def findings(self) -> list[tuple[Message, bool]]:
         """What the tests say, and whether it is a cause for concern."""

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import islice
 
 import numpy as np
 
 from ....core.angles import AngleUnit
+from ....core.errors import PointError
 from ....core.messages import Message
 from ....core.networks import vocabulary
 from ....core.networks.model import Kind
@@ -41,17 +41,22 @@ def reduce_table(run: Run) -> None:
     if first and (field := measured.get(Kind.ZENITH)):
         sight_columns.check_zeniths(table, field, tables.texts(first, field), form)
     table.tell(Message("Observations"), first)
-    completed = _setup_heights(table, ends[0], heights, measured)
+    stations, completed = _setups(table, ends[0], heights, measured)
     space = projected_space(points)
     warn_of_plumb_lines(run, space, Kind.ZENITH in measured, Kind.AZIMUTH in measured)
     xyz = np.vstack([points.xyz, np.full(3, np.nan)])
     steps = _steps(run.angle_unit(), measured.keys())
 
     def reduce(batch: Batch) -> Result:
-        tables.require_filled(batch, ends[0])
-        start, end = (np.array([points.look_up(n) for n in tables.texts(batch, f)]) for f in ends)
+        ids = [feature.id() for feature in batch.features]
+        names = [stations.get(i, name) for i, name in zip(ids, tables.texts(batch, ends[0]))]
+        if not all(names):
+            unnamed = [not name for name in names]
+            raise PointError("The field “{field}” is empty. Fill it in.", unnamed, field=ends[0])
+        start = np.array([points.look_up(name) for name in names])
+        end = np.array([points.look_up(name) for name in tables.texts(batch, ends[1])])
         given = np.array([tables.numbers(batch, field) for field in heights])
-        carried = np.array([completed.get(feature.id(), (0, 0)) for feature in batch.features]).T
+        carried = np.array([completed.get(i, (0, 0)) for i in ids]).T
         values = {k: sight_columns.directions(batch, measured.get(k, ""), form) for k in _ANGLES}
         values |= {kind: tables.numbers(batch, measured.get(kind, "")) for kind in _LENGTHS}
         sights = RawSights(
@@ -68,17 +73,17 @@ def reduce_table(run: Run) -> None:
     stream(table, reduce, fields, crs=table.own_crs, needs_geometry=False)
 
 
-def _setup_heights(
+def _setups(
     table: Table, station: str, fields: tuple[str, str], measured: dict[Kind, str]
-) -> dict[int, list[float]]:
-    """The heights of the sights that leave one blank, by feature id. A set-up may span batches, so
-    this takes a pass of its own. A cell that is no number is refused later, with its feature."""
-    ids, stations, needed = list[int](), list[str](), list[bool]()
+) -> tuple[dict[int, str], dict[int, list[float]]]:
+    """The station and the heights of the sights that leave them blank, by feature id. A set-up may
+    span batches, so this takes a pass of its own. A cell that is no number is refused later."""
+    ids, written, needed = list[int](), list[str](), list[bool]()
     given = list[float](), list[float]()
-    for batch in table.batches() if any(fields) else islice(table.batches(), 1):
+    for batch in table.batches():
         table.run.check_cancelled()
         ids += [feature.id() for feature in batch.features]
-        stations += tables.texts(batch, station)
+        written += tables.texts(batch, station)
         zenith, slope = (
             tables.filled(batch, measured.get(k, "")) for k in (Kind.ZENITH, Kind.SLOPE)
         )
@@ -87,11 +92,13 @@ def _setup_heights(
             unit = stated_unit(field, Quantity.LENGTH)
             size = unit.size if unit else 1
             values.extend(size * parse_number(text) for text in tables.texts(batch, field))
+    stations = sight_columns.completed_stations(table.run, written)
     heights = sight_columns.completed_heights(
         table.run, fields, np.array(given), np.array(stations), np.array(needed, dtype=bool)
     )
     blank = np.flatnonzero(np.isnan(given).any(axis=0)).tolist()
-    return {ids[index]: heights[:, index].tolist() for index in blank}
+    carried = {i: name for i, name, own in zip(ids, stations, written) if not own}
+    return carried, {ids[index]: heights[:, index].tolist() for index in blank}
 
 
 def _steps(unit: AngleUnit, measured: Iterable[Kind]) -> list[tuple[str, Field, float]]:

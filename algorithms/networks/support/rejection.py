@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,36 +21,46 @@ from ...bridge.outputs.report import Column, Report
 from ...bridge.outputs.sink import Sink
 from ...bridge.outputs.styles import ORANGE, Rule, by_rules, labelled
 from ...bridge.translation import render, tr
+from .fieldwork import Aside
 from .points import Points
 
 _EXPLAINED, _REPORTED = 10, 200
 
 
+def set_aside(screening: Screening, blanks: Sequence[Aside] = ()) -> list[Aside]:
+    """The rejected shots, then the rows that measure nothing."""
+    names, heads = screening.network.names, screening.rejected.heads[["source", "start", "end"]]
+    shots = zip(heads.tolist(), screening.reasons)
+    return [*(Aside(row, names[a], names[b], why) for (row, a, b), why in shots), *blanks]
+
+
 def refuse_if_nothing_is_left(screening: Screening) -> None:
     if screening.reasons and among(screening.network.observations, *COORDINATES).all():
-        raise InputError("No point can be computed. {cause}", cause=_described(screening, 0))
+        raise InputError(
+            "No point can be computed. {cause}", cause=_described(set_aside(screening)[0])
+        )
 
 
-def _described(screening: Screening, index: int) -> Message:
-    shot, names = screening.rejected.heads[index], screening.network.names
+def _described(aside: Aside) -> Message:
     return Message(
-        "The shot {station} → {target} (row {row}) is set aside. {reason}",
-        station=names[shot["start"]],
-        target=names[shot["end"]],
-        row=int(shot["source"]),
-        reason=screening.reasons[index],
+        "The shot {station} → {target} (row {row}) is set aside. {reason}", **aside._asdict()
     )
 
 
 def write_rejected(
-    points: Points, screening: Screening, result: Adjustment, space: Space, codes: Mapping[int, str]
+    points: Points,
+    screening: Screening,
+    asides: list[Aside],
+    result: Adjustment,
+    space: Space,
+    codes: Mapping[int, str],
 ) -> None:
     """A shot that has a place is drawn there, so that a number used twice loses no point."""
-    run, (heads, values), names = points.run, screening.rejected, screening.network.names
-    run.results["REJECTED_COUNT"] = count = len(heads)
+    run, (heads, values) = points.run, screening.rejected
+    run.results["REJECTED_COUNT"] = count = len(asides)
     if not run.wants("REJECTED"):
-        run.warn(*(_described(screening, index) for index in range(min(count, _EXPLAINED))))
-        if others := [names[point] for point in heads["end"][_EXPLAINED:]]:
+        run.warn(*map(_described, asides[:_EXPLAINED]))
+        if others := [aside.target for aside in asides[_EXPLAINED:]]:
             run.warn(
                 Message(
                     "More shots are set aside: {names}. “Rejected shots” (REJECTED) lists them "
@@ -64,6 +74,9 @@ def write_rejected(
     unit, rounds = run.angle_unit(), result.network.observations["round"][result.rounds].tolist()
     zeros, scale = dict(zip(rounds, result.orientations)), space.scale(result.estimates)
     xyz = result.xyz[heads["start"]] + screening.rejected.offsets(zeros, scale, space.refraction)
+    numbers = np.full((count, len(Kind) + 5), np.nan)
+    numbers[: len(heads)] = np.column_stack([values, heads["instrument"], heads["target"], xyz])
+    *by_kind, hi, ht, east, north, up = numbers.T
     measured = {
         Kind.DIRECTION: angle_field("direction", tr("Direction"), unit),
         Kind.BEARING: angle_field("bearing", tr("Bearing"), unit),
@@ -74,21 +87,21 @@ def write_rejected(
         Kind.HEIGHT: Field("levelling", tr("Height difference (m)")),
     }
     columns: list[tuple[Field, Any]] = [
-        (Field("row", tr("Row"), int), heads["source"]),
-        (Field("from", tr("From"), str), [names[point] for point in heads["start"]]),
-        (Field("to", tr("To"), str), [names[point] for point in heads["end"]]),
-        (Field("code", tr("Code"), str), [codes.get(row) for row in heads["source"].tolist()]),
-        (Field("reason", tr("Reason"), str), [render(reason) for reason in screening.reasons]),
+        (Field("row", tr("Row"), int), [aside.row for aside in asides]),
+        (Field("from", tr("From"), str), [aside.station for aside in asides]),
+        (Field("to", tr("To"), str), [aside.target for aside in asides]),
+        (Field("code", tr("Code"), str), [codes.get(aside.row) for aside in asides]),
+        (Field("reason", tr("Reason"), str), [render(aside.reason) for aside in asides]),
         *(
-            (field, values[:, kind] / (unit.degrees if kind in ANGLES else 1))
+            (field, by_kind[kind] / (unit.degrees if kind in ANGLES else 1))
             for kind, field in measured.items()
         ),
-        (Field("hi", tr("Instrument height (m)")), heads["instrument"]),
-        (Field("ht", tr("Target height (m)")), heads["target"]),
-        (Field("z", "Z (m)"), xyz[:, 2]),
+        (Field("hi", tr("Instrument height (m)")), hi),
+        (Field("ht", tr("Target height (m)")), ht),
+        (Field("z", "Z (m)"), up),
     ]
-    places = wkb.encode_points(*xyz[:, :2].T) if count else []
-    places = [place if np.isfinite(x) else b"" for place, x in zip(places, xyz[:, 0])]
+    places = wkb.encode_points(east, north) if count else []
+    places = [place if np.isfinite(x) else b"" for place, x in zip(places, east)]
     fields, cells = zip(*columns)
     sink = Sink(run, "REJECTED", QgsWkbTypes.Type.Point, points.layer.stated_crs, fields)
     sink.write(None, cells, places)
@@ -96,17 +109,13 @@ def write_rejected(
     when_loaded(run, "REJECTED", labelled('"to"'))
 
 
-def report_rejected(report: Report, screening: Screening) -> None:
-    if not screening.reasons:
+def report_rejected(report: Report, asides: list[Aside]) -> None:
+    if not asides:
         return
     report.heading(tr("Rejected shots"))
-    names, heads = screening.network.names, screening.rejected.heads[:_REPORTED]
-    if len(heads) < len(screening.reasons):
-        report.paragraph(tr("The first {count} are listed.", count=len(heads)))
+    if len(asides) > _REPORTED:
+        report.paragraph(tr("The first {count} are listed.", count=_REPORTED))
     report.table(
         [Column(tr("Row"), "d"), Column(tr("From")), Column(tr("To")), Column(tr("Reason"))],
-        (
-            (int(shot["source"]), names[shot["start"]], names[shot["end"]], render(reason))
-            for shot, reason in zip(heads, screening.reasons)
-        ),
+        ((row, start, end, render(reason)) for row, start, end, reason in asides[:_REPORTED]),
     )

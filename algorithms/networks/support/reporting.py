@@ -41,7 +41,7 @@ def report_of(outcome: Outcome, title: str, subject: str, loops: list[Loop]) -> 
         failed = [index for index, loop in enumerate(loops) if loop.size > loop.tolerance]
         report.table([Column(f.alias, forms.get(f.name, ".1f")) for f in fields], rows, failed)
     if work := outcome.fieldwork:
-        report_rejected(report, work.screening)
+        report_rejected(report, work.asides)
         report_traverses(report, outcome.network.names, work.traverses, outcome.unit)
         report_faces(report, work.faces, outcome.network.names, outcome.unit)
     columns = point_columns(outcome)
@@ -66,7 +66,7 @@ def _summary(outcome: Outcome) -> list[tuple[str, str]]:
         (tr("Observations"), str(len(outcome.rows))),
         (tr("Degrees of freedom"), str(outcome.solution.freedom)),
     ]
-    if outcome.fieldwork and (rejected := len(outcome.fieldwork.screening.reasons)):
+    if outcome.fieldwork and (rejected := len(outcome.fieldwork.asides)):
         facts.append((tr("Rejected shots"), str(rejected)))
     if crs.isValid():
         facts.insert(0, (tr("Coordinate system"), f"{crs.description()} {crs.authid()}"))

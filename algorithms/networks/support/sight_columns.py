@@ -22,6 +22,8 @@ from ...bridge.batch import Batch
 from ...bridge.run import Run
 from ...bridge.tables import Table
 
+_TALLEST_M = 10  # Over any tripod or pole.
+
 PICKERS = {
     Kind.DIRECTION: "DIRECTION_FIELD",
     Kind.ANGLE: "ANGLE_FIELD",
@@ -157,12 +159,24 @@ def directions(batch: Batch, field: str, form: AngleFormat, strict: bool = True)
 
 
 def without_nil_distances(values: dict[Kind, Array]) -> dict[Kind, Array]:
-    """Instruments write a distance of 0 on a sight that has only angles."""
+    """Instruments write a distance of 0 on a sight that has only angles. Beside it and a
+    horizontal reading, a zenith angle of 0 is a blank too."""
     angled = np.any([~np.isnan(values[kind]) for kind in values if kind in ANGLES], axis=0)
-    return {
-        kind: np.where((column == 0) & angled & (kind in LENGTHS), np.nan, column)
-        for kind, column in values.items()
-    }
+    nil = {kind: (values[kind] == 0) & angled for kind in values if kind in LENGTHS}
+    if {Kind.DIRECTION, Kind.ZENITH, Kind.SLOPE} <= values.keys():
+        aimed = np.isfinite(values[Kind.DIRECTION])
+        nil[Kind.ZENITH] = (values[Kind.ZENITH] == 0) & nil[Kind.SLOPE] & aimed
+    return {kind: np.where(nil.get(kind, False), np.nan, column) for kind, column in values.items()}
+
+
+def completed_stations(run: Run, written: list[str]) -> list[str]:
+    """Each blank takes the name above it."""
+    stations = written[:1]
+    for name in written[1:]:
+        stations.append(name or stations[-1])
+    if stations != written:
+        run.say(Message("Where the station is blank, it is that of the row above."))
+    return stations
 
 
 def completed_heights(
@@ -187,6 +201,17 @@ def completed_heights(
                     "{count}.",
                     what=what,
                     count=count,
+                )
+            )
+        if (tall := (np.abs(after) > _TALLEST_M) & needed).any():
+            run.warn(
+                Message(
+                    "The {what} reaches {height:g} m in sights from: {names}. Look for a missing "
+                    "decimal mark, or add the unit to the title, as in “{field} (mm)”.",
+                    what=what,
+                    height=np.abs(after[tall]).max(),
+                    names=listed(list(dict.fromkeys(stations[tall].tolist()))),
+                    field=field,
                 )
             )
         if (missing := np.isnan(after) & needed).any():

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from itertools import islice
+from collections.abc import Mapping, Sequence
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ....core.angles import AngleUnit
-from ....core.errors import PointError
+from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ....core.networks import vocabulary
 from ....core.networks.model import (
@@ -21,6 +21,7 @@ from ....core.networks.model import (
     observation_table,
     require_size,
 )
+from ....core.networks.typed_sights import derived_kinds
 from ....core.networks.vocabulary import KINDS, kind_of, sigma_of, word_of
 from ....core.numerics.arrays import Array
 from ....core.text import AngleFormat
@@ -29,6 +30,7 @@ from ...bridge import tables
 from ...bridge.batch import Batch
 from ...bridge.tables import Table
 from . import sight_columns
+from .fieldwork import Aside
 from .points import Points
 from .table import MM, end_fields, fine_unit, tell_columns
 
@@ -36,10 +38,12 @@ _PEEKED_ROWS = 50
 
 
 class Sightings(NamedTuple):
-    """Observations in the order of the book, each on its own face, and codes by ``source``."""
+    """Observations in the order of the book, each on its own face, and codes by ``source``.
+    ``blanks`` are the rows that name a target and measure nothing."""
 
     rows: Array
     codes: Mapping[int, str]
+    blanks: Sequence[Aside] = ()
 
 
 def read_sights(table: Table, points: Points, planned: bool = False) -> Sightings:
@@ -65,22 +69,21 @@ def read_sights(table: Table, points: Points, planned: bool = False) -> Sighting
         given = np.array([tables.numbers(batch, field) for field in heights])
         rows = np.zeros((len(batch), len(measured) or 1), dtype=observation_table([]).dtype)
         if measured:
-            _read_sight_values(rows, table, batch, measured)
+            _read_sight_values(rows, table, batch, measured, given)
         else:
             _read_typed_values(rows[:, 0], table, batch, type_field, value_field)
         run.check_cancelled()
         present = ~np.isnan(rows["value"]) | planned
-        # A row with only the station and its height opens a set-up.
-        sighted = present.any(axis=1) | tables.filled(batch, ends[1]) | (not measured)
+        sighted, targets = present.any(axis=1), tables.texts(batch, ends[1])
         with batch.errors_by_feature(np.flatnonzero(sighted)):
             tables.require_filled(batch.only(np.flatnonzero(sighted)), ends[1])
-        if (empty := sighted & ~present.any(axis=1)).any():
-            raise PointError("It has no value. Give it one, or remove it.", empty)
-        rows["start"] = points.find(stations)[:, None]
-        rows["end"] = points.find(tables.texts(batch, ends[1]))[:, None]
+        # A row that measures nothing makes no point, but may give the heights of its set-up.
+        for end, named in (("start", stations), ("end", targets)):
+            points.find(list(compress(named, sighted)))
+            rows[end] = np.array(list(map(points.look_up, named)), dtype=int)[:, None]
         _read_backsights(rows, batch, back_field, points, present)
     needed = (np.isin(rows["kind"], (Kind.ZENITH, Kind.SLOPE)) & present).any(axis=1)
-    names = np.array(points.names, dtype=object)[rows["start"][:, 0]]
+    names = np.array([*points.names, ""], dtype=object)[rows["start"][:, 0]]
     completed = sight_columns.completed_heights(run, heights, given, names, needed & (not planned))
     rows["instrument"], rows["target"] = completed[:, :, None]
     rounds: dict[tuple[int, str], int] = {}
@@ -90,8 +93,17 @@ def read_sights(table: Table, points: Points, planned: bool = False) -> Sighting
     rows["source"] = np.array(sources)[:, None]
     require_size(0, int(present.sum()))
     tell_columns(table, Message("Observations"), batch)
-    codes = zip(sources, tables.texts(batch, code_field))
-    return Sightings(rows[present], {source: code for source, code in codes if code})
+    if len(batch) and not sighted.any():
+        raise InputError(
+            "No row of “{layer}” holds a measurement.", layer=table.source.sourceName()
+        )
+    codes = {row: code for row, code in zip(sources, tables.texts(batch, code_field)) if code}
+    reason = Message("It holds no measurement.")
+    unsighted = compress(zip(sources, stations, targets), ~sighted)
+    blanks = [
+        Aside(row, start, end, reason) for row, start, end in unsighted if end not in ("", start)
+    ]
+    return Sightings(rows[present], codes, blanks)
 
 
 def _is_typed(table: Table) -> bool:
@@ -113,14 +125,12 @@ def _stations(table: Table, batch: Batch, field: str, carry: bool) -> list[str]:
     written = tables.texts(batch, field)
     if not (carry and written and written[0]):
         tables.require_filled(batch, field)
-    elif not all(written):
-        table.run.say(Message("Where the station is blank, it is that of the row above."))
-    for index in range(1, len(written)):
-        written[index] = written[index] or written[index - 1]
-    return written
+    return sight_columns.completed_stations(table.run, written)
 
 
-def _read_sight_values(rows: Array, table: Table, batch: Batch, fields: dict[Kind, str]) -> None:
+def _read_sight_values(
+    rows: Array, table: Table, batch: Batch, fields: dict[Kind, str], heights: Array
+) -> None:
     form = sight_columns.angle_format(table.run, [fields[k] for k in fields if k in ANGLES])
     if field := fields.get(Kind.ZENITH):
         sight_columns.check_zeniths(table, field, tables.texts(batch, field), form)
@@ -130,7 +140,8 @@ def _read_sight_values(rows: Array, table: Table, batch: Batch, fields: dict[Kin
         else tables.numbers(batch, field)
         for kind, field in fields.items()
     }
-    for index, (kind, column) in enumerate(sight_columns.without_nil_distances(values).items()):
+    values = _without_derived(table, sight_columns.without_nil_distances(values), fields, heights)
+    for index, (kind, column) in enumerate(values.items()):
         table.run.check_cancelled()
         field = _sigma_field(table, kind, fields)
         rows["kind"][:, index], rows["value"][:, index] = kind, column
@@ -139,6 +150,26 @@ def _read_sight_values(rows: Array, table: Table, batch: Batch, fields: dict[Kin
             if kind in ANGLES
             else tables.numbers(batch, field, MM)
         )
+
+
+def _without_derived(
+    table: Table, values: dict[Kind, Array], fields: dict[Kind, str], heights: Array
+) -> dict[Kind, Array]:
+    """Office software adds such columns. They would pass for checks, and flatter the precision."""
+    values = dict(values)
+    for kind in derived_kinds(values, heights):
+        if not table.field(sight_columns.PICKERS[kind]):
+            repeats = np.isfinite(values[Kind.SLOPE] + values[Kind.ZENITH])
+            values[kind] = np.where(repeats, np.nan, values[kind])
+            table.run.say(
+                Message(
+                    "“{field}” follows from the slope distance and the zenith angle, so it is not "
+                    "used beside them. If it was measured apart, pick it as “{label}”.",
+                    field=fields[kind],
+                    label=table.label(sight_columns.PICKERS[kind]),
+                )
+            )
+    return values
 
 
 def _sigma_field(table: Table, kind: Kind, fields: dict[Kind, str]) -> str:

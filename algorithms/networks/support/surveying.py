@@ -23,7 +23,7 @@ from .ground import chosen_space, heights_for_plan, warn_of_plumb_lines
 from .idle_control import explaining_refusals, warn_of_neighbours
 from .outcome import Outcome, Settings, plane_presentation
 from .points import Points
-from .rejection import refuse_if_nothing_is_left, write_rejected
+from .rejection import refuse_if_nothing_is_left, set_aside, write_rejected
 from .rounds import corrected_rounds
 from .sights import Sightings
 
@@ -56,9 +56,10 @@ def computed_survey(points: Points, sightings: Sightings, precision: Precision) 
     if in_plan:
         result.xyz[:, 2] = given[:, 2]
     warn_of_neighbours(run, screening.network, result.xyz, framework.details)
-    write_rejected(points, screening, result, space, sightings.codes)
+    asides = set_aside(screening, sightings.blanks)
+    write_rejected(points, screening, asides, result, space, sightings.codes)
     codes = point_codes(result.network, sightings.codes)
-    fieldwork = Fieldwork(faces, traverses, framework.details, codes, screening)
+    fieldwork = Fieldwork(faces, traverses, framework.details, codes, screening.dropped, asides)
     presentation = plane_presentation(result, points.layer.stated_crs)
     return Outcome(run, result, presentation, Settings.of(run), points, fieldwork)
 

@@ -242,7 +242,7 @@ _HINGE = [["P", "R", "distance", 30.0], ["P", "S", "distance", 40.0], ["R", "S",
         ([*FULL, ["A", "B", "dh", 9.0]], {}, "Feature 41 (“A”): “dh” is not a type"),
         ([*FULL, ["A", "B", "angle", 9.0]], {}, "Feature 41 (“A”): An angle needs its backsight"),
         ([*FULL, ["A", "B", "direction", 390.0]], {}, "Check the angle unit"),
-        ([*FULL, ["A", "B", "direction", None]], {}, "Feature 41 (“A”): It has no value"),
+        ([["A", "B", "direction", None]], {}, "holds a measurement"),
         ([*FULL, ["A", None, "direction", 1.0]], {}, "The field “to” is empty"),
         (
             _sights("AP BP", "horizontal"),
