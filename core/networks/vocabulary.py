@@ -64,7 +64,10 @@ NAME = "name nom matricule point pt numero num no id repere borne station sommet
 STATUS = "status statut fixed fixe fix role"
 EASTING = "x e est east easting abscisse coordonnee|coordinate+x lon long longitude"
 NORTHING = "y n nord north northing ordonnee coordonnee|coordinate+y lat latitude"
-HEIGHT = "z altitude alt h height hauteur cote elevation coordonnee|coordinate+z"
+HEIGHT = (
+    "z altitude alt h height hauteur cote elevation coordonnee|coordinate+z "
+    "hauteur|height|h+ellipsoidale|ellipsoidal|ellipsoide|ellipsoid"
+)
 
 LEVELLED = f"{AMBIGUOUS} {KINDS[Kind.HEIGHT]} delta+h|z value valeur"
 LENGTH = "length longueur distance dist km l portee longueur|length+section|troncon"

@@ -15,27 +15,11 @@ from ....core.networks.adjusting import Adjustment
 from ....core.networks.checks import naming_points
 from ....core.networks.model import Role
 from ....core.numerics.arrays import Array
-from ....core.text.headers import Header, HeightTitle
 from ....core.topocentric import from_local, local_rotation
 from ...bridge.systems.planning import plan_and_log
 from .ground import geoid_under
 from .outcome import Presentation
 from .points import Points
-
-
-def _warn_of_altitudes(points: Points) -> None:
-    """Where only its title says what a column holds, the default takes it as ellipsoidal."""
-    field = points.height_field
-    is_titled = HeightTitle.ALTITUDE in Header([field]).heights().values()
-    if is_titled and points.layer.heights(field).vertical is None:
-        points.run.warn(
-            Message(
-                "“{field}” is taken as ellipsoidal heights, though its title says altitudes. The "
-                "geoid's slope is then ignored, which may cost some centimetres a kilometre. Set "
-                "“The heights are”.",
-                field=field,
-            )
-        )
 
 
 class GeocentricPoints:
@@ -52,7 +36,6 @@ class GeocentricPoints:
         if not system.geocentric:
             geographic = CoordinateSystem.geographic(frame)
             self._geoid = geoid_under(points)
-            _warn_of_altitudes(points)
             placed = replace(system, heights=ALTITUDES if self._geoid else ELLIPSOIDAL)
             self._locate = plan_and_log(points.run, placed, geographic, layer.sample)
 

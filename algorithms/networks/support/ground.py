@@ -6,11 +6,13 @@ import numpy as np
 
 from ....core.ellipsoid import GRS80
 from ....core.errors import CrsError, InputError
+from ....core.frames.height_step import kind_of_height
 from ....core.messages import Message
 from ....core.networks.model import LENGTHS, Kind, among
 from ....core.networks.spaces import Flat, GeoidHeight, Projected, Space
 from ....core.numerics.arrays import Array
 from ....core.projections import ConformalProjection
+from ....core.text.headers import Header, HeightTitle
 from ...bridge.heights.geoids import chosen_geoid
 from ...bridge.layer import Layer
 from ...bridge.run import Run
@@ -36,7 +38,18 @@ def is_local(layer: Layer) -> bool:
 def geoid_under(points: Points) -> GeoidHeight | None:
     """N at the layer's x and y if its heights are altitudes, and None if they are ellipsoidal."""
     layer, run = points.layer, points.run
-    heights = layer.heights(points.height_field).or_default(run)
+    known = layer.heights(points.height_field)
+    heights = known.or_default(run)
+    opposite = HeightTitle.ALTITUDE if heights.ellipsoidal else HeightTitle.ELLIPSOIDAL
+    if known.vertical is None and opposite in Header([points.height_field]).heights().values():
+        run.warn(
+            Message(
+                "“{field}” is taken to hold {kind}, though its title says otherwise. The geoid's "
+                "slope may cost some centimetres a kilometre. Set “The heights are”.",
+                field=points.height_field,
+                kind=kind_of_height(heights.vertical),
+            )
+        )
     if heights.ellipsoidal:
         return None
     locate = layer.geoid_locator()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -145,8 +146,21 @@ def check_zeniths(table: Table, field: str, cells: Sequence[str], form: AngleFor
         )
 
 
+def has_hemisphere(cell: str) -> bool:
+    """No reading has one: 5O is a slip for 50, and not 5° west (*ouest*)."""
+    return bool(re.search(r"^[NSEWO]|(?<![A-Za-z])[NSEWOo]$", cell))
+
+
 def directions(batch: Batch, field: str, form: AngleFormat, strict: bool = True) -> Array:
     """Degrees, or NaN. A value past a full turn gives a wrong unit away."""
+    cells = tables.texts(batch, field)
+    if any(lettered := list(map(has_hemisphere, cells))):
+        raise PointError(
+            "“{value}”, in “{field}”, is no measurement.",
+            lettered,
+            value=np.array(cells, dtype=object),
+            field=field,
+        )
     degrees = tables.degrees(batch, field, form, strict=strict)
     if (np.abs(degrees) > 360).any():
         raise PointError(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import compress, islice
 from typing import NamedTuple
@@ -24,7 +26,8 @@ from ....core.networks.model import (
 from ....core.networks.typed_sights import derived_kinds
 from ....core.networks.vocabulary import KINDS, kind_of, sigma_of, word_of
 from ....core.numerics.arrays import Array
-from ....core.text import AngleFormat
+from ....core.text import AngleFormat, parse_angle
+from ....core.text.numbers import parse_number
 from ....core.text.titles import Quantity, read_title, stated_unit
 from ...bridge import tables
 from ...bridge.batch import Batch
@@ -39,7 +42,7 @@ _PEEKED_ROWS = 50
 
 class Sightings(NamedTuple):
     """Observations in the order of the book, each on its own face, and codes by ``source``.
-    ``blanks`` are the rows that name a target and measure nothing."""
+    ``blanks`` are the rows that name a target and give no measurement."""
 
     rows: Array
     codes: Mapping[int, str]
@@ -68,13 +71,15 @@ def read_sights(table: Table, points: Points, planned: bool = False) -> Sighting
         stations = _stations(table, batch, ends[0], carry=bool(measured))
         given = np.array([tables.numbers(batch, field) for field in heights])
         rows = np.zeros((len(batch), len(measured) or 1), dtype=observation_table([]).dtype)
+        targets, slips = tables.texts(batch, ends[1]), {}
         if measured:
+            slips = _blank_slips(batch, measured, _are_details(points, stations, targets))
             _read_sight_values(rows, table, batch, measured, given)
         else:
             _read_typed_values(rows[:, 0], table, batch, type_field, value_field)
         run.check_cancelled()
         present = ~np.isnan(rows["value"]) | planned
-        sighted, targets = present.any(axis=1), tables.texts(batch, ends[1])
+        sighted = present.any(axis=1)
         with batch.errors_by_feature(np.flatnonzero(sighted)):
             tables.require_filled(batch.only(np.flatnonzero(sighted)), ends[1])
         # A row that measures nothing makes no point, but may give the heights of its set-up.
@@ -101,9 +106,39 @@ def read_sights(table: Table, points: Points, planned: bool = False) -> Sighting
     reason = Message("It holds no measurement.")
     unsighted = compress(zip(sources, stations, targets), ~sighted)
     blanks = [
-        Aside(row, start, end, reason) for row, start, end in unsighted if end not in ("", start)
+        Aside(row, start, end, slips.get(row, reason))
+        for row, start, end in unsighted
+        if row in slips or end not in ("", start)
     ]
     return Sightings(rows[present], codes, blanks)
+
+
+def _are_details(points: Points, stations: list[str], targets: list[str]) -> Array:
+    """The rows on which nothing else depends: their target is not known, nor named again."""
+    uses = Counter(name.casefold() for name in (*stations, *targets, *points.names))
+    return np.array([uses[name.casefold()] == 1 for name in targets], dtype=bool)
+
+
+def _blank_slips(batch: Batch, fields: dict[Kind, str], details: Array) -> dict[int, Message]:
+    """Empty the detail shots that have a cell which is no measurement, and say why, by row.
+    A column that is mostly so is left as it is, to be refused."""
+    slips = {}
+    for kind, field in fields.items():
+        cells = tables.texts(batch, field)
+        numbers = np.array(list(map(parse_number, cells)))
+        bad = numbers < 0 if kind in LENGTHS else np.zeros(len(cells), dtype=bool)
+        for row in np.flatnonzero(np.isnan(numbers) & tables.filled(batch, field)):
+            is_angle = kind in ANGLES and not sight_columns.has_hemisphere(cells[row])
+            bad[row] = not is_angle or math.isnan(parse_angle(cells[row]))
+        if 2 * bad.sum() <= np.count_nonzero(cells):
+            for row in np.flatnonzero(bad & details).tolist():
+                slips[row] = Message(
+                    "“{value}”, in “{field}”, is no measurement.", value=cells[row], field=field
+                )
+    for row in slips:
+        for field in fields.values():
+            batch.features[row].setAttribute(field, None)
+    return {batch.features[row].id(): reason for row, reason in slips.items()}
 
 
 def _is_typed(table: Table) -> bool:

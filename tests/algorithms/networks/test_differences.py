@@ -201,4 +201,4 @@ def test_altitudes_taken_as_ellipsoidal_by_default_are_warned_of(title, more, wa
     vectors = table([("A", "P", dx, 0.0, 0.0) for dx in (100.0, 100.004)], VECTOR[:5])
     case = {"INPUT": control, "OBSERVATIONS": vectors, "SOURCE_CRS": "EPSG:2154", **more}
     run("adjustvectors", log := Log(), **case, **LAYERS)
-    assert ["title says altitudes" in text for text in log.warnings] == [True] * warned
+    assert ["title says otherwise" in text for text in log.warnings] == [True] * warned

@@ -1,5 +1,7 @@
 """Gaps, slips and spare columns in a typed book of sights. Expected values are by arithmetic."""
 
+from pathlib import Path
+
 import pytest
 
 from support.layers import Log, column, refusal, run
@@ -127,3 +129,24 @@ def test_reductions_carry_the_station_down_with_its_heights(job, tmp_path):
     output = run("reduceobservations", INPUT=book, ANGLE_UNIT=1, **given)["OUTPUT"]
     # 0.30 m between the heights, and 0.7 mm of curvature less refraction over 100 m.
     assert column(output, "dh_ellips") == pytest.approx([0.3007] * 2, abs=1e-4)
+
+
+@pytest.mark.parametrize(("cells", "slip"), [("5O;100;20", "5O"), ("50;100;-20", "-20")])
+def test_a_detail_shot_with_a_slip_of_the_pen_does_not_stop_the_job(job, cells, slip):
+    _, points, warnings = adjusted(job(f"{ROWS}\nA;Q;{cells};;"))
+    assert points["P"] == pytest.approx(P, abs=1e-4)
+    assert "Q" not in points
+    assert len(warnings) == 1
+    assert f"A → Q (row 3) is set aside. “{slip}”" in warnings[0]
+
+
+def test_the_same_slip_on_a_control_point_is_refused(job):
+    assert "5O" in refusal("adjustnetwork", POINTS="memory:", **job(f"{ROWS}\nA;C;5O;100;200;;"))
+
+
+def test_control_titled_as_ellipsoidal_heights_is_not_taken_as_altitudes_in_silence(job, ign_grids):
+    case = job(ROWS, REDUCE=True, SOURCE_CRS="EPSG:3946")
+    control = "nom;X;Y;Hauteur ellipsoïdale\nA;1700000;5200000;100\nB;1700000;5200100;100\n"
+    Path(case["INPUT"]).write_text(control, encoding="utf-8")
+    assert ["title says otherwise" in text for text in adjusted(case)[2]] == [True]
+    assert not any("title says" in text for text in adjusted(case | {"HEIGHT_KIND": 0})[2])
