@@ -17,13 +17,13 @@ from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text import AngleFormat, parse_angle
 from ...core.text.tables import TextTable, are_numbers, read_table
-from ...core.text.titles import Columns, Quantity, stated_unit
+from ...core.text.titles import Columns, Quantity, stated_unit, unread_numbers
 from .angle_fields import angles
 from .batch import Batch
 from .compat import field_kind, field_type
 from .layer import BATCH_FEATURES, Layer
 from .run import Run
-from .table_files import cell_text, restored, table_behind
+from .table_files import cell_text, restored, table_behind, unread_sheets
 
 
 class Table(Layer):
@@ -47,6 +47,7 @@ class Table(Layer):
         super().__init__(opener, name, crs_parameter)
         self.run, self._seen = run, self.fields.names()
         self._cells = cells or table_behind(self._layer, self.driver)
+        run.warn(*(unread_sheets(self._layer, self.driver) if is_path else ()))
         #: The column behind each of QGIS's fields; None if its fields are given up for the file's.
         self._behind: dict[int, int] | None = {}
         self._texts: dict[int, int] = {}
@@ -90,22 +91,15 @@ class Table(Layer):
     def require_field(self, name: str) -> str:
         """A picker offers the names that QGIS gives the columns, right or wrong."""
         if self._cells and self.fields.lookupField(name) < 0:
-            column = self._cells.column_of(name)
-            if column < 0 and name in self._seen and len(self._seen) == len(self._cells.titles):
-                column = self._seen.index(name)
-            name = self._cells.titles[column] if column >= 0 else name
+            name = self._cells.title_behind(name, self._seen)
         return super().require_field(name)
 
     def find(self, meaning: str, parameter: str = "", text: bool = False) -> str:
         """The field that ``parameter`` picks, or else that best spells ``meaning``; or empty.
         With ``text``, it is read as the file has it, so that 1.10 is not 1.1."""
         field = self.columns.take(self.field(parameter) or self.columns.best(meaning))
-        if (
-            text
-            and field
-            and self._behind
-            and (index := self.fields.indexOf(field)) in self._behind
-        ):
+        index = self.fields.indexOf(field) if text and field else -1
+        if self._behind and index in self._behind:
             self._texts[index] = self._behind[index]
             retyped = QgsField(field, field_type(str))
             self._set_fields([retyped if f.name() == field else f for f in self.fields])
@@ -114,14 +108,7 @@ class Table(Layer):
     def require(self, meaning: str, parameter: str, text: bool = False) -> str:
         if field := self.find(meaning, parameter, text):
             return field
-        raise InputError(
-            "“{layer}” needs a field named one of: {words}. Its fields are: {fields}. Rename "
-            "one, or pick it as “{label}”.",
-            layer=self.source.sourceName(),
-            words=tuple(word for word in meaning.split() if word.isalnum())[:4],
-            fields=tuple(self.fields.names()),
-            label=self.label(parameter),
-        )
+        raise self.columns.missing(meaning, self.source.sourceName(), self.label(parameter))
 
     def features(self, request: Any = None) -> Iterator[Any]:
         if not self._cells:
@@ -166,15 +153,7 @@ class Table(Layer):
         self.run.say(*(self._cells.notes(role) if self._cells else ()), self.columns.summary(role))
         doubtful = self.columns.doubtful()
         unread = tuple(field for field in doubtful if batch and holds_numbers(batch, field))
-        if unread:
-            self.run.warn(
-                Message(
-                    "{role}: these columns hold numbers and were not read: {fields}. If one "
-                    "matters, say what it is by picking it in the advanced parameters.",
-                    role=role,
-                    fields=unread,
-                )
-            )
+        self.run.warn(*unread_numbers(role, unread))
         return unread
 
 

@@ -47,9 +47,10 @@ class ImportPoints(Algorithm):
             "each can be given instead. Names and other columns stay text: 007 keeps its zeros."
         )
         yield tr(
-            "Coordinates are in the unit of the CRS, and are not reprojected. Angles may also be "
-            "in degrees, grads, D°M′S″ or Circé's DD.MMSS, counted from the CRS's meridian. S, W "
-            "and O are negative. For geocentric X, Y, Z, choose a CRS such as EPSG:4964."
+            "Coordinates are in the unit of the CRS, unless their title states another, and are "
+            "not reprojected. Angles may also be in degrees, grads, D°M′S″ or Circé's DD.MMSS, "
+            "counted from the CRS's meridian. S, W and O are negative. For geocentric X, Y, Z, "
+            "choose a CRS such as EPSG:4964."
         )
         yield tr(
             "Z is chosen by its title: the altitude or the ellipsoidal height, as the CRS calls "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from .columns import Axes, Rows
 from .headers import Header
 from .layout import AmbiguityError, Layout, Options
 from .sample import Row, ambiguous
-from .titles import Quantity, read_title
 
 # Two random digits are under 60 with probability 0.6; twelve such pairs, 1 time in 450.
 _BEYOND_CHANCE = 12
@@ -132,29 +131,18 @@ def after_codes(axes: Axes, row: Row) -> tuple[Axes, list[Message]]:
     return axes, [doubt] if fractional and rows > 2 else []
 
 
-def check_units(titles: Sequence[str], axes: Axes, z: int | None) -> Iterator[Message]:
-    """Lengths are not converted, so a title that states another unit must not pass unseen."""
-    system = axes.notation.system
-    plane = system.unit if system and system.projection else 1.0
-    upwards = abs(system.heights.unit) if system and system.heights else 1.0
-    for column, title in enumerate(titles):
-        words, unit = read_title(title)
-        size = plane if column in axes.taken else upwards
-        if unit is None or unit.quantity != Quantity.LENGTH or abs(unit.size / size - 1) < 1e-5:
-            continue
-        if column in axes.taken or column == z:
-            yield Message(
-                "“{title}” states the unit {unit}, but its numbers are taken as they are, in the "
-                "unit of the CRS. Convert them, or choose a CRS in that unit.",
-                title=title,
-                unit=unit.symbol,
-            )
-        elif z is None and Header([" ".join(words)]).heights():
-            yield Message(
-                "“{title}” is not taken as Z, because of its unit. Convert it to metres, or name "
-                "it (Z_COLUMN).",
-                title=title,
-            )
+def check_units(header: Header, axes: Axes, z: int | None) -> Iterator[Message]:
+    """Beside X and Y in feet or in millimetres, a bare Z may be in those too."""
+    notation = axes.notation
+    unit = header.length_unit(axes.x) or header.length_unit(axes.y)
+    if z is None or unit is None or unit.size >= 1 or notation.size(z):
+        return
+    if notation.plane_scales(axes.x, axes.y) != (1, 1):
+        yield Message(
+            "X and Y are converted from {unit}, but Z is not, since its title states no unit. "
+            "Add its unit to its title.",
+            unit=unit.symbol,
+        )
 
 
 def check_small_numbers(axes: Axes) -> list[Message]:
@@ -228,12 +216,14 @@ def slipped_rows(rows: Rows, x: Array, y: Array, layout: Layout) -> Iterator[int
     """
     if layout.cloud is None:
         return
+    east, north = layout.notation.plane_scales(layout.x, layout.y)
     centre, radius = layout.cloud
     distances = np.abs(x + 1j * y - centre)
     for index in np.flatnonzero(distances > _FAR * radius).tolist():
         for step in (-1, 1):
             cells, columns = rows[index], (layout.x + step, layout.y + step)
             if min(columns) >= 0 and max(columns) < len(cells):
-                other = complex(*(layout.notation.number(cells[column]) for column in columns))
+                first, second = (layout.notation.number(cells[column]) for column in columns)
+                other = complex(first * east, second * north)
                 if _FAR * abs(other - centre) < distances[index]:
                     yield index

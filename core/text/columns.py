@@ -40,13 +40,17 @@ class Axes:
         self.x, self.y, self.span = x, y, span
         self.start, self.end = min(x, y), max(x, y) + span
         self.texts = texts(rows, x, span), texts(rows, y, span)
-        self.pair: Pair = notation.pair(*self.texts)
+        self.pair: Pair = notation.pair(*self.texts, (x, y))
         self.read: Array = np.isfinite(self.pair.x) & np.isfinite(self.pair.y)
 
     @cached_property
     def following(self) -> Array:
         """The numbers of the next column."""
-        return self.notation.numbers(texts(self.rows, self.end))
+        return self.heights(self.end)
+
+    def heights(self, column: int) -> Array:
+        """The numbers of a column, in the unit of heights."""
+        return self.notation.numbers(texts(self.rows, column)) * self.notation.height_scale(column)
 
     @cached_property
     def fitting(self) -> Array:

@@ -98,9 +98,9 @@ class _Detection:
         notation = replace(self.notation, angle_format=form)
         axes = Axes(self.rows, notation, axes.x, axes.y, axes.span)
         if z is not None:
-            axes.following = notation.numbers(texts(self.rows, z))
+            axes.following = axes.heights(z)
         ambiguities.check_fit(axes, self._example(axes), options)
-        self.doubts += ambiguities.check_units(self.header.titles, axes, z)
+        self.doubts += ambiguities.check_units(self.header, axes, z)
         self.doubts += ambiguities.check_small_numbers(axes)
         if form is None and notation.geographic and not options.titles:
             self.doubts += ambiguities.check_dd_mmss(axes, self._example(axes))
@@ -145,6 +145,8 @@ class _Detection:
                 ambiguities.check_commas(best[0], row, options)
         if best and self.sample.separator.is_blank and not options.titles:
             self._align_header(best[0])
+        units = map(self.header.length_unit, range(len(self.header.titles)))
+        self.notation = replace(self.notation, sizes=tuple(u.size if u else 0.0 for u in units))
         x, y = self._column(options.x), self._column(options.y)
         if (x is None) != (y is None) or (x is not None and x == y):
             raise InputError("Give two different columns for X and Y, or neither.")
@@ -185,6 +187,7 @@ class _Detection:
 
     def _titled(self, found: list[Axes]) -> Axes:
         fitting = [axes for axes in found if axes.mostly(axes.fitting)] or found[:1]
+        fitting = [axes for axes in fitting if not self.header.is_of_base(axes.x)] or fitting
         if len(fitting) > 1:
             self.doubts.append(
                 Message(

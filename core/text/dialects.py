@@ -125,6 +125,9 @@ def _under_crs_line(lines: Lines, options: Options) -> Dialect:
             break
     rows = [text for n, text in lines if n > options.skip and not is_comment(text, options)]
     if 2 * sum(bool(_CONTROL_POINT.match(text)) for text in rows) > len(rows):
+        if not crs and rows[0].lstrip()[:1].isalpha() and len(rows[0].split()) < 5:
+            crs = rows[0].strip()[:80]  # By a name, such as “Lambert 93”.
+            options = replace(options, skip=next(n for n, text in lines if text == rows[0]))
         titles = ["X", "Y", "Z", "im_x", "im_y", "image", "label"]
         width = max(len(text.split()) for text in rows)
         titles += [f"extra_{n + 1}" for n in range(min(width - len(titles), 20))]

@@ -8,6 +8,7 @@ from enum import Enum, auto
 
 from .angle_text import AngleFormat
 from .folding import folded
+from .titles import Quantity, Unit, read_title
 
 _SYSTEM = "(?:l|lamb[a-z]*|cc|utm|rgf|ntf|wgs|ign|ngf|coord)?"
 _AXES = (
@@ -33,14 +34,15 @@ _NAMES = (
 )
 _NO_COORDINATE = (
     "sigma|σ|sd|std|ecart|prec|precision|err|error|erreur|rms|emq|delta|residu|residual"
-    "|antenne|antenna|prisme|instrument|mm|cm|km|ft"
+    "|antenne|antenna|prisme|instrument"
 )
 _FORMATS = (
     ("dms|mmss+|ddmmss+|sexa[a-z]*", AngleFormat.DD_MMSS),
     ("gr|grads?|grades?|gons?", AngleFormat.GRADS),
     ("deg|degres?|degrees?|dd|o", AngleFormat.DEGREES),
 )
-_UNITS = "m|metres?|meters?|" + "|".join(pattern for pattern, _ in _FORMATS)
+_LENGTHS = "[mcdk]?m|metres?|meters?|(?:us)?ft|feet|pieds|us|survey"
+_UNITS = "|".join([_LENGTHS, *(pattern for pattern, _ in _FORMATS)])
 
 
 class HeightTitle(Enum):
@@ -119,10 +121,15 @@ class Header:
         ]
 
     def pairs(self) -> list[tuple[int, int]]:
-        """Each easting or longitude with its northing or latitude, from left to right."""
+        """Each easting or longitude with its northing or latitude, from left to right. Beside
+        another pair, one in millimetres or centimetres holds residuals."""
+        small = {column for column in range(len(self.titles)) if self.is_small(column)}
+        return self._pairs(without=small) or self._pairs(without=set())
+
+    def _pairs(self, without: set[int]) -> list[tuple[int, int]]:
         found: list[tuple[int, int]] = []
-        for first, second in _AXES:
-            xs, ys = self._columns(first), self._columns(second)
+        for axes in _AXES:
+            xs, ys = ([c for c in self._columns(axis) if c not in without] for axis in axes)
             if len(xs) == len(ys) and not set(xs) & set(ys):  # N, E, N2, E2 go in order.
                 found += zip(xs, ys)
                 continue
@@ -130,17 +137,23 @@ class Header:
                 if x not in ys and (others := [y for y in ys if y not in xs]):
                     found.append((x, min(others, key=lambda y: (abs(y - x), y < x))))
                     ys.remove(found[-1][1])
-        return sorted(found, key=min)
+        return sorted(dict.fromkeys(found), key=min)  # “X/Longitude” is found twice.
 
     def heights(self) -> dict[int, HeightTitle]:
         """The columns whose titles name a height that may be the point's."""
         axes = {column for pair in self.pairs() for column in pair}
         titles = {i: _height_title(words) for i, words in enumerate(self._words) if i not in axes}
-        symbols = [re.sub(r"[\s_]*[(\[]?m[)\]]?$", "", title) for title in self.titles]
+        symbols = [
+            re.sub(rf"[\s_]*[(\[]?(?:{_LENGTHS})[)\]]?$", "", title) for title in self.titles
+        ]
         if "h" in symbols and "H" in symbols:  # Geodesists tell them apart by their case.
             titles[symbols.index("h")] = HeightTitle.ELLIPSOIDAL
             titles[symbols.index("H")] = HeightTitle.ALTITUDE
-        return {column: title for column, title in titles.items() if title}
+        return {
+            column: title
+            for column, title in titles.items()
+            if title and not (title == HeightTitle.OF_SOMETHING and self.is_small(column))
+        }
 
     def is_no_height(self, column: int) -> bool:
         """Whether a title names something else than the point's height: a pole's, or an error."""
@@ -154,6 +167,20 @@ class Header:
         axes |= {i for i, words in enumerate(self._words) if _has(f"{_HEIGHT}|{_Z}", words)}
         axes |= set(self.heights())
         return [column for column in self._columns(*_NAMES) if column not in axes]
+
+    def length_unit(self, column: int) -> Unit | None:
+        """The unit of length that a column's title states, if it states one."""
+        unit = read_title(self.titles[column]).unit if column < len(self.titles) else None
+        return unit if unit and unit.quantity == Quantity.LENGTH else None
+
+    def is_small(self, column: int) -> bool:
+        """Whether a title states millimetres or centimetres."""
+        unit = self.length_unit(column)
+        return unit is not None and unit.symbol in ("mm", "cm")
+
+    def is_of_base(self, column: int) -> bool:
+        """Whether a title has the word “base”, as a GNSS receiver's export has for its base."""
+        return column < len(self._words) and "base" in self._words[column]
 
     def angle_format(self, column: int) -> AngleFormat | None:
         """The format that a column's title states, if it states one."""

@@ -65,7 +65,8 @@ def titled_height(header: Header, axes: Axes) -> HeightColumn:
         for other in rivals[:3]
         if (gap := _gap(axes, column, other)) > _SAME_M
     ]
-    is_bare = titles[column] == HeightTitle.HEIGHT and len(header.heights()) > 1
+    is_doubtful = len(header.heights()) > 1 or header.is_small(column)
+    is_bare = titles[column] == HeightTitle.HEIGHT and is_doubtful
     if titles[column] == HeightTitle.OF_SOMETHING or (is_bare and not _is_tall(axes, column)):
         doubts.append(
             Message(
@@ -115,12 +116,15 @@ def doubts_without_title(axes: Axes, column: int) -> Iterator[Message]:
 def _without_other_pairs(
     titles: dict[int, HeightTitle], header: Header, axes: Axes
 ) -> dict[int, HeightTitle]:
-    """In X, Y, Z, X2, Y2, Z2, each Z goes with its own pair; so does a geocentric one."""
+    """In X, Y, Z, X2, Y2, Z2, each Z goes with its own pair; so does a geocentric one, and that
+    of a receiver's base."""
     others = {max(pair) + 1 for pair in header.pairs()} - {axes.end}
     foreign = {
         column
         for column in others & set(titles)
-        if titles[column] == titles.get(axes.end) or _is_no_height(axes, column)
+        if titles[column] == titles.get(axes.end)
+        or _is_no_height(axes, column)
+        or (header.is_of_base(column) and header.is_of_base(column - 1))
     }
     return {column: title for column, title in titles.items() if column not in foreign}
 
@@ -158,7 +162,7 @@ def _rank(column: int, titles: dict[int, HeightTitle], axes: Axes) -> tuple[int,
 
 def _values(axes: Axes, column: int) -> Array:
     z = axes.notation.numbers(texts(axes.rows, column))
-    return np.where(axes.read & ~is_no_data(z), z, np.nan)
+    return np.where(axes.read & ~is_no_data(z), axes.heights(column), np.nan)
 
 
 def _holds(axes: Axes, column: int) -> bool:

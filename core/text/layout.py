@@ -104,6 +104,18 @@ class Layout:
                 z=self._column(self.z),
             ),
         ]
+        scales = dict(zip((self.x, self.y), notation.plane_scales(self.x, self.y)))
+        if self.z is not None:
+            scales[self.z] = notation.height_scale(self.z)
+        lines += [
+            Message(
+                "By the unit in the titles, {column} is multiplied by {scale:.9g}.",
+                column=self._column(column),
+                scale=scale,
+            )
+            for column, scale in scales.items()
+            if scale != 1
+        ]
         if self.lettered:
             lines.append(Message("Hemisphere letters tell latitudes from longitudes."))
         if notation.geographic:

@@ -24,6 +24,7 @@ TWO_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER = {".": ",", ",": "."}
 _SPACES = " \u00a0\u202f"
 _MAX_LENGTH = 64
+_SAME_UNIT = 1e-5
 _ENDINGS = tuple("0123456789.")
 
 
@@ -44,12 +45,16 @@ class Pair(NamedTuple):
 @dataclass(frozen=True)
 class Notation:
     """With no ``decimal_mark``, either is taken. If it is ``imposed``, the other one can only
-    group thousands. With no ``angle_format``, bare angles are in the unit of ``system``."""
+    group thousands. With no ``angle_format``, bare angles are in the unit of ``system``.
+
+    ``sizes`` gives, in metres, the unit of length that each column's title states, or 0.
+    """
 
     system: CoordinateSystem | None = None
     angle_format: AngleFormat | None = None
     decimal_mark: str = ""
     imposed: bool = False
+    sizes: tuple[float, ...] = ()
 
     @property
     def geographic(self) -> bool:
@@ -69,6 +74,23 @@ class Notation:
             return self.angle_format
         in_grads = self.system is not None and self.system.unit == DEGREES_PER_GRAD
         return AngleFormat.GRADS if in_grads else AngleFormat.DEGREES
+
+    def size(self, column: int) -> float:
+        """The unit that a column's title states, in metres; 0 if it states none."""
+        return self.sizes[column] if column < len(self.sizes) else 0.0
+
+    def plane_scales(self, x: int, y: int) -> tuple[float, float]:
+        """What brings two columns to the unit of the CRS. One title may speak for both."""
+        if self.geographic:
+            return 1.0, 1.0
+        unit = self.system.unit if self.system and self.system.projection else 1.0
+        first, second = self.size(x), self.size(y)
+        return _scale(first or second, unit), _scale(second or first, unit)
+
+    def height_scale(self, column: int) -> float:
+        """What brings a column to the unit of the CRS's heights, or else to metres."""
+        heights = self.system.heights if self.system else None
+        return _scale(self.size(column), abs(heights.unit) if heights else 1.0)
 
     def numbers(self, texts: Sequence[str]) -> Array:
         """NaN for what is no number."""
@@ -93,11 +115,15 @@ class Notation:
         """One coordinate, in metres or in degrees."""
         return read_angle(text, self.bare_format).degrees if self.geographic else self.number(text)
 
-    def pair(self, first: Sequence[str], second: Sequence[str]) -> Pair:
-        """``first`` is the easting or the longitude, unless letters say otherwise."""
+    def pair(self, first: Sequence[str], second: Sequence[str], columns: tuple[int, int]) -> Pair:
+        """The texts of two ``columns``. ``first`` is the easting or the longitude, unless letters
+        say otherwise."""
         if not self.geographic:
             never = np.zeros(len(first), dtype=bool)
-            return Pair(self.numbers(first), self.numbers(second), never, never, never)
+            east, north = self.plane_scales(*columns)
+            return Pair(
+                self.numbers(first) * east, self.numbers(second) * north, never, never, never
+            )
         (x, x_marked, x_axis), (y, y_marked, y_axis) = self._angles(first), self._angles(second)
         lettered = (x_axis != "") | (y_axis != "")
         swapped = (x_axis == "lat") | (y_axis == "lon")
@@ -121,6 +147,11 @@ class Notation:
             return np.isfinite(x) & np.isfinite(y)
         lon, lat = positions(system, x, y, z)
         return system.area.contains(lon, lat) if check_area and system.area else np.isfinite(lat)
+
+
+def _scale(size: float, unit: float) -> float:
+    """In a CRS in US survey feet, “ft” means those."""
+    return size / unit if size and abs(size / unit - 1) > _SAME_UNIT else 1.0
 
 
 @cache

@@ -103,6 +103,8 @@ class PointList:
             missing = is_no_data(z, self._options.no_data)
             no_data.update(cells[index][layout.z] for index in np.flatnonzero(missing).tolist())
             z[missing] = np.nan
+        if layout.z is not None:
+            z = z * layout.notation.height_scale(layout.z)
         names = [""] * len(rows) if layout.name is None else texts(cells, layout.name)
         others = [texts(cells, column) for column in layout.others]
         return PointBlock([row.line for row in rows], names, x, y, z, others, bad)
@@ -132,7 +134,7 @@ class PointList:
     ) -> tuple[Array, Array, Array]:
         layout, notation = self.layout, self.layout.notation
         columns = [texts(cells, column, layout.span) for column in (layout.x, layout.y)]
-        pair = notation.pair(*columns)
+        pair = notation.pair(columns[0], columns[1], (layout.x, layout.y))
         x, y, z = pair.x, pair.y, np.full(len(cells), np.nan)
         for index in np.flatnonzero(np.isnan(x) | np.isnan(y)).tolist():
             first, second = columns[0][index], columns[1][index]
@@ -159,7 +161,10 @@ class PointList:
                 "far, turn off the check of areas (CHECK_AREA).",
                 crs=notation.system.label,
             )
-            for index in np.flatnonzero(~notation.fits(x, y, z, self._options.check_area)).tolist():
+            up = z if layout.z is None else z * notation.height_scale(layout.z)
+            for index in np.flatnonzero(
+                ~notation.fits(x, y, up, self._options.check_area)
+            ).tolist():
                 faults.setdefault(index, misfit)
         return x, y, z
 

@@ -128,11 +128,17 @@ class Sample:
             usual = widths.most_common(1)[0][0]
             self._find_header(next(r for r in numeric if _width(r) == usual), max(widths))
         if self.rows and Header(self.rows[0].cells).only_units():
-            units = self.rows.pop(0).cells
-            if len(units) == len(self.header.titles):
-                self.header = Header(
-                    [f"{a} {b}".strip() for a, b in zip(self.header.titles, units)]
-                )
+            self._take_units(self.rows[0].cells)
+
+    def _take_units(self, units: list[str]) -> None:
+        """Units of length that cannot be given to their columns stay, and make a bad line."""
+        titles = self.header.titles
+        if len(units) == len(titles) or (titles and not self.separator.is_blank):
+            padded = zip(titles, [*units, *[""] * len(titles)])
+            self.header = Header([f"{title} {unit}".strip() for title, unit in padded])
+        elif any(u and u.size != 1 for u in map(Header(units).length_unit, range(len(units)))):
+            return
+        del self.rows[0]
 
     def _find_header(self, first: Row, widest: int) -> None:
         """The last line above the points that names two axes or, failing that, could name them."""

@@ -76,6 +76,13 @@ class TextTable(NamedTuple):
         rank = _UNTITLED.fullmatch(name)
         return int(rank[1]) - 1 if rank and int(rank[1]) <= len(self.titles) else -1
 
+    def title_behind(self, name: str, names: Sequence[str]) -> str:
+        """The title of one of another program's ``names``; that name if there is none."""
+        column = self.column_of(name)
+        if column < 0 and name in names and len(names) == len(self.titles):
+            column = names.index(name)
+        return self.titles[column] if column >= 0 else name
+
     def columns_behind(self, names: Sequence[str]) -> dict[int, int]:
         """The column behind each of another program's fields, by rank, for those that have one.
         A made-up name stands only for a column that has no title either."""

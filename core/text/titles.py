@@ -48,8 +48,11 @@ _UNITS = {
     "cm|centimet(?:re|er)s?": Unit("cm", _LENGTH, 1e-2),
     "dm|decimet(?:re|er)s?": Unit("dm", _LENGTH, 0.1),
     "km|kilomet(?:re|er)s?": Unit("km", _LENGTH, 1e3),
-    "ft|feet|foot|pieds?": Unit("ft", _LENGTH, 0.3048),
-    "usft|ftus": Unit("US ft", _LENGTH, 1200 / 3937),
+    # “Z pied” is that of the foot of a wall or a bank.
+    "(?:int|international)?(?:ft|feet|foot)|pieds": Unit("ft", _LENGTH, 0.3048),
+    "(?:us|ussurvey|survey)(?:ft|feet|foot)|ftus|sft": Unit("US ft", _LENGTH, 1200 / 3937),
+    "inch|inches|pouces": Unit("in", _LENGTH, 0.0254),
+    "yd|yards": Unit("yd", _LENGTH, 0.9144),
     "deg|degres?|degrees?|dd": Unit("°", _ANGLE, 1.0, AngleFormat.DEGREES),
     "g|gr|grd|grads?|grades?|gons?": Unit("gr", _ANGLE, DEGREES_PER_GRAD, AngleFormat.GRADS),
     "dms|d+mmss+|sexa[a-z]*|degsec": Unit("DD.MMSS", _ANGLE, 1.0, AngleFormat.DD_MMSS),
@@ -64,7 +67,7 @@ _UNITS = {
     "mm2": Unit("mm²", Quantity.VARIANCE, 1e-6),
     "percent": Unit("%", Quantity.RATIO, 0.01),
 }
-_ONLY_IN_BRACKETS = {"g", "s", "cc", "dd"}
+_ONLY_IN_BRACKETS = {"g", "s", "cc", "dd", "foot", "yd"}
 _MARKS = str.maketrans(
     dict.fromkeys(DEGREE_MARKS, " deg ")
     | dict.fromkeys(SECOND_MARKS, " sec ")
@@ -165,6 +168,17 @@ def stated_unit(title: str, quantity: Quantity, strict: bool = True) -> Unit | N
     return unit
 
 
+def unread_numbers(role: Message, titles: tuple[str, ...]) -> list[Message]:
+    """A warning, if there are ``titles`` of columns of numbers that were not read."""
+    warning = Message(
+        "{role}: these columns hold numbers and were not read: {fields}. If one matters, say what "
+        "it is by picking it in the advanced parameters.",
+        role=role,
+        fields=titles,
+    )
+    return [warning] if titles else []
+
+
 class Columns:
     """Finds the columns of a table, each for one use. The ``reserved`` ones are never found: the
     user has said what they are."""
@@ -205,6 +219,17 @@ class Columns:
     def doubtful(self) -> list[str]:
         """The unread columns that may hold measurements, for all that their titles tell."""
         return [title for title in self.unread() if not read_title(title).means(self._harmless)]
+
+    def missing(self, meaning: str, table: str, label: str) -> InputError:
+        """The refusal of a table in which no column has a meaning. ``label`` is its picker's."""
+        return InputError(
+            "“{layer}” needs a field named one of: {words}. Its fields are: {fields}. Rename "
+            "one, or pick it as “{label}”.",
+            layer=table,
+            words=tuple(word for word in meaning.split() if word.isalnum())[:4],
+            fields=self.titles,
+            label=label,
+        )
 
     def summary(self, role: Message) -> Message:
         """What was read and what was not, for the log."""

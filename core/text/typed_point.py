@@ -15,6 +15,7 @@ from .detection import ANYWHERE, holds_angles
 from .layout import AmbiguityError, Options
 from .notation import Notation
 from .point_list import PointList
+from .titles import Quantity, unit_named
 
 MAX_LENGTH = 500
 
@@ -81,6 +82,9 @@ def read_point(
         Message("Z = {value} stands for no height, and is left out.", value=value)
         for value in points.no_data
     ]
+    last = line.split()[-1]
+    if (stated := unit_named(last)) and stated.quantity == Quantity.LENGTH and stated.size != 1:
+        doubts.append(Message("“{text}” is not read as a unit: nothing is converted.", text=last))
     if points.layout.x > points.layout.y and not points.layout.notation.geographic:
         doubts.append(Message("The northing is taken to come first, so that the point fits."))
     return TypedPoint(x, y, None if math.isnan(z) else z, block.names[0], angular), doubts

@@ -9,17 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from ....core.astronomy import EarthOrientation, TimeZone, Weather
+from ....core.astronomy import EarthOrientation, TimeZone, Weather, parse_time
 from ....core.atmosphere.weather import require_weather
 from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ....core.text.folding import folded
+from ....core.text.time_titles import stated_offset, without_offset
 from ...bridge import parameters
 from ...bridge.batch import Batch
 from ...bridge.layer import Layer
 from ...bridge.run import Run
-from ...bridge.times import declare_time_zone, field_times
+from ...bridge.stored_time_zones import with_stored_zones
+from ...bridge.times import declare_time_zone, field_times, time_text
 from ...bridge.translation import tr
 
 _Units = dict[str, tuple[float, float]]
@@ -63,7 +65,7 @@ def chosen_times(layer: Layer) -> Callable[[Batch], Array]:
     field, date_field = layer.field("TIME_FIELD"), layer.field("DATE_FIELD")
     if not field:
         raise InputError("Choose the field that holds the times (TIME_FIELD).")
-    run, words = layer.run, set(_words(field))
+    run, words = layer.run, set(_words(without_offset(field)))
     stated = [zone for zone, names in _ZONES.items() if names & words]
     if len(stated) == 1 and stated[0] != run.choice("TIME_ZONE"):
         run.say(Message("The title “{field}” states the time zone, and prevails.", field=field))
@@ -77,7 +79,33 @@ def chosen_times(layer: Layer) -> Callable[[Batch], Array]:
                 field=field,
             )
         )
-    return lambda batch: field_times(run, batch, field, date_field)
+    if not stated and words & {"locale", "local"} and run.choice("TIME_ZONE") == TimeZone.UTC:
+        run.warn(
+            Message(
+                "“{field}” seems to hold local times, but “Time zone” is UTC. Check it, or state "
+                "the offset in the title, as in “Time (UTC-4)”.",
+                field=field,
+            )
+        )
+    if offset := stated_offset(field):
+        run.say(
+            Message(
+                "By the title “{field}”, times that state no zone are first moved by {hours:+g} h.",
+                field=field,
+                hours=-offset / 60,
+            )
+        )
+
+    def read(batch: Batch) -> Array:
+        times = field_times(run, batch, field, date_field)
+        if not offset:
+            return times
+        texts = map(time_text, with_stored_zones(run, "INPUT", batch, field))
+        any_day = "2000-01-01 " if date_field else ""
+        bare = np.array([parse_time(any_day + text).offset is None for text in texts], dtype=bool)
+        return np.where(bare, times - np.timedelta64(offset, "m"), times)
+
+    return read
 
 
 def declare_orientation() -> Iterator[Any]:

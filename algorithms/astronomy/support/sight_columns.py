@@ -10,12 +10,14 @@ from ....core.astronomy import parse_time
 from ....core.errors import InputError
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
+from ....core.text.time_titles import without_offset
 from ....core.text.titles import Columns, Quantity, Unit, read_title
 from ...bridge import tables
 from ...bridge.angle_fields import angles
 from ...bridge.batch import Batch
 from ...bridge.run import Run
 from ...bridge.times import time_text
+from .sheet_times import with_fractions
 
 _HZ = "hz|h|ah|l|lh|lecture|lect|reading|direction|angle|horizontal|horizontale"
 _HORIZONTAL = "hz|h|horizontal|horizontale+lecture|reading|angle|cercle|circle"
@@ -72,6 +74,8 @@ class SightTable(tables.Table):
     def __init__(self, run: Run, *required: str, needs_weather: bool) -> None:
         self._found: dict[str, str] = {}
         super().__init__(run)
+        if self.driver == "XLSX" and self._cells and self._behind is None:
+            self._cells = with_fractions(self._layer, self._cells)
         pickers = (name for name in _MEANINGS if run.algorithm.parameterDefinition(name))
         self.columns: _SightColumns = _SightColumns(self.fields.names(), map(self.field, pickers))
         self.columns.spare = self.coordinate_fields("xyz")
@@ -98,8 +102,9 @@ class SightTable(tables.Table):
         if parameter == "ZENITH_FIELD" and self.wkb_type == QgsWkbTypes.Type.NoGeometry:
             meaning += " z"  # Beside a point, z is rather its height.
         titles = [t for t in self.columns.free() if self._may_hold(parameter, t)]
-        best = min(titles, key=lambda title: read_title(title).rank(meaning), default="")
-        if best and read_title(best).means(meaning):
+        read = {title: read_title(without_offset(title)) for title in titles}
+        best = min(titles, key=lambda title: read[title].rank(meaning), default="")
+        if best and read[best].means(meaning):
             if used:
                 self._found[parameter] = best
             else:
@@ -117,7 +122,9 @@ class SightTable(tables.Table):
         cells = [cell for cell in tables.texts(self._first, title) if cell]
         if not cells:
             return not len(self._first)
-        if parameter in ("TIME_FIELD", "DATE_FIELD"):
+        if parameter == "DATE_FIELD":  # A spreadsheet's day number is then quoted in the refusal.
+            return True
+        if parameter == "TIME_FIELD":
             return not tables.holds_numbers(self._first, title)
         if parameter in ("PRESSURE_FIELD", "TEMPERATURE_FIELD"):
             return tables.holds_numbers(self._first, title)

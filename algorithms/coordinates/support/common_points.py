@@ -16,6 +16,7 @@ from ....core.frames import CoordinateSystem
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ....core.text.coordinate_columns import CoordinateColumns
+from ....core.text.height_column import is_no_data
 from ....core.text.numbers import parse_number
 from ....core.text.titles import read_title
 from ...bridge import parameters, tables
@@ -214,6 +215,15 @@ class Pairing:
     def _settle_heights(self, source: Array, target: Array) -> None:
         """Between two frames, points with no heights are taken on their ellipsoids."""
         run, spaces = self._run, self.spaces
+        heights = np.concatenate([source[:, 2], target[:, 2]])
+        if (marks := heights[is_no_data(heights)]).size:
+            run.warn(
+                Message(
+                    "Z = {value:g} is taken as a true height, but often stands for none. If so, "
+                    "remove those points, or choose a plane model.",
+                    value=float(marks[0]),
+                )
+            )
         flat = [bool(np.isnan(points[:, 2]).all()) for points in (source, target)]
         if any(flat) and not spaces.needs_z:
             source[:, 2] = target[:, 2] = 0

@@ -1,5 +1,7 @@
 """Tables of sights as people type them. The readings are simulated with ERFA."""
 
+import zipfile
+
 import numpy as np
 import pytest
 
@@ -99,3 +101,65 @@ def test_stars_are_found_by_their_titles_and_their_names_stay_text(tmp_path):
 def test_a_time_out_of_range_is_told_the_true_limits(year):
     case = {"INPUT": points("EPSG:4171", [LE_MANS]), "TIME": f"{year}-06-21 12:00"}
     assert "from 1972 to 2060" in refusal("skyposition", **case)
+
+
+@pytest.mark.parametrize(
+    ("title", "hour"), [("Heure (UTC+2)", 9), ("Heure TU-4", 3), ("Time CET", 8), ("GMT+02:00", 9)]
+)
+def test_an_offset_in_the_title_of_the_times_is_honoured(tmp_path, title, hour):
+    text = _book(FRENCH.replace("Heure légale", title), hour=hour)
+    text = text.replace(f"{hour}:32:00", "07:32:00Z")
+    results, warnings = _run(tmp_path, text, TIME_ZONE=1)
+    assert (results["AZIMUTH"], warnings) == (pytest.approx(123.3, abs=0.3 * SECOND), [])
+
+
+def test_local_times_that_are_read_as_utc_get_a_warning(tmp_path):
+    text = _book(FRENCH.replace("légale", "locale"))
+    assert "local times" in " ".join(_run(tmp_path, text)[1])
+    assert _run(tmp_path, text, TIME_ZONE=1)[1] == []
+
+
+def _workbook(path, rows):
+    """A number is a time of day, in Excel's format 21."""
+
+    def cell(place, value):
+        if isinstance(value, float):
+            return f'<c r="{place}" s="1"><v>{value!r}</v></c>'
+        return f'<c r="{place}" t="inlineStr"><is><t>{value}</t></is></c>'
+
+    data = "".join(
+        f'<row r="{n}">{"".join(cell(f"{c}{n}", v) for c, v in zip("ABCDEFGH", row))}</row>'
+        for n, row in enumerate(rows, 1)
+    )
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
+    sheet = f'<Override PartName="/xl/worksheets/sheet1.xml" ContentType="{kind}"/>'
+    parts = {
+        "[Content_Types].xml": f"<Types>{sheet}</Types>",
+        "xl/workbook.xml": '<workbook><sheets><sheet name="a" sheetId="1" r:id="r1"/></sheets>'
+        "</workbook>",
+        "xl/_rels/workbook.xml.rels": '<Relationships><Relationship Id="r1" Type="/worksheet" '
+        'Target="worksheets/sheet1.xml"/></Relationships>',
+        "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="21"/></cellXfs>'
+        "</styleSheet>",
+        "xl/worksheets/sheet1.xml": f"<worksheet><sheetData>{data}</sheetData></worksheet>",
+    }
+    with zipfile.ZipFile(path, "w") as book:
+        for name, text in parts.items():
+            book.writestr(name, text)
+    return str(path)
+
+
+def test_times_under_a_workbook_s_heading_keep_their_fractions_of_a_second(tmp_path):
+    late = _book().replace(":00;", ":00.7;")  # Which turns the Sun by 8″.
+    titles, *rows = (line.split(";") for line in late.splitlines())
+    for i, row in enumerate(rows):
+        row[1] = (9.5 * 3600 + 120 * i + 0.7) / 86400
+    path = _workbook(tmp_path / "a.xlsx", [["Carnet"], titles, *rows])
+    expected = _run(tmp_path, late)[0]["AZIMUTH"]
+    found = run("astroazimuth", INPUT=path, **STATION)["AZIMUTH"]
+    assert found == pytest.approx(expected, abs=0.02 * SECOND)
+
+
+def test_a_day_number_is_quoted_in_the_refusal(tmp_path):
+    (tmp_path / "a.csv").write_text(_book().replace("03/04/2026", "46115"), "utf-8")
+    assert "“46115 9:30:00”" in refusal("astroazimuth", INPUT=str(tmp_path / "a.csv"), **STATION)

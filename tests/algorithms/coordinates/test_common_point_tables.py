@@ -2,6 +2,7 @@
 (x, y) becomes (700000 + y, 6600000 − x)."""
 
 import pytest
+from osgeo import ogr
 from qgis.core import QgsVectorLayer
 
 from support.layers import Log, column, points, refusal, run
@@ -89,3 +90,26 @@ def test_a_spatial_fit_reads_angles_and_the_ellipsoidal_height(tmp_path):
     fit = run("fithelmert", **case, SOURCE_CRS="EPSG:4326", TARGET_CRS="EPSG:4326")
     assert [fit["TX"], fit["TY"], fit["TZ"]] == pytest.approx([0, 2, 0], abs=1e-6)
     assert "in gr, by its title" in fit["OPERATION"]
+
+
+def test_a_height_that_stands_for_none_gets_a_warning_in_space(tmp_path):
+    sets = ({name: (*point, z) for name, point in SITE.items()} for z in (-9999, 35))
+    path, log = _table(tmp_path / "a.csv", "Nom;X1;Y1;Z1;X2;Y2;Z2", *sets), Log()
+    run("fithelmert", log, INPUT=path, MODEL=5)
+    assert any("Z = -9999" in warning for warning in log.warnings)
+
+
+def test_the_sheets_that_a_path_leaves_unread_are_named(tmp_path):
+    path = str(tmp_path / "a.xlsx")
+    book = ogr.GetDriverByName("XLSX").CreateDataSource(path)
+    for title, known in (("site", SITE), ("L93", TURNED)):
+        sheet = book.CreateLayer(title)
+        for name, kind in (("Nom", ogr.OFTString), ("X", ogr.OFTReal), ("Y", ogr.OFTReal)):
+            sheet.CreateField(ogr.FieldDefn(name, kind))
+        for name, (x, y) in known.items():
+            row = ogr.Feature(sheet.GetLayerDefn())
+            row["Nom"], row["X"], row["Y"] = name, x, y
+            sheet.CreateFeature(row)
+    del row, sheet, book
+    (warning,) = _warnings_of_fit(INPUT=path, TARGET=f"{path}|layername=L93")
+    assert "“site” is read, not: L93" in warning

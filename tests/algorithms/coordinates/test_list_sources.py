@@ -158,3 +158,11 @@ def test_text_named_as_a_workbook_is_read_and_a_broken_workbook_is_refused(tmp_p
     assert vertices(output).tolist() == [[652760.7, 6862000.1]]
     (tmp_path / "a.xlsx").write_bytes(b"PK\x03\x04 cut short")
     assert "damaged" in refusal("importpoints", INPUT=str(tmp_path / "a.xlsx"))
+
+
+def test_a_control_file_whose_crs_is_an_unknown_name_needs_the_crs(tmp_path):
+    path = tmp_path / "gcp_list.txt"
+    path.write_text("Lambert93\n652760 6862000 35 10 20 a.jpg\n652770 6862010 36 30 40 b.jpg\n")
+    assert "“Lambert93”, which QGIS does not know" in refusal("importpoints", INPUT=str(path))
+    layer = run("importpoints", INPUT=str(path), CRS="EPSG:2154")["OUTPUT"]
+    assert [f.geometry().constGet().z() for f in layer.getFeatures()] == [35, 36]

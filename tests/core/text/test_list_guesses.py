@@ -15,6 +15,7 @@ from meridienne.core.heights.catalogue import IGN69
 from meridienne.core.text import parse_point
 from meridienne.core.text.layout import Options
 from meridienne.core.text.point_list import PointList
+from meridienne.core.text.typed_point import read_point
 
 L93 = coordinate_system("EPSG:2154")
 WITH_ALTITUDES, WITH_HEIGHTS = replace(L93, heights=IGN69), replace(L93, heights=ELLIPSOIDAL)
@@ -90,11 +91,51 @@ def test_a_small_height_beside_a_blank_altitude_is_in_doubt():
     assert "of an object" in z_of(["Hauteur", "Altitude"], [2.0, ""])[1]
 
 
-def test_a_title_in_another_unit_is_said():
-    z, doubts = z_of(["Z (ft)"], [116.1])
-    assert (z, "because of its unit" in doubts) == (None, True)
-    assert "unit ft" in z_of(["Z (ft)"], [116.1], z="4")[1]
-    assert "unit km" in read("Nom;X (km);Y (km)\nA;652.7607;6862.0001", None)[2]
+@pytest.mark.parametrize("options", [{}, {"z": "4"}])
+@pytest.mark.parametrize(
+    ("title", "metres"),
+    [
+        ("Z (ft)", 304.8),
+        ("Elevation (US survey feet)", 1200000 / 3937),
+        ("Altitude_cm", 10),
+        ("Z [mm]", 1),
+        ("Height (km)", 1e6),
+        ("Z pied", 1000),
+        ("Z (pied)", 1000),
+    ],
+)
+def test_z_is_converted_from_the_unit_in_its_title(title, metres, options):
+    assert z_of([title], [1000], **options) == (pytest.approx(metres, abs=1e-9), "")
+
+
+@pytest.mark.parametrize("system", [L93, None])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Nom;X (km);Y (km);Z\nA;652.7607;6862.0001;35.2",
+        "Nom;Y;X (km);Z\nA;6862.0001;652.7607;35.2",
+        "Nom;X;Y;Z;code\n;km;km;cm\nA;652.7607;6862.0001;3520;b",
+        "Nom X (mm) Y (mm) Z (mm)\nA 652760700 6862000100 35200",
+        "Nom;E (mm);N (mm);X;Y;Z\nA;3;4;652760.7;6862000.1;35.2",
+        "#Label,X/Easting,Y/Northing,Z/Altitude\nA,652760.7,6862000.1,35.2",
+        "Name,Easting,Northing,Elevation,Base easting,Base northing,Base altitude\n"
+        "A,652760.7,6862000.1,35.2,652000.1,6862100.1,40.1",
+    ],
+)
+def test_titles_settle_the_columns_and_their_units_with_no_warning(text, system):
+    _, block, doubts = read(text, system)
+    ((name, *xyz),) = rows(block)
+    assert (name, xyz, doubts) == ("A", pytest.approx([652760.7, 6862000.1, 35.2], abs=1e-6), "")
+
+
+def test_a_mark_of_no_height_is_seen_before_the_unit_is_applied():
+    assert z_of(["Z (ft)"], [-9999])[0] is None
+
+
+def test_a_unit_that_is_in_doubt_is_said():
+    assert "but Z is not" in read("Nom;X (ft);Y (ft);Z\nA;1000.5;2000.5;35.2", None)[2]
+    assert "height of an object" in z_of(["Hauteur (cm)"], [120])[1]
+    assert [bad.line for bad in read("Nom X Y\nkm km\nA 1.5 2.5", None)[1].bad] == [2]
 
 
 @pytest.mark.parametrize("options", [{}, {"z": "4"}])
@@ -221,3 +262,12 @@ def test_a_height_that_stands_for_none_is_none(mark):
 def test_the_user_says_which_heights_stand_for_none():
     _, block, _ = read("A;652760;6862000;0\nB;652761;6862000;-999", no_data=(0,))
     assert np.nan_to_num(block.z, nan=1).tolist() == [1, -999]
+
+
+def test_the_height_of_an_object_in_centimetres_stays_a_field():
+    assert z_of(["Hauteur arbre (cm)"], [120]) == (None, "")
+
+
+def test_a_unit_after_a_typed_point_is_said_not_to_be_read():
+    assert "“ft”" in str(read_point("652760.7 6862000.1 115 ft", L93)[1][0])
+    assert read_point("652760.7 6862000.1 115 m", L93)[1] == []
