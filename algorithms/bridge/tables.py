@@ -12,10 +12,11 @@ import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorLayer
 
 from ...core.angles import AngleUnit
-from ...core.errors import InputError, PointError
+from ...core.errors import PointError
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text import AngleFormat, parse_angle
+from ...core.text.shown_tables import cell_text, rows_shown, unreadable_edits
 from ...core.text.tables import TextTable, are_numbers, read_table
 from ...core.text.titles import Columns, Quantity, stated_unit, unread_numbers
 from .angle_fields import angles
@@ -23,7 +24,7 @@ from .batch import Batch
 from .compat import field_kind, field_type
 from .layer import BATCH_FEATURES, Layer
 from .run import Run
-from .table_files import cell_text, restored, table_behind, unread_sheets
+from .table_files import restored, table_behind, unread_sheets
 
 
 class Table(Layer):
@@ -73,11 +74,7 @@ class Table(Layer):
             self._behind = None
             fields = [QgsField(title, field_type(str)) for title in cells.titles]
             if self._layer.isModified():
-                raise InputError(
-                    "QGIS does not show the columns of “{layer}” as its file has them, so its "
-                    "unsaved edits cannot be read. Discard them, and edit the file itself.",
-                    layer=self.source.sourceName(),
-                )
+                raise unreadable_edits(self.source.sourceName())
         self._set_fields(fields)
 
     def _set_fields(self, fields: list[Any]) -> None:
@@ -130,14 +127,8 @@ class Table(Layer):
     def _file_rows(self, cells: TextTable) -> Iterator[Any]:
         rows = cells.rows
         if self._is_restricted():
-            if cells.encoding.startswith(("UTF-16", "UTF-32")):
-                raise InputError(
-                    "QGIS misreads the rows of “{layer}”, so a selection or a filter cannot be "
-                    "followed. Clear it, or save the file as UTF-8.",
-                    layer=self.source.sourceName(),
-                )
-            shown = {feature.id() for feature in super().features()}
-            rows = [row for row in rows if row.record in shown]
+            shown = (feature.id() for feature in super().features())
+            rows = rows_shown(cells, shown, self.source.sourceName())
         for row in rows:
             feature = QgsFeature(row.record)
             feature.setAttributes(list(row.cells))

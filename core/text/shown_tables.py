@@ -6,6 +6,7 @@ import re
 from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
+from ..errors import InputError
 from ..messages import Message
 from .tables import TableRow, TextTable, is_same_cell, is_untitled, read_table, table_of
 
@@ -53,6 +54,27 @@ def restored_texts(
         elif isinstance(value, (int, float)):
             texts[index] = cell_text(value)
     return texts
+
+
+def rows_shown(table: TextTable, ids: Iterable[int], layer: str) -> list[TableRow]:
+    """The rows behind the features that a selection or a filter leaves."""
+    if table.encoding.startswith(("UTF-16", "UTF-32")):
+        raise InputError(
+            "QGIS misreads the rows of “{layer}”, so a selection or a filter cannot be followed. "
+            "Clear it, or save the file as UTF-8.",
+            layer=layer,
+        )
+    shown = set(ids)
+    return [row for row in table.rows if row.record in shown]
+
+
+def unreadable_edits(layer: str) -> InputError:
+    """The refusal of an edited layer whose fields are not the file's columns."""
+    return InputError(
+        "QGIS does not show the columns of “{layer}” as its file has them, so its unsaved edits "
+        "cannot be read. Discard them, and edit the file itself.",
+        layer=layer,
+    )
 
 
 def unread_sheets(read: str, names: Sequence[str]) -> list[Message]:

@@ -36,6 +36,7 @@ _SIGMA = "sigma sd std stdev emq ecart+type standard+deviation precision"
 
 
 def declare_common_points() -> Iterator[Any]:
+    """With POINTS beside TABLE, QGIS would offer no table in the dialog."""
     yield parameters.layer(
         "INPUT",
         tr("Points in the source system"),
@@ -43,7 +44,6 @@ def declare_common_points() -> Iterator[Any]:
             "A layer, or a table whose columns are found by their titles. With no CRS, they are "
             "in a local system."
         ),
-        parameters.POINTS,
         parameters.TABLE,
     )
     yield parameters.field(
@@ -56,7 +56,6 @@ def declare_common_points() -> Iterator[Any]:
         "TARGET",
         tr("Points in the target system"),
         tr("Leave it empty if the target coordinates are fields of the first layer."),
-        parameters.POINTS,
         parameters.TABLE,
         optional=True,
     )

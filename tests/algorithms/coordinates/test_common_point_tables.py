@@ -3,7 +3,7 @@
 
 import pytest
 from osgeo import ogr
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsApplication, QgsProcessing, QgsVectorLayer
 
 from support.layers import Log, column, points, refusal, run
 
@@ -113,3 +113,10 @@ def test_the_sheets_that_a_path_leaves_unread_are_named(tmp_path):
     del row, sheet, book
     (warning,) = _warnings_of_fit(INPUT=path, TARGET=f"{path}|layername=L93")
     assert "“site” is read, not: L93" in warning
+
+
+@pytest.mark.parametrize("name", ["INPUT", "TARGET"])
+def test_the_dialog_offers_tables(name):
+    """QGIS's list holds layers with no geometry only if no type of geometry is asked for."""
+    algorithm = QgsApplication.processingRegistry().algorithmById("meridienne:fithelmert")
+    assert algorithm.parameterDefinition(name).dataTypes() == [QgsProcessing.SourceType.TypeVector]
