@@ -16,6 +16,7 @@ from ....core.frames import CoordinateSystem
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ....core.text.coordinate_columns import CoordinateColumns
+from ....core.text.height_column import is_no_data
 from ....core.text.numbers import parse_number
 from ....core.text.titles import read_title
 from ...bridge import parameters, tables
@@ -35,6 +36,7 @@ _SIGMA = "sigma sd std stdev emq ecart+type standard+deviation precision"
 
 
 def declare_common_points() -> Iterator[Any]:
+    """With POINTS beside TABLE, QGIS would offer no table in the dialog."""
     yield parameters.layer(
         "INPUT",
         tr("Points in the source system"),
@@ -42,7 +44,6 @@ def declare_common_points() -> Iterator[Any]:
             "A layer, or a table whose columns are found by their titles. With no CRS, they are "
             "in a local system."
         ),
-        parameters.POINTS,
         parameters.TABLE,
     )
     yield parameters.field(
@@ -55,7 +56,6 @@ def declare_common_points() -> Iterator[Any]:
         "TARGET",
         tr("Points in the target system"),
         tr("Leave it empty if the target coordinates are fields of the first layer."),
-        parameters.POINTS,
         parameters.TABLE,
         optional=True,
     )
@@ -214,6 +214,15 @@ class Pairing:
     def _settle_heights(self, source: Array, target: Array) -> None:
         """Between two frames, points with no heights are taken on their ellipsoids."""
         run, spaces = self._run, self.spaces
+        heights = np.concatenate([source[:, 2], target[:, 2]])
+        if (marks := heights[is_no_data(heights)]).size:
+            run.warn(
+                Message(
+                    "Z = {value:g} is taken as a true height, but often stands for none. If so, "
+                    "remove those points, or choose a plane model.",
+                    value=float(marks[0]),
+                )
+            )
         flat = [bool(np.isnan(points[:, 2]).all()) for points in (source, target)]
         if any(flat) and not spaces.needs_z:
             source[:, 2] = target[:, 2] = 0
