@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -13,9 +13,11 @@ from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorLay
 
 from ...core.angles import AngleUnit
 from ...core.errors import PointError
+from ...core.frames import CoordinateSystem
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text import AngleFormat, parse_angle
+from ...core.text.numbers import refuse_doubtful_commas
 from ...core.text.shown_tables import cell_text, rows_shown, unreadable_edits
 from ...core.text.tables import TextTable, are_numbers, read_table
 from ...core.text.titles import Columns, Quantity, stated_unit, unread_numbers
@@ -169,6 +171,7 @@ def numbers(
     values, present = np.full(len(batch), np.nan), np.flatnonzero(filled(batch, field))
     if present.size:
         unit = stated_unit(field, of, strict)
+        refuse_doubtful_commas(texts(batch, field), field)
         with batch.errors_by_feature(present):
             values[present] = batch.only(present).numbers(field) * (unit.size if unit else size)
     return values
@@ -194,6 +197,16 @@ def degrees(
     if (bad := np.isnan(values) & (filled(batch, field) | (not optional))).any():
         raise PointError("The field “{field}” holds no angle in DD.MMSS.", bad, field=field)
     return values
+
+
+def positions(batch: Batch, fields: Sequence[str], system: CoordinateSystem | None) -> Array:
+    """Rows of x and y in the unit of ``system``. A unit that one title states is that of both."""
+    size = system.unit if system else 1.0
+    if system and system.projection is None and not system.geocentric:
+        unit = AngleUnit.GRADS if size == AngleUnit.GRADS.degrees else AngleUnit.DEGREES
+        return np.column_stack([degrees(batch, field, unit) for field in fields]) / size
+    stated = [unit.size for field in fields if (unit := stated_unit(field, Quantity.LENGTH))]
+    return np.column_stack([numbers(batch, field, [*stated, size][0]) for field in fields]) / size
 
 
 def require_filled(batch: Batch, *fields: str) -> None:

@@ -154,11 +154,6 @@ def _angle_unit(system: CoordinateSystem) -> AngleUnit:
 
 
 def _values(batch: Batch, columns: CoordinateColumns, system: CoordinateSystem | None) -> Array:
-    titles, size = (columns.x, columns.y), system.unit if system else 1.0
-    tables.require_filled(batch, *titles)
-    if system and Notation(system).geographic:
-        unit = _angle_unit(system)
-        axes = [tables.degrees(batch, title, unit) / unit.degrees for title in titles]
-    else:
-        axes = [tables.numbers(batch, title, size) / size for title in titles]
-    return np.column_stack([*axes, tables.numbers(batch, columns.z)])
+    tables.require_filled(batch, columns.x, columns.y)
+    plane = tables.positions(batch, (columns.x, columns.y), system)
+    return np.column_stack([plane, tables.numbers(batch, columns.z)])

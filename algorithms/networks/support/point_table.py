@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ....core.angles import AngleUnit
 from ....core.errors import PointError
 from ....core.messages import Message
 from ....core.networks import vocabulary
 from ....core.numerics.arrays import Array
 from ....core.text.tables import TextTable
 from ...bridge.run import Run
-from ...bridge.tables import Table, degrees, filled, numbers, texts
+from ...bridge.systems.local import system_or_none
+from ...bridge.tables import Table, filled, numbers, positions, texts
 from .table import tell_columns
 
 
@@ -106,7 +106,7 @@ class PointTable(Table):
             raise PointError("It is not a single point. Replace it with one.", vertices.counts > 1)
         xyz[vertices.counts > 0] = np.column_stack([vertices.x, vertices.y, vertices.z])
         if self.plan_fields:
-            xyz[:, :2] = np.column_stack(list(map(self._axis, self.plan_fields)))
+            xyz[:, :2] = positions(self.batch, self.plan_fields, system_or_none(self.stated_crs))
             if (half := np.isnan(xyz[:, 0]) != np.isnan(xyz[:, 1])).any():
                 raise PointError("It has only one of X and Y. Give both, or neither.", half)
         if self.height_field or not self.has_z:
@@ -114,8 +114,3 @@ class PointTable(Table):
         else:
             self.require_metres()
         return xyz
-
-    def _axis(self, field: str) -> Array:
-        if self.stated_crs.isGeographic():
-            return degrees(self.batch, field, AngleUnit(self.system.unit != 1)) / self.system.unit
-        return numbers(self.batch, field)

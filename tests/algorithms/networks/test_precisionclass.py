@@ -182,3 +182,17 @@ def test_the_report_names_both_surveys(tmp_path):
     run("precisionclass", DIMENSION=1, **{key: str(tmp_path / name) for key, name in paths.items()})
     page = (tmp_path / "r.html").read_text()
     assert page.index("recolement") < page.index("expertise") < page.index("Safety coefficient")
+
+
+@pytest.mark.parametrize(("crs", "unit"), [(None, 1), ("EPSG:2263", 1200 / 3937)])
+def test_a_unit_in_the_title_of_x_is_that_of_y_too_whatever_the_crs(tmp_path, crs, unit):
+    (tmp_path / "a.csv").write_text("name;X (mm);Y\nA;300000030;60000040\n")
+    control = points(crs, [(300_000 / unit, 60_000 / unit)], name=["A"])
+    result = run("precisionclass", INPUT=str(tmp_path / "a.csv"), SOURCE_CRS=crs, CONTROL=control)
+    assert column(result["OUTPUT"], "dev_plan") == pytest.approx([0.05], abs=1e-7)
+
+
+def test_a_comma_that_may_mark_thousands_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text("name;X;Y\nA;998.5;500\nB;1,000;500\n")
+    control = points(None, [(998.5, 500), (1000, 500)], name=["A", "B"])
+    assert "thousands" in refusal("precisionclass", INPUT=str(tmp_path / "a.csv"), CONTROL=control)
