@@ -77,7 +77,8 @@ class UnreadLine(NamedTuple):
 class FieldBook(NamedTuple):
     """A whole file, in its order. The units are those that the file was written in.
 
-    ``notes`` say how it was read, and ``warnings`` what it leaves in doubt.
+    ``notes`` say how it was read, and ``warnings`` what it leaves in doubt. ``zeros`` pairs a
+    set-up with the bearing of its circle's zero in the instrument's grid, where the file gives it.
     """
 
     format_name: str
@@ -89,3 +90,4 @@ class FieldBook(NamedTuple):
     unread: tuple[UnreadLine, ...] = ()
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
+    zeros: tuple[tuple[int, float], ...] = ()

@@ -40,6 +40,7 @@ _NAME, _STATION_NAME, _CODE, _INFO_1, _INFO_2, _REMARK = 11, 16, 41, 42, 43, 71
 _DIRECTION, _ZENITH, _SLOPE, _HORIZONTAL, _RISE = 21, 22, 31, 32, 33
 _TARGET, _STATION = (81, 82, 83), (84, 85, 86)
 _TARGET_HEIGHT, _INSTRUMENT_HEIGHT = 87, 88
+_CIRCLE_TURN = 25
 _MEASURES = frozenset({_DIRECTION, _ZENITH, _SLOPE, _HORIZONTAL, _RISE})
 _LONE_READING = 330
 _STAFF = {
@@ -284,6 +285,7 @@ class GsiReader(BookReader):
             sight._replace(setup=self.setup - 1, station=self.station, instrument_height=height)
             for sight in self.sights[first:]
         ]
+        self.set_bearing(self._angle(words, _CIRCLE_TURN), 0.0, self.setup - 1)
         self.note(
             Message(
                 "The sights without coordinates just before a free station are taken from it, as "

@@ -58,6 +58,7 @@ class Gts7Reader(BookReader):
         elif keyword == "BKB":
             self._point, self._code, self._role = first, "", ""
             self.set_backsight(first, self.angle(third))
+            self.set_bearing(self.angle(second), self.angle(third))
         elif keyword == "XYZ":
             x, y, z = map(self.length, (first, second, third))
             self.add_point(self._point, x, y, z, self._code)

@@ -47,7 +47,7 @@ class NikonReader(BookReader):
 
     def __init__(self) -> None:
         super().__init__()
-        self._order = "nez"
+        self._order, self._from_north = "nez", True
         self._vertical = "zenith"
         self._backsight, self._circle = "", nan
         self._turn = 0.0
@@ -84,6 +84,8 @@ class NikonReader(BookReader):
             self.notation = _notation(value)
         elif key == "coord order":
             self._order = value
+        elif key == "zero azimuth":
+            self._from_north = value.startswith("n")
         elif key in ("zero va", "va"):
             self._vertical = value
         elif height := _INSTRUMENT_HEIGHT.match(text):
@@ -94,10 +96,12 @@ class NikonReader(BookReader):
     def _station(self, fields: list[str]) -> None:
         self.set_up(fields[1] if len(fields) > 1 else "")
         self._backsight, self._circle, self._turn = "", nan, 0.0
-        _, _, _, backsight, _, height, _, circle = fields[:8]
+        _, _, _, backsight, _, height, bearing, circle = fields[:8]
         self.instrument_height = self.length(height)
         self._backsight, self._circle = backsight, self.angle(circle)
         self.set_backsight(backsight, self._circle)
+        if self._from_north:
+            self.set_bearing(self.angle(bearing), self._circle)
 
     def _zenith(self, kind: str, text: str) -> float:
         angle = self.angle(text)

@@ -40,6 +40,7 @@ class BookReader:
         self.readings: list[StaffReading] = []
         self.points: list[RecordedPoint] = []
         self.unread: list[UnreadLine] = []
+        self._zeros: dict[int, float] = {}
         self._backsights: dict[int, TotalStationSight] = {}
         self._notations: dict[Notation, None] = {}
         self._length_units: dict[LengthUnit, None] = {}
@@ -127,6 +128,15 @@ class BookReader:
             if self.station.startswith("?"):  # Nothing says that it is the same one.
                 self.station = ""
         self._backsights.pop(self.setup, None)
+        self._zeros.pop(self.setup, None)
+
+    def set_bearing(self, bearing: float, direction: float, setup: int | None = None) -> None:
+        """A set-up's circle, by default the current one's, reads ``direction`` on ``bearing``.
+
+        Two zeros say nothing: instruments write them when no bearing was typed.
+        """
+        if not isnan(bearing - direction) and (bearing or direction):
+            self._zeros[setup or self.setup] = (bearing - direction) % 360
 
     def setup_sights(self) -> Iterator[TotalStationSight]:
         """The sights of the current set-up, the latest first."""
@@ -321,4 +331,5 @@ class BookReader:
             unread=tuple(sorted(self.unread)),
             notes=(*units, *self._notes.values()),
             warnings=tuple(self._warnings.values()),
+            zeros=tuple(self._zeros.items()),
         )

@@ -120,6 +120,7 @@ class Rw5Reader(BookReader):
             self._occupy(fields["OP"])
         self._back_circle, self._round_start = self.angle(fields["BC"]), ("", nan)
         self.set_backsight(fields["BP"], self._back_circle)
+        self.set_bearing(self._north + self.angle(fields["BS"]), self._back_circle)
 
     def _direction(self, fields: _Fields) -> float:
         for label, (start, sense) in _TURNED.items():
@@ -137,10 +138,27 @@ class Rw5Reader(BookReader):
             return start + sense * self.angle(text[1:-1])
         return self._north + self.angle(fields["AZ"])
 
+    def _zenith(self, kind: str, fields: _Fields) -> float:
+        if "VA" in fields:
+            return 90 - self.angle(fields["VA"])
+        zenith = self.angle(fields["ZE"])
+        if zenith < 0:  # As when a comma in a code has shifted the values.
+            raise ValueError(fields["ZE"])
+        if kind == "BD" and zenith == 90 and number(fields["SD"]) == 0:
+            self.note(
+                Message(
+                    "A backsight that is exactly level and has no distance, as at line {line}, "
+                    "was typed in: it gives only its direction.",
+                    line=self.line,
+                )
+            )
+            return nan
+        return zenith
+
     def _sight(self, kind: str, fields: _Fields, code: str) -> None:
         if fields["OP"] and fields["OP"] != self.station:
             self._occupy(fields["OP"])
-        direction = self._direction(fields)
+        direction, zenith = self._direction(fields), self._zenith(kind, fields)
         if kind == "BD" and not isnan(direction):  # The circle may be moved between rounds.
             target, start = self._round_start
             moved = abs((direction - start + 180) % 360 - 180) > _MOVED_CIRCLE_DEGREES
@@ -151,7 +169,7 @@ class Rw5Reader(BookReader):
             fields["FP"],
             direction=direction,
             bearing=self._bearing(fields),
-            zenith=90 - self.angle(fields["VA"]) if "VA" in fields else self.angle(fields["ZE"]),
+            zenith=zenith,
             slope=self.length(fields["SD"]),
             horizontal=self.length(fields["HD"]),
             rise=self.length(fields["CE"]),

@@ -145,6 +145,7 @@ class SdrReader(BookReader):
         if text[2:4] != "SC":  # That of a set comes after its sights, on their circle.
             self.set_backsight(target, self._direction(circle))
         orientation = self.angle(bearing) - self._direction(circle)
+        self.set_bearing(self.angle(bearing), self._direction(circle))
         self._orientation = 0.0 if isnan(orientation) else orientation
 
     def _set(self, _: str) -> None:

@@ -21,6 +21,7 @@ from .spaces import Flat
 
 #: Where the first station of a book with no coordinates is put.
 LOCAL_ORIGIN = (1000.0, 5000.0, 100.0)
+_OUT_OF_SIGHT_M = 50_000
 
 
 class BookRows(NamedTuple):
@@ -104,40 +105,38 @@ def _measurements(sight: TotalStationSight, precision: Precision) -> list[tuple[
     return [(int(kind), value, sigma) for kind, value, sigma in values if not math.isnan(value)]
 
 
-def known_points(book: FieldBook, found: BookRows) -> list[RecordedPoint]:
-    """The points whose coordinates were recorded before they were first sighted or occupied.
-
-    The others were computed by the instrument from the sights, and are no control. But a part of
-    the job that has no control rests on the first of its stations that has coordinates.
-    """
-    first: dict[str, int] = {}
-    for sight in book.sights:
-        first.setdefault(sight.station, sight.line + 1)  # Some formats put it on the sight's line.
-        first.setdefault(sight.target, sight.line)
+def placed_points(book: FieldBook) -> list[RecordedPoint]:
+    """The points that have a place. In a job far from the origin, (0, 0) stands for none."""
     placed = [point for point in book.points if not math.isnan(point.x + point.y)]
-    given = {point.name: point for point in placed if point.line < first.get(point.name, math.inf)}
-    groups = dict(zip(found.names, connected_groups(found.rows, len(found.names)).tolist()))
-    held = {groups[name] for name in given.keys() & groups.keys()}
-    stations = {found.names[point] for point in set(found.rows["start"].tolist())}
-    for point in placed:
-        if point.name in stations and groups[point.name] not in held:
-            given[point.name] = point
-            held.add(groups[point.name])
-    return list(given.values())
+    others = [point for point in placed if point.x or point.y]
+    nearest = min((math.hypot(point.x, point.y) for point in others), default=0.0)
+    return others if nearest > _OUT_OF_SIGHT_M else placed
 
 
 def recorded_zeros(book: FieldBook, found: BookRows) -> dict[int, float]:
-    """``found.zeros``, and those that the coordinates computed by the instrument reveal."""
-    by_line = {(point.line, point.name): point for point in book.points}
-    by_name = {point.name: point for point in reversed(book.points)}
+    """``found.zeros``, and those in the instrument's own grid: the ones that its coordinates
+    reveal, or else the ones that it was set to."""
+    records: dict[str, list[RecordedPoint]] = defaultdict(list)
+    for point in placed_points(book):
+        records[point.name].append(point)
+
+    def in_force(point: int, line: int) -> RecordedPoint | None:
+        """Its last record up to a line, or else its first."""
+        own = records[found.names[point]]
+        return next((p for p in reversed(own) if p.line <= line), own[0] if own else None)
+
     rows, turns = on_one_face(found.rows), defaultdict(list)
     fields = ["start", "end", "value", "round", "source"]
     for start, end, value, setup, line in rows[among(rows, Kind.DIRECTION)][fields].tolist():
-        station, name = by_name.get(found.names[start]), found.names[end]
-        target = by_line.get((line, name)) or by_name.get(name)
-        if station and target and not math.isnan(station.x + station.y + target.x + target.y):
+        station, target = in_force(start, line), in_force(end, line + 1)
+        if station and target and (station.x, station.y) != (target.x, target.y):
             turns[setup].append((target.x - station.x, target.y - station.y, value))
-    zeros = {}
+    stated, setups = dict(book.zeros), {sight.line: sight.setup for sight in book.sights}
+    zeros = {
+        setup: stated[setups[line]]
+        for setup, line in rows[["round", "source"]].tolist()
+        if setups[line] in stated
+    }
     for setup, sights in turns.items():
         east, north, value = np.array(sights).T
         each = azimuth_of(east, north) - value
@@ -145,13 +144,14 @@ def recorded_zeros(book: FieldBook, found: BookRows) -> dict[int, float]:
     return zeros | found.zeros
 
 
-def unoriented_setups(rows: Array, known: Array) -> list[int]:
+def unoriented_setups(rows: Array, places: Array) -> list[int]:
     """One direction of each set-up that only the instrument's own orientation can place.
 
-    Those stand on a ``known`` point and sight nothing that is known, occupied or seen from
-    elsewhere. The first set-up on the only known point of a part of the job is one
-    of them too.
+    ``places`` are the points' X and Y, or NaN. Those set-ups stand on a known point and sight
+    nothing that is known, occupied or seen from elsewhere. So does, in effect, the first set-up
+    on a known point in a part of the job that the control leaves free to turn.
     """
+    known = np.isfinite(places[:, 0])
     directions = np.flatnonzero(among(rows, Kind.DIRECTION) & (rows["start"] != rows["end"]))
     measured = np.isin(rows["source"][directions], rows["source"][among(rows, *LENGTHS)])
     directions = directions[np.argsort(~measured, kind="stable")]
@@ -164,11 +164,23 @@ def unoriented_setups(rows: Array, known: Array) -> list[int]:
     firsts = firsts[known[start[firsts]]]
     loose = ~np.isin(setup[firsts], setup[tied[end]])
     groups = connected_groups(rows, len(known))
-    turning = np.bincount(groups[known], minlength=len(known)) == 1
+    braces = np.unique(np.column_stack([groups, places])[_bracing(rows, known)], axis=0)
+    turning = np.bincount(braces[:, 0].astype(int), minlength=len(known)) <= 1
     turning[groups[rows["start"][among(rows, Kind.BEARING)]]] = False
     parts, earliest = np.unique(groups[start[firsts]], return_index=True)
     loose[earliest[turning[parts]]] = True
     return directions[firsts[loose]].tolist()
+
+
+def _bracing(rows: Array, known: Array) -> Array:
+    """The known points, but for stations that nobody sights and that hang on one new point."""
+    size = len(known)
+    start, end = np.divmod(np.unique(rows["start"] * size + rows["end"]), size)
+    start, end = start[start != end], end[start != end]
+    sighted = np.bincount(end, minlength=size)
+    shared = (sighted[end] > 1) | np.isin(end, start)
+    ties = np.bincount(start, shared + 2 * known[end], minlength=size)
+    return known & ((sighted > 0) | (ties > 1))
 
 
 def bearing_row(rows: Array, index: int, zero: float) -> Array:

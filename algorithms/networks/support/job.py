@@ -23,6 +23,7 @@ from ....core.networks import recorded
 from ....core.networks.control import Hold
 from ....core.networks.model import LENGTHS, among, listed
 from ....core.networks.precision import Precision
+from ....core.networks.recorded_control import known_points
 from ....core.numerics.arrays import Array
 from ...bridge.run import Run
 from ...bridge.tables import Table
@@ -100,7 +101,7 @@ def _tell_gaps(run: Run, found: recorded.BookRows, book: FieldBook) -> None:
 
 def _take_points_from(run: Run, book: FieldBook, found: recorded.BookRows) -> bool:
     """Put the book's control in the place of ``INPUT``. True if it has none, and is free."""
-    known, observed = recorded.known_points(book, found), set(found.names)
+    known, observed = known_points(book, found), set(found.names)
     if control := [point.name for point in known if point.name in observed]:
         run.say(
             Message(
@@ -147,7 +148,7 @@ def _layer_of(points: Sequence[RecordedPoint]) -> Any:
 def _oriented(points: Points, rows: Array, zeros: dict[int, float], assume: bool) -> Array:
     """With a bearing for each set-up that has no backsight, from the instrument's orientation."""
     added, stated, assumed = [], list[str](), list[str]()
-    for index in recorded.unoriented_setups(rows, np.isfinite(points.xyz[:, 0])):
+    for index in recorded.unoriented_setups(rows, points.xyz[:, :2]):
         setup = int(rows["round"][index])
         if setup in zeros or assume:
             added.append(recorded.bearing_row(rows, index, zeros.get(setup, 0.0)))

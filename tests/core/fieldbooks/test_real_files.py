@@ -48,13 +48,14 @@ def _vector(sight, turn=0.0):
         ("nikon/nikon_dtm.tops", (7, 0, 0), 0),
         ("nikon/nikon_raw_v200.tops", (82, 0, 1), 0),
         ("rw5/Leica1200.rw5", (10, 0, 1), 1),
-        ("rw5/Trav_19leg.rw5", (424, 0, 84), 0),
+        ("rw5/Trav_19leg.rw5", (420, 0, 84), 0),
         ("comp3d/modane/MODPLA.cor", (0, 0, 33), 0),
     ],
 )
-def test_every_line_is_understood(name, counts, warnings):
+def test_every_sound_line_is_understood(name, counts, warnings):
     book = _book(name)
-    assert not book.unread
+    damaged = [547, 548, 555, 556] if "Trav_19leg" in name else []  # Their values are shifted.
+    assert [unread.line for unread in book.unread] == damaged
     assert (len(book.sights), len(book.readings), len(book.points)) == counts
     assert len(book.warnings) == warnings
 
