@@ -106,8 +106,21 @@ def _measurements(sight: TotalStationSight, precision: Precision) -> list[tuple[
 
 
 def placed_points(book: FieldBook) -> list[RecordedPoint]:
-    """The points that have a place. In a job far from the origin, (0, 0) stands for none."""
-    placed = [point for point in book.points if not math.isnan(point.x + point.y)]
+    """The points that have a place. In a job far from the origin, (0, 0) stands for none.
+
+    The result of a shot that was given its station's name is not that station's place.
+    """
+    misnamed = {
+        (sight.line + after, sight.target)
+        for sight in book.sights
+        if sight.target == sight.station
+        for after in (0, 1)
+    }
+    placed = [
+        point
+        for point in book.points
+        if not math.isnan(point.x + point.y) and (point.line, point.name) not in misnamed
+    ]
     others = [point for point in placed if point.x or point.y]
     nearest = min((math.hypot(point.x, point.y) for point in others), default=0.0)
     return others if nearest > _OUT_OF_SIGHT_M else placed

@@ -114,3 +114,10 @@ def test_real_jobs_that_their_control_leaves_loose_give_the_instruments_points(n
     points = [p for p in book.points if p.line in lines and p.name not in stations]
     assert len(points) > 80
     assert max(math.dist(found[p.name], p[2:5]) for p in points) < 0.002
+
+
+def test_a_shot_named_after_its_station_moves_neither_it_nor_the_other_points():
+    """Against the coordinates that the Trimble M3 computed from station 1, at the origin."""
+    _, found, book = _real("m5/180416-4.m5")
+    assert found["1"] == (0, 0, 0)
+    assert max(math.dist(found[p.name], p[2:5]) for p in book.points if p.name != "1") < 0.002
