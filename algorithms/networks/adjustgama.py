@@ -53,8 +53,8 @@ class AdjustGama(Algorithm):
     def compute(self, run: Run) -> None:
         from ...core.networks.adjusting import adjust
         from ...core.networks.gama import read_gama
-        from .support.outcome import Outcome, Settings, plane_presentation
-        from .support.publishing import publish
+        from .support.results.outcome import Outcome, Settings, plane_presentation
+        from .support.results.publishing import publish
 
         file = read_gama(run.read("File", "INPUT"), run.check_cancelled)
         run.say(

@@ -88,8 +88,8 @@ class AdjustLevelling(TableAlgorithm):
         from ...core.networks.adjusting import adjust
         from .support.levelling import read_levelling
         from .support.links import list_loops
-        from .support.outcome import Outcome, Settings, plane_presentation
-        from .support.publishing import publish
+        from .support.results.outcome import Outcome, Settings, plane_presentation
+        from .support.results.publishing import publish
 
         points, sections = read_levelling(run)
         run.say(

@@ -132,10 +132,10 @@ class AdjustNetwork(TableAlgorithm):
 
     def compute(self, run: Run) -> None:
         from .support.comp3d import adjust_comp3d, is_comp3d
-        from .support.job import read_job
         from .support.precision import chosen_precision
-        from .support.publishing import publish
-        from .support.surveying import computed_survey
+        from .support.results.publishing import publish
+        from .support.survey.job import read_job
+        from .support.survey.surveying import computed_survey
 
         if run.raw("FIELD_BOOK") is not None and is_comp3d(run.read("File", "FIELD_BOOK")):
             adjust_comp3d(run, run.read("File", "FIELD_BOOK"))

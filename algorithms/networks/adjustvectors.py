@@ -77,9 +77,9 @@ class AdjustVectors(TableAlgorithm):
         from ...core.networks.model import listed
         from .support.geocentric import GeocentricPoints
         from .support.links import list_loops, read_baselines
-        from .support.outcome import Outcome, Settings
         from .support.points import Points
-        from .support.publishing import publish
+        from .support.results.outcome import Outcome, Settings
+        from .support.results.publishing import publish
 
         points = Points(run)
         baselines = read_baselines(run, points)

@@ -99,10 +99,10 @@ class PrecisionClass(TableAlgorithm):
             yield QgsProcessingOutputNumber(name, label)
 
     def compute(self, run: Run) -> None:
-        from .support.class_checks import Checks
-        from .support.class_layer import write_deviations
-        from .support.class_report import class_report
-        from .support.compared_points import compared_points
+        from .support.classes.checks import Checks
+        from .support.classes.compared_points import compared_points
+        from .support.classes.layer import write_deviations
+        from .support.classes.report import class_report
 
         checks = Checks(run, compared_points(run))
         write_deviations(checks)

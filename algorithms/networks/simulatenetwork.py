@@ -91,11 +91,11 @@ class SimulateNetwork(TableAlgorithm):
         from ...core.networks.adjusting import adjust
         from ...core.networks.model import VERTICAL, among
         from .support.ground import is_local
-        from .support.outcome import Outcome, Settings, plane_presentation
         from .support.planned_sights import planned_sights
         from .support.points import Points
         from .support.precision import chosen_precision
-        from .support.publishing import publish
+        from .support.results.outcome import Outcome, Settings, plane_presentation
+        from .support.results.publishing import publish
 
         points = Points(run)
         is_local(points.layer)  # It refuses coordinates that are not in metres.

@@ -14,10 +14,10 @@ from .adjusting import Adjustment, adjust
 from .approximation import approximate, filled
 from .checks import check_values
 from .comp3d import Survey
+from .fieldwork.traverses import Traverse, find_traverses
 from .model import ANGLES, COORDINATES, VECTOR, Kind, Network, Role, among
 from .site_frame import LocalSite, Site
 from .spaces import Spherical
-from .traverses import Traverse, find_traverses
 
 _PASSES = 3  # Each starts from the result of the one before.
 _SHORTEST_M = 1e-3

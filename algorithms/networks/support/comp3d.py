@@ -24,13 +24,13 @@ from ...bridge.outputs.fields import Field
 from ...bridge.outputs.sink import Sink
 from ...bridge.run import Run
 from ...bridge.translation import render, tr
-from .closures import list_traverses
 from .comp3d_files import Files, find_files, is_comp3d
 from .comp3d_frame import Frame
 from .ground import geoid_under, is_local
-from .outcome import Outcome, Settings, plane_presentation
 from .points import Points
-from .publishing import publish
+from .results.outcome import Outcome, Settings, plane_presentation
+from .results.publishing import publish
+from .survey.closures import list_traverses
 
 __all__ = ["adjust_comp3d", "is_comp3d"]
 

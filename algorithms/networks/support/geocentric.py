@@ -18,8 +18,8 @@ from ....core.numerics.arrays import Array
 from ....core.topocentric import from_local, local_rotation
 from ...bridge.systems.planning import plan_and_log
 from .ground import geoid_under
-from .outcome import Presentation
 from .points import Points
+from .results.outcome import Presentation
 
 
 class GeocentricPoints:

@@ -9,9 +9,10 @@ import numpy as np
 from ....core.errors import InputError, PointError
 from ....core.fieldbooks.book import RecordedPoint
 from ....core.messages import Message
-from ....core.networks import levelling_book, vocabulary
+from ....core.networks import vocabulary
 from ....core.networks.differences import Differences, levelling_variances
-from ....core.networks.levelling_book import BookRow, Section
+from ....core.networks.fieldwork import levelling_book
+from ....core.networks.fieldwork.levelling_book import BookRow, Section
 from ....core.networks.model import MAX_OBSERVATIONS, listed, require_size
 from ....core.text.tables import TableRow, TextTable
 from ....core.text.titles import Quantity, stated_unit

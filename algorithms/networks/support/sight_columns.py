@@ -11,8 +11,12 @@ from ....core.angles import AngleUnit
 from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ....core.networks import vocabulary
+from ....core.networks.fieldwork.typed_sights import (
+    carried_down,
+    is_other_unit,
+    look_like_elevations,
+)
 from ....core.networks.model import ANGLES, LENGTHS, Kind, listed
-from ....core.networks.typed_sights import carried_down, is_other_unit, look_like_elevations
 from ....core.networks.vocabulary import KINDS
 from ....core.numerics.arrays import Array
 from ....core.text import AngleFormat, parse_angle

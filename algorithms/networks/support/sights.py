@@ -14,6 +14,7 @@ from ....core.angles import AngleUnit
 from ....core.errors import InputError, PointError
 from ....core.messages import Message
 from ....core.networks import vocabulary
+from ....core.networks.fieldwork.typed_sights import derived_kinds
 from ....core.networks.model import (
     ANGLES,
     LENGTHS,
@@ -23,7 +24,6 @@ from ....core.networks.model import (
     observation_table,
     require_size,
 )
-from ....core.networks.typed_sights import derived_kinds
 from ....core.networks.vocabulary import KINDS, kind_of, sigma_of, word_of
 from ....core.numerics.arrays import Array
 from ....core.text import AngleFormat, parse_angle
@@ -33,8 +33,8 @@ from ...bridge import tables
 from ...bridge.batch import Batch
 from ...bridge.tables import Table
 from . import sight_columns
-from .fieldwork import Aside
 from .points import Points
+from .survey.fieldwork import Aside
 from .table import MM, end_fields, fine_unit, tell_columns
 
 _PEEKED_ROWS = 50

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from meridienne.core.fieldbooks import read_field_book
-from meridienne.core.networks.levelling_book import sections_of
+from meridienne.core.networks.fieldwork.levelling_book import sections_of
 from support.layers import Log, column, refusal, run
 from support.reference import shared
 from support.surveys import by_name

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from meridienne.core.networks.fieldwork.traverses import find_traverses
 from meridienne.core.networks.model import Kind, Network, Observation, Role, observation_table
 from meridienne.core.networks.spaces import Flat
-from meridienne.core.networks.traverses import find_traverses
 from support.field_jobs import TRAVERSE, book, computed
 from support.layers import column
 from support.surveys import flat_value

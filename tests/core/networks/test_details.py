@@ -5,7 +5,7 @@ import pytest
 
 from meridienne.core.networks.adjusting import adjust
 from meridienne.core.networks.control import Hold, Status, held_network
-from meridienne.core.networks.details import Framework
+from meridienne.core.networks.fieldwork.details import Framework
 from meridienne.core.networks.model import Kind, Observation, observation_table
 from meridienne.core.networks.planimetry import flattened
 from meridienne.core.networks.precision import Precision

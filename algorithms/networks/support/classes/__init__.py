@@ -1,0 +1,1 @@
+"""Checking a survey against a precision class."""

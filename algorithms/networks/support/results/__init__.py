@@ -1,0 +1,1 @@
+"""What an adjustment hands over: its layers, its report and its log."""

@@ -1,0 +1,1 @@
+"""A total-station job, computed in a surveyor's order."""
