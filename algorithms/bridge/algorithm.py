@@ -22,6 +22,7 @@ from ..identity import AlgorithmBase
 from .compat import is_null
 from .outputs.drafts import commit_outputs
 from .outputs.overwriting import refuse_overwriting
+from .outputs.report import declare_report_heading
 from .run import Run
 from .translation import render, tr
 
@@ -76,6 +77,9 @@ class Algorithm(AlgorithmBase):
             if isinstance(declaration, QgsProcessingOutputDefinition):
                 self.addOutput(declaration)
             else:
+                self.addParameter(declaration)
+        if self.parameterDefinition("REPORT"):
+            for declaration in declare_report_heading():
                 self.addParameter(declaration)
         if self.parameterDefinition("REJECTED"):
             self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))

@@ -8,11 +8,21 @@ from typing import Any
 
 from ....core.io.html_page import Column, Page
 from ....core.messages import Message
+from .. import parameters
 from ..run import Run
 from ..translation import language, render, tr
 from .drafts import output_file
 
 __all__ = ["Column", "Report", "number"]
+
+
+def declare_report_heading() -> list[Any]:
+    """The parameters of every algorithm that has a report."""
+    help_text = tr("For the heading of the report.")
+    return [
+        parameters.text("JOB", tr("Job"), help_text, optional=True),
+        parameters.text("OPERATOR", tr("Operator"), help_text, optional=True),
+    ]
 
 
 def number(value: Any, form: str) -> str:
