@@ -79,7 +79,7 @@ class M5Reader(M5ValueReader):
         self._level = LevelSetups(self)
         self._starts: dict[str, int] = {}
         self._x_is_east: bool | None = None
-        self._axes_in_doubt = False
+        self._axes_in_doubt = self._has_titles = False
         self._stationing = self._target_height_is_fresh = self._last_was_cancelled = False
         self._held: list[TotalStationSight] = []
         self._turn, self._turn_line = nan, 0
@@ -104,6 +104,7 @@ class M5Reader(M5ValueReader):
 
     def _text(self, text: str, values: Values) -> None:
         if _NEW_STATION.match(text):
+            self._has_titles = True
             self._start_station()
         elif _LINE_LIMIT.match(text):
             self._level.end_line()
@@ -129,13 +130,17 @@ class M5Reader(M5ValueReader):
         self._stationing, self._target_height_is_fresh = True, False
 
     def _find_station(self, name: str) -> None:
-        """Where its title is in another language, a set-up shows by its marks alone."""
+        """Where its title is missing or in another language, a set-up shows by its marks alone."""
         count = sum(1 for _ in takewhile(lambda s: s.code in _BACKSIGHTS, self.setup_sights()))
         if count and self.sights[-1].target != name:
             self.sights[-count:], backsights = [], self.sights[-count:]
             self._start_station()
             for sight in backsights:
                 self._hold(sight)
+        elif not self._has_titles and name != self.station:
+            is_result = [(s.target, s.code) for s in self.sights[-1:]] == [(name, _STATION)]
+            if not is_result:
+                self._start_station()
 
     def _settings(self, values: Values) -> None:
         if "th" in values:
@@ -164,6 +169,9 @@ class M5Reader(M5ValueReader):
 
     def _identified(self, information: str, values: Values) -> None:
         name, code = self._part(information, "22", 12), self._part(information, "21", 5)
+        if not code and name in (words := information.split()):  # It may be in other columns.
+            words.remove(name)
+            code = " ".join(words)
         offset, self._offset = self._offset, None
         if values.keys() & {"Rb", "Rf", "Rz"}:
             self._add_readings(name, code, values)

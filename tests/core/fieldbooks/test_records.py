@@ -357,3 +357,14 @@ def test_a_keyed_bearing_stays_with_its_setup(read):
     book = read(*_sdr_job(), keyed, backsight, _sdr("09F1", "S", "B", 9, 90, 0))
     assert _paths(book) == [(1, "S", "B")] * 2
     assert book.sights[0].bearing == 130
+
+
+def test_m5_stations_with_no_title_and_no_backsight_stay_apart(read):
+    position, polar = (("Y", "1", "m"), ("X", "2", "m")), (("SD", "5", "m"), ("Hz", "1", "grd"))
+    book = read(
+        *(m5_point("S1", "S", *position), m5_point("S2", "ST", *polar)),
+        *(m5_point("S2", "S", *position), m5_point("P", "S", *polar)),
+        *(m5_point("P", "S", *position), m5_line("PI1", f"MUR{'Q':>24}", *polar)),
+    )
+    assert _paths(book) == [(1, "S1", "S2"), (2, "S2", "P"), (2, "S2", "Q")]
+    assert book.sights[-1].code == "MUR"
