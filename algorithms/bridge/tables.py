@@ -205,7 +205,7 @@ def positions(batch: Batch, fields: Sequence[str], system: CoordinateSystem | No
     if system and system.projection is None and not system.geocentric:
         unit = AngleUnit.GRADS if size == AngleUnit.GRADS.degrees else AngleUnit.DEGREES
         return np.column_stack([degrees(batch, field, unit) for field in fields]) / size
-    stated = [unit.size for field in fields if (unit := stated_unit(field, Quantity.LENGTH))]
+    stated = [own.size for field in fields if (own := stated_unit(field, Quantity.LENGTH))]
     return np.column_stack([numbers(batch, field, [*stated, size][0]) for field in fields]) / size
 
 

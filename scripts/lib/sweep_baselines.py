@@ -53,13 +53,13 @@ def main(parts: list[str], folder: Path) -> None:
             for seed, (_, m, setting) in enumerate(cases)
         ]
         _show(f"Simulated, {km} km, ionosphere of {ppm} mm/km", results)
-    for ppm in (0.5, 1, 2, 4, 8) if "weak" in parts else ():
+    for size in (0.5, 1, 2, 4, 8) if "weak" in parts else ():
         weak = ((5, sessions.WEAKEST), (10, sessions.WEAKEST), (3, "one band"), (2, "GPS alone"))
         results = [
-            sessions.simulated_session(folder, int(10_000 * ppm) + seed, km, m, setting, ppm)
+            sessions.simulated_session(folder, int(10_000 * size) + seed, km, m, setting, size)
             for seed, (_, km, (m, setting)) in enumerate(product(range(WEAK_SEEDS), (3, 10), weak))
         ]
-        _show(f"Simulated, few signals or minutes, ionosphere of {ppm} mm/km", results)
+        _show(f"Simulated, few signals or minutes, ionosphere of {size} mm/km", results)
 
 
 if __name__ == "__main__":

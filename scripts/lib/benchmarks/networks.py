@@ -75,7 +75,7 @@ def field_book(stations: int, sights: int) -> tuple[str, Any]:
         lines.append(" ".join([word("41", 21), word("42", f"S{station}"), word("43", 1500)]))
         shots = [(f"S{s}", path[s], face) for face in (0, 1) for s in (station - 1, station + 1)]
         for offset in random.uniform(-60, 60, (sights // stations - 4, 3)) * [1, 1, 0.02]:
-            shots.append((number := number + 1, path[station] + offset, 0))
+            shots.append((str(number := number + 1), path[station] + offset, 0))
         for name, place, face in shots:
             east, north, up = (place - path[station]) / [_GROUND_TO_GRID, _GROUND_TO_GRID, 1]
             level, noise = np.hypot(east, north), random.normal(0, 1e-3, 3)
