@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import sys
 from collections.abc import Iterable
 from typing import Any
@@ -18,6 +17,7 @@ from qgis.core import (
 from ...core.errors import MeridienneError
 from ...core.messages import Message
 from ...core.numerics.progress import interruptible
+from ...core.text.help_table import help_html
 from ..identity import AlgorithmBase
 from .compat import is_null
 from .outputs.drafts import commit_outputs
@@ -40,7 +40,7 @@ class Algorithm(AlgorithmBase):
         raise NotImplementedError
 
     def paragraphs(self) -> Iterable[str]:
-        """The help, as plain text. The first paragraph is the summary."""
+        """The help, as plain text. The first paragraph is the summary; some are ``HelpTable``."""
         raise NotImplementedError
 
     def declarations(self) -> Iterable[Any]:
@@ -67,10 +67,10 @@ class Algorithm(AlgorithmBase):
         return [tag.strip() for tag in self.keywords().split(",")]
 
     def shortDescription(self) -> str:
-        return html.escape(next(iter(self.paragraphs())), quote=False)
+        return help_html(next(iter(self.paragraphs())))
 
     def shortHelpString(self) -> str:
-        return "\n".join(html.escape(text, quote=False) for text in self.paragraphs())
+        return "\n".join(map(help_html, self.paragraphs()))
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for declaration in self.declarations():
