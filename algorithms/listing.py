@@ -79,7 +79,8 @@ def _entry(kind: Any) -> Entry:
         **{text: getattr(algorithm, text)() for text in TEXTS},
         "module": kind.__module__,
         "class": kind.__name__,
-        "parameters": [parameter.toVariantMap() for parameter in parameters],
+        # What a dialog starts from changes with the project; it asks the real algorithm.
+        "parameters": [{**p.toVariantMap(), "defaultGui": None} for p in parameters],
         "outputs": [
             (type(output).__name__, output.name(), output.description())
             for output in algorithm.outputDefinitions()

@@ -85,8 +85,8 @@ def require_epoch(frame: Frame) -> None:
     if frame.dynamic and frame.epoch is None:
         raise CrsError(
             "In {frame}, coordinates drift by centimetres a year, so they cannot change frame "
-            "without their epoch. Give it as a decimal year, such as 2026.5 (EPOCH). If this "
-            "algorithm has no such parameter, run “Reproject” first, which has.",
+            "without their epoch, which “Reproject” takes. Give it as a decimal year, such as "
+            "2026.5 (EPOCH).",
             frame=frame.name,
         )
 

@@ -6,6 +6,12 @@ from collections.abc import Callable
 from string import Formatter
 from typing import Any, Protocol
 
+from .parameter_names import ParameterNames
+
+
+class Parameter(str):
+    """A value of a message that is a parameter's id. Any other text is left as it is."""
+
 
 class Message:
     """An English ``str.format`` template and its values.
@@ -20,9 +26,19 @@ class Message:
         self.template = template
         self.values = values
 
-    def render(self, translate: Callable[[str], str] = str, decimal_mark: str = ".") -> str:
-        """Translate the template, then fill it. Values are never read as templates."""
-        return _Renderer(translate, decimal_mark).vformat(translate(self.template), (), self.values)
+    def render(
+        self,
+        translate: Callable[[str], str] = str,
+        decimal_mark: str = ".",
+        names: ParameterNames | None = None,
+    ) -> str:
+        """Translate the template, then fill it. Values are never read as templates.
+
+        Without ``names``, parameters go by their ids.
+        """
+        template = translate(self.template)
+        template = template if names is None else names.resolved(template)
+        return _Renderer(translate, decimal_mark, names).vformat(template, (), self.values)
 
     def __str__(self) -> str:
         return self.render()
@@ -42,13 +58,18 @@ class Log(Protocol):
 
 
 class _Renderer(Formatter):
-    def __init__(self, translate: Callable[[str], str], decimal_mark: str) -> None:
+    def __init__(
+        self, translate: Callable[[str], str], decimal_mark: str, names: ParameterNames | None
+    ) -> None:
+        self._names = names
         self._translate = translate
         self._decimal_mark = decimal_mark
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, Message):
-            return value.render(self._translate, self._decimal_mark)
+            return value.render(self._translate, self._decimal_mark, self._names)
+        if isinstance(value, Parameter) and self._names is not None:
+            return self._names.named(value)
         if isinstance(value, tuple):
             return ", ".join(self.format_field(item, format_spec) for item in value)
         text = format(value, format_spec)

@@ -29,6 +29,7 @@ from qgis.PyQt.QtWidgets import (
 from ..algorithms.bridge import settings
 from ..algorithms.bridge import settings as preferences
 from ..algorithms.bridge.translation import tr
+from ..algorithms.dialog import add_browsing
 from ..core.errors import GridFileError
 from ..core.grids import GridSet, GridStore
 from ..core.grids.catalogue import DOWNLOAD_URL, FILES, TEXT_FILES, TEXT_ONLY
@@ -66,6 +67,7 @@ class OptionsPage(QgsOptionsPageWidget):
         self.grids = QTreeWidget()
         self.grids.setHeaderLabels([tr("Grid"), tr("Found")])
         self.source = QLineEdit(DOWNLOAD_URL)
+        add_browsing(self.source)
         self.install = QPushButton(tr("Install the missing grids"))
         self.install.clicked.connect(self._install)
         self.note = Note()
@@ -81,7 +83,9 @@ class OptionsPage(QgsOptionsPageWidget):
         return box
 
     def apply(self) -> None:
-        preferences.ANGLE_UNIT.set(self.angle_unit.currentIndex())
+        # QGIS applies every page, even one that was never looked at: that is no choice.
+        if self.angle_unit.currentIndex() != settings.preferred_angle_unit():
+            preferences.ANGLE_UNIT.set(self.angle_unit.currentIndex())
         preferences.WARN_OF_MISPLACED_LAYERS.set(self.warn.isChecked())
         preferences.GRID_FOLDER.set(self.folder.filePath().strip())
         on_demand.forget()

@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingOutputNumber
 from ...core.astronomy import AzimuthMethod, laplace_azimuth, mark_azimuth
 from ...core.astronomy.azimuth import plumb_line
 from ...core.messages import Message
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.outputs.fields import angle_field
 from ..bridge.run import Run
@@ -26,6 +27,7 @@ from .support.station import chosen_station, declare_station
 
 class AstroAzimuth(TableAlgorithm):
     ID = "astroazimuth"
+    RARE = ("DATE_FIELD", "LIMB_FIELD", "DISTANCE")
 
     def displayName(self) -> str:
         return tr("Azimuth from the Sun or a star")
@@ -39,6 +41,9 @@ class AstroAzimuth(TableAlgorithm):
             "Each row has a time, and the horizontal readings on the body and on the mark in the "
             "same face: Az = Az(body) + L(mark) − L(body). Readings and azimuths run clockwise, in "
             "the chosen unit. The two faces weigh the same, which cancels collimation."
+        )
+        yield HelpTable.parse(
+            tr("time | Hz Sun | Hz mark\n2026-04-03 07:30:00 | 20.0000 | 65.0000")
         )
         yield tr(
             "By hour angle H, tan Az = sin H / (sin φ cos H − cos φ tan δ): the time must be good "

@@ -12,6 +12,7 @@ from ...core.angles import DEGREES_PER_ARC_SECOND
 from ...core.astronomy import AstronomicPosition, PositionMethod, astronomic_position
 from ...core.io.wkb import encode_points
 from ...core.messages import Message
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.outputs.fields import Field
 from ..bridge.outputs.sink import Sink
@@ -34,6 +35,7 @@ _METHODS = (
 
 class AstroPosition(TableAlgorithm):
     ID = "astroposition"
+    RARE = ("DATE_FIELD", "LIMB_FIELD")
 
     def displayName(self) -> str:
         return tr("Latitude and longitude from the Sun or stars")
@@ -50,6 +52,7 @@ class AstroPosition(TableAlgorithm):
             "both coordinates, or one while the station's other is held. The index error is solved "
             "too when there are two faces, or bodies on opposite sides."
         )
+        yield HelpTable.parse(tr("time | zenith\n2026-01-15 23:00:00 | 41.6038"))
         yield tr(
             "A latitude needs a body to the north or south, such as Polaris. A longitude needs one "
             "to the east or west, the time to 0.1 s, and DUT1. At a meridian passage, φ = δ ± z: "

@@ -11,7 +11,7 @@ from ...core.astronomy import sky_position
 from ...core.astronomy.orientation import LAST_YEAR, centuries
 from ...core.atmosphere.refraction import require_above_horizon
 from ...core.errors import InputError, PointError
-from ...core.messages import Message
+from ...core.messages import Message, Parameter
 from ...core.numerics.arrays import Array
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -28,6 +28,7 @@ from .support.bodies import chosen_body, declare_body
 
 class SkyPosition(Algorithm):
     ID = "skyposition"
+    RARE = ("DATE_FIELD", "REFUSE_BELOW", "DUT1")
 
     def displayName(self) -> str:
         return tr("Position of the Sun or a star")
@@ -120,5 +121,5 @@ def _times(layer: Layer) -> Callable[[Batch], Array]:
     try:
         centuries(time)
     except PointError as error:
-        raise InputError("{name}: {cause}", name="TIME", cause=error.message) from error
+        raise InputError("{name}: {cause}", name=Parameter("TIME"), cause=error.message) from error
     return lambda batch: np.full(len(batch), time)

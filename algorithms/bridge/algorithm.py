@@ -19,10 +19,13 @@ from ...core.messages import Message
 from ...core.numerics.progress import interruptible
 from ...core.text.help_table import help_html
 from ..identity import AlgorithmBase
+from ..naming import naming_parameters
+from ..search_words import search_tags
 from .compat import is_null
 from .outputs.drafts import commit_outputs
 from .outputs.overwriting import refuse_overwriting
 from .outputs.report import declare_report_heading
+from .parameters import advanced
 from .run import Run
 from .translation import render, tr
 
@@ -31,6 +34,8 @@ class Algorithm(AlgorithmBase):
     """Subclasses set ``ID`` and write the five methods below. Their folder is their group."""
 
     ID = ""
+    #: Parameters that are seldom needed here, and go under “Advanced”.
+    RARE: tuple[str, ...] = ()
 
     def displayName(self) -> str:
         raise NotImplementedError
@@ -64,7 +69,7 @@ class Algorithm(AlgorithmBase):
         return sys.modules[type(self).__module__.rpartition(".")[0]].title()
 
     def tags(self) -> list[str]:
-        return [tag.strip() for tag in self.keywords().split(",")]
+        return search_tags(self.ID, self.displayName(), self.keywords().split(","))
 
     def shortDescription(self) -> str:
         return help_html(next(iter(self.paragraphs())))
@@ -78,12 +83,19 @@ class Algorithm(AlgorithmBase):
                 self.addOutput(declaration)
             else:
                 self.addParameter(declaration)
+        for name in self.RARE:
+            advanced(self.parameterDefinition(name))
         if self.parameterDefinition("REPORT"):
             for declaration in declare_report_heading():
                 self.addParameter(declaration)
         if self.parameterDefinition("REJECTED"):
             self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("What was done")))
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from ..dialog import algorithm_dialog
+
+        return algorithm_dialog(self, parent)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """QGIS 3.22 refuses a CRS that is left to its default."""
@@ -98,15 +110,18 @@ class Algorithm(AlgorithmBase):
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
-        try:
-            with run.closing, interruptible(run.check_cancelled):
-                refuse_overwriting(run)
-                run.refuse_absurd_numbers()
-                self.compute(run)
-                if run.raw("GRID") is not None and not run.uses_geoid:
-                    run.warn(Message("Your grid (GRID) is not used: these options need no geoid."))
-                run.progress(1)
-                commit_outputs(run)
-        except MeridienneError as error:
-            raise QgsProcessingException(render(error.message)) from None
+        with naming_parameters(self, run.feedback):
+            try:
+                with run.closing, interruptible(run.check_cancelled):
+                    refuse_overwriting(run)
+                    run.refuse_absurd_numbers()
+                    self.compute(run)
+                    if run.raw("GRID") is not None and not run.uses_geoid:
+                        run.warn(
+                            Message("Your grid (GRID) is not used: these options need no geoid.")
+                        )
+                    run.progress(1)
+                    commit_outputs(run)
+            except MeridienneError as error:
+                raise QgsProcessingException(render(error.message)) from None
         return {**run.results, "OPERATION": "\n".join(run.lines)}

@@ -26,7 +26,7 @@ from ...core.frames import CoordinateSystem, Transformation
 from ...core.frames.planning import geoid_frame
 from ...core.heights.marks import Z
 from ...core.io.shapefile import is_cut_short
-from ...core.messages import Message
+from ...core.messages import Message, Parameter
 from ...core.numerics.arrays import Array
 from ...core.text.numbers import parse_number
 from .batch import Batch
@@ -53,7 +53,7 @@ class Layer:
         self._crs_parameter = crs_parameter
         self.source = run.read("Source", name)
         if self.source is None:
-            raise InputError("The layer given as {name} cannot be opened.", name=name)
+            raise InputError("The layer given as {name} cannot be opened.", name=Parameter(name))
         self._selected_only = getattr(run.raw(name), "selectedFeaturesOnly", False)
         self.fields = self.source.fields()
         self._name, self._layer = name, run.map_layer(name)

@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ...core.angles import AngleUnit
 from ...core.errors import CrsError, InputError, MeridienneError
-from ...core.messages import Message
+from ...core.messages import Message, Parameter
 from .compat import is_null
 from .systems.crs import compound_crs, require_known
 from .translation import render
@@ -89,7 +89,8 @@ class Run:
 
     def is_optional(self, name: str) -> bool:
         optional = QgsProcessingParameterDefinition.Flag.FlagOptional
-        return bool(self.algorithm.parameterDefinition(name).flags() & optional)
+        definition = self.algorithm.parameterDefinition(name)
+        return definition is None or bool(definition.flags() & optional)
 
     def read(self, kind: str, name: str) -> Any:
         """Processing's ``parameterAs<kind>``."""
@@ -135,7 +136,7 @@ class Run:
                 if not abs(self.number(name)) <= (_LARGEST_COUNT if whole else _LARGEST_NUMBER):
                     raise InputError(
                         "{name} is {value:g}, which is out of all range. Check it and its unit.",
-                        name=name,
+                        name=Parameter(name),
                         value=self.number(name),
                     )
 
@@ -164,5 +165,5 @@ class Run:
     def required_crs(self, name: str) -> QgsCoordinateReferenceSystem:
         crs = self.crs(name)
         if crs is None:
-            raise CrsError("Choose a CRS for the parameter {name}.", name=name)
+            raise CrsError("Choose a CRS for the parameter {name}.", name=Parameter(name))
         return crs

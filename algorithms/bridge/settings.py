@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 from qgis.core import QgsApplication, QgsProjUtils, QgsSettings
 
+from .translation import language
+
 if TYPE_CHECKING:
     from ...core.angles import AngleUnit
     from ...core.grids import GridStore
@@ -27,6 +29,9 @@ class Setting(Generic[T]):
         except TypeError:  # Edited by hand.
             return self.default
 
+    def is_set(self) -> bool:
+        return bool(QgsSettings().contains(self.key))
+
     def set(self, value: T) -> None:
         QgsSettings().setValue(self.key, value)
 
@@ -38,10 +43,11 @@ GRIDS_OFFERED = Setting("meridienne/grids_offered_to_qgis", False)
 
 
 def preferred_angle_unit() -> AngleUnit:
-    """For panels and dialogs. Scripts and models never depend on it."""
+    """For panels and dialogs, never scripts or models. Until one is chosen, grads in French."""
     from ...core.angles import AngleUnit
 
-    return AngleUnit.GRADS if ANGLE_UNIT.get() == AngleUnit.GRADS else AngleUnit.DEGREES
+    in_grads = ANGLE_UNIT.get() == AngleUnit.GRADS if ANGLE_UNIT.is_set() else language() == "fr"
+    return AngleUnit.GRADS if in_grads else AngleUnit.DEGREES
 
 
 def chosen_grid_folder() -> Path | None:

@@ -44,19 +44,18 @@ def stream(
     one_to_many: bool = False,
     needs_geometry: bool = True,
     changed: str = "",
+    name: str = "OUTPUT",
 ) -> Sink:
-    """Write ``OUTPUT``, in the layer's CRS and type unless told otherwise, and ``REJECTED``.
+    """Write ``name``, in the layer's CRS and type unless told otherwise, and ``REJECTED``.
 
     ``compute`` never sees an empty batch nor, if it ``needs_geometry``, a feature without one.
     When it raises a ``PointError``, it is called again without the features at fault.
     ``changed`` lists the axes, among "xyz", on which it moves the geometries.
     """
     run = layer.run
-    new_type = layer.type_for("OUTPUT") if wkb_type is None else wkb_type
+    new_type = layer.type_for(name) if wkb_type is None else wkb_type
     crs = layer.crs if crs is None else crs
-    output = Sink(
-        run, "OUTPUT", new_type, crs, fields, layer, renumber=one_to_many, changed=changed
-    )
+    output = Sink(run, name, new_type, crs, fields, layer, renumber=one_to_many, changed=changed)
     rejects = Rejects(layer)
     total, done = max(layer.source.featureCount(), 1), 0
     run.check_cancelled()
@@ -132,7 +131,8 @@ class Rejects:
         return kept, result
 
     def report(self) -> None:
-        self._run.results["REJECTED_COUNT"] = self._count
+        if self._run.algorithm.parameterDefinition("REJECTED"):
+            self._run.results["REJECTED_COUNT"] = self._count
         if self._count:
             self._run.warn(
                 Message("Rejected features: {count}. See their field “reason”.", count=self._count)

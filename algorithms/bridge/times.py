@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ...core.astronomy import TimeZone, parse_time
 from ...core.astronomy.orientation import LAST_YEAR as LAST_SKY_YEAR
 from ...core.errors import InputError, PointError
+from ...core.messages import Parameter
 from ...core.numerics.arrays import Array
 from ...core.time.columns import in_utc, parse_times
 from ...core.time.scales import FIRST_YEAR, LAST_YEAR
@@ -58,7 +59,7 @@ def time_parameter(
             )
         return in_utc(run, [written], TimeZone(run.choice("TIME_ZONE")), last_year)[0]
     except (InputError, PointError) as error:
-        raise InputError("{name}: {cause}", name=name, cause=error.message) from error
+        raise InputError("{name}: {cause}", name=Parameter(name), cause=error.message) from error
 
 
 def field_times(

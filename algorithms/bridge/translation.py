@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,19 +11,25 @@ from qgis.core import QgsApplication
 
 from ...core.io.gettext_files import read_entries
 from ...core.messages import Message
+from ...core.parameter_names import ParameterNames
 
 FOLDER = Path(__file__).resolve().parents[2] / "i18n"
+#: The parameters of the algorithm that this thread is running.
+RUNNING: ContextVar[ParameterNames | None] = ContextVar("running", default=None)
 
 
 def tr(template: str, /, **values: Any) -> str:
     """Translate a literal, then fill it."""
-    return render(Message(template, **values))
+    return Message(template, **values).render(_translated, decimal_mark())
 
 
-def render(message: Message) -> str:
-    """A message in the language of QGIS."""
-    catalogue = _catalogue(language())
-    return message.render(lambda text: catalogue.get(text) or text, decimal_mark())
+def render(message: Message, names: ParameterNames | None = None) -> str:
+    """A message in the language of QGIS, which names only the parameters of the run, if any."""
+    return message.render(_translated, decimal_mark(), names or RUNNING.get() or ParameterNames())
+
+
+def _translated(text: str) -> str:
+    return _catalogue(language()).get(text) or text
 
 
 def decimal_mark() -> str:

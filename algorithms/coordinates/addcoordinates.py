@@ -26,6 +26,7 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.planning import declare_epoch, plan_and_log, recognise_and_log
 from ..bridge.translation import tr
+from ..starting_values import from_project
 from .support.point_heights import (
     UnusedHeights,
     declare_kind_of_z,
@@ -67,11 +68,13 @@ class AddCoordinates(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield parameters.layer("INPUT", tr("Input layer"), tr("Any vector layer with geometries."))
-        yield parameters.crs(
-            "TARGET_CRS",
-            tr("CRS of the coordinates"),
-            tr("By default, the layer's own."),
-            optional=True,
+        yield from_project(
+            parameters.crs(
+                "TARGET_CRS",
+                tr("CRS of the coordinates"),
+                tr("By default, the layer's own."),
+                optional=True,
+            )
         )
         yield parameters.choice(
             "ANGLE_FORMAT",

@@ -5,21 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsProcessingOutputString
 
-from ...core.errors import InputError, PointError
-from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.batch import Batch
 from ..bridge.layer import Layer
 from ..bridge.run import Run
-from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
 from .support.given_transformation import GivenTransformation, declare_transformation
-
-_FAR_RADII = 3.0
+from .support.moving import move_layer
 
 
 class ApplyHelmert(Algorithm):
@@ -72,34 +66,5 @@ class ApplyHelmert(Algorithm):
     def compute(self, run: Run) -> None:
         layer = Layer(run)
         given = GivenTransformation(layer)
-        spaces, keep_z = given.spaces, run.flag("KEEP_Z")
-        if keep_z and spaces.needs_z:
-            raise InputError("Z is one of the three Cartesian coordinates here: it cannot be kept.")
-        if keep_z or not spaces.spatial:
-            run.say(*[Message("Z is left as it is.")] * layer.has_z)
-        elif layer.has_z:
-            layer.require_metres()
-            run.warn(*spaces.cautions())
-
-        def transform(batch: Batch) -> Result:
-            vertices = batch.vertices
-            absent = np.isnan(vertices.z)
-            with batch.errors_by_feature():
-                if spaces.needs_z and absent.any():
-                    raise PointError("It has no Z, which this transformation needs.", absent)
-                x, y, z = given.move(vertices.x, vertices.y, np.where(absent, 0.0, vertices.z))
-            z = np.where(absent | keep_z, vertices.z, z)
-            return Result(geometries=vertices.moved(x, y, z))
-
-        stream(
-            layer, transform, crs=given.crs, changed="xy" if keep_z or not spaces.spatial else "xyz"
-        )
-        if given.fence and given.fence.furthest > _FAR_RADII:
-            run.warn(
-                Message(
-                    "The layer reaches {times:.0f} times as far as the common points, and the "
-                    "fit's errors grow with the distance.",
-                    times=given.fence.furthest,
-                )
-            )
+        move_layer(layer, given, keep_z=run.flag("KEEP_Z"))
         run.results["PIPELINE"] = given.move.pipeline

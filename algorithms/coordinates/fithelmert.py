@@ -16,6 +16,7 @@ from ...core.fitting import Convention, Model
 from ...core.fitting.checking import CheckedFit, fit_and_check
 from ...core.fitting.exchange import Saved, to_json
 from ...core.messages import Message
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.outputs.drafts import output_file
 from ..bridge.run import Run
@@ -25,11 +26,13 @@ from ..bridge.translation import render, tr
 from .support.common_points import Pairing, declare_common_points
 from .support.fit_report import fit_report
 from .support.given_transformation import NUMBERS, stored
+from .support.moving import write_transformed
 from .support.residuals import write_residuals
 
 
 class FitHelmert(TableAlgorithm):
     ID = "fithelmert"
+    RARE = ("NAME_FIELD", "TARGET_NAME_FIELD")
 
     def displayName(self) -> str:
         return tr("Fit a transformation (Helmert, affine, polynomial)")
@@ -56,6 +59,13 @@ class FitHelmert(TableAlgorithm):
             "Example: from (0, 0) and (100, 0) to (500, 800) and (500, 700), the plane similarity "
             "is T = (500, 800) m, s = 0 and a rotation of 100 gr clockwise."
         )
+        yield HelpTable.parse(
+            tr(
+                "name | x local | y local | x target | y target\n"
+                "A | 0 | 0 | 500 | 800\n"
+                "B | 100 | 0 | 500 | 700"
+            )
+        )
 
     def declarations(self) -> Iterable[Any]:
         yield from declare_common_points()
@@ -65,6 +75,12 @@ class FitHelmert(TableAlgorithm):
             tr("Take the simplest that fits: the others also absorb blunders."),
             [render(model.title) for model in Model],
         )
+        yield parameters.layer(
+            "LAYER",
+            tr("Layer to transform, if not the source points"),
+            tr("Any vector layer in the source system, such as the whole survey."),
+            optional=True,
+        )
         yield parameters.angle_unit()
         yield parameters.check_area()
         yield parameters.sink(
@@ -72,6 +88,14 @@ class FitHelmert(TableAlgorithm):
             tr("Residuals"),
             tr("The common points in the target system, with their residuals drawn as arrows."),
             parameters.POINTS,
+        )
+        yield parameters.by_default(
+            parameters.sink(
+                "TRANSFORMED",
+                tr("Transformed"),
+                tr("The layer to transform, or else every source point, in the target system."),
+                optional=True,
+            )
         )
         yield parameters.described(
             QgsProcessingParameterFileDestination(
@@ -114,6 +138,7 @@ class FitHelmert(TableAlgorithm):
         if spaces.target and spaces.target.geocentric:
             crs = crs_from(spaces.target.frame.crs)
         write_residuals(run, result, crs)
+        write_transformed(run, pairing, result)
         if run.wants("TRANSFORMATION"):
             saved = Saved(
                 step, stored(pairing.source_crs), stored(pairing.target_crs), result.outline

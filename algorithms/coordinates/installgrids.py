@@ -23,6 +23,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
 from ..bridge.settings import chosen_grid_folder, grid_store, profile_grid_folder
 from ..bridge.translation import tr
+from ..starting_values import browsable
 from .support.download import download, is_url
 
 
@@ -57,14 +58,16 @@ class InstallGrids(Algorithm):
         yield tr("This is the only algorithm that opens a connection.")
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.text(
-            "SOURCE",
-            tr("Folder, zip, file or URL"),
-            tr(
-                "A folder or a zip gives the grids that it holds. A URL must name one file, or "
-                "serve all that are asked for."
-            ),
-            DOWNLOAD_URL,
+        yield browsable(
+            parameters.text(
+                "SOURCE",
+                tr("Folder, zip, file or URL"),
+                tr(
+                    "A folder or a zip gives the grids that it holds. A URL must name one file, or "
+                    "serve all that are asked for."
+                ),
+                DOWNLOAD_URL,
+            )
         )
         sets = [tr("Mainland France and Corsica"), tr("Overseas territories"), tr("World (EGM96)")]
         yield parameters.described(

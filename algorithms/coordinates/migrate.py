@@ -17,6 +17,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.run import CancelledError, Run
 from ..bridge.systems.planning import declare_method
 from ..bridge.translation import tr
+from ..starting_values import from_project
 from .support.migration.migration import migrate
 from .support.migration.report import conclude, tell_file
 from .support.migration.scope import survey
@@ -67,7 +68,7 @@ class Migrate(Algorithm):
         )
         file.setFileFilter(tr("GeoPackages and projects") + " (*.gpkg *.qgz *.qgs *.GPKG)")
         yield file
-        yield parameters.target_crs()
+        yield from_project(parameters.target_crs())
         yield parameters.crs(
             "SOURCE_CRS",
             tr("CRS of the files that have none"),

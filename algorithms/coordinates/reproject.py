@@ -29,6 +29,7 @@ from ..bridge.systems.planning import (
 )
 from ..bridge.systems.precision import declare_precision, precision_columns, precision_fields
 from ..bridge.translation import tr
+from ..starting_values import from_project
 from .support.point_heights import (
     UnusedHeights,
     declare_kind_of_z,
@@ -40,6 +41,7 @@ from .support.point_heights import (
 
 class Reproject(Algorithm):
     ID = "reproject"
+    RARE = ("METHOD", "EPOCH")
 
     def displayName(self) -> str:
         return tr("Reproject (NTF, RGF93 and others)")
@@ -83,7 +85,7 @@ class Reproject(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield parameters.layer("INPUT", tr("Input layer"), tr("Any vector layer with geometries."))
-        yield parameters.target_crs()
+        yield from_project(parameters.target_crs())
         yield parameters.source_crs()
         yield declare_method()
         yield declare_epoch()

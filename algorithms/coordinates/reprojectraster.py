@@ -25,6 +25,7 @@ from ..bridge.systems.planning import (
     with_run_epoch,
 )
 from ..bridge.translation import tr
+from ..starting_values import from_project
 from .support.warping import (
     RESAMPLINGS,
     Warp,
@@ -64,7 +65,7 @@ class ReprojectRaster(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield parameters.raster("INPUT", tr("Input raster"), tr("Any georeferenced raster file."))
-        yield parameters.target_crs()
+        yield from_project(parameters.target_crs())
         yield parameters.source_crs()
         yield parameters.choice(
             "RESAMPLING",

@@ -25,6 +25,7 @@ from ..bridge.systems.canvas import Canvas
 from ..bridge.systems.planning import recognise_and_log
 from ..bridge.systems.projection import require_projected
 from ..bridge.translation import tr
+from ..starting_values import from_project
 from .support.alteration_map import AlterationMap
 from .support.isolines import write_isolines
 from .support.legends import alteration_ramp
@@ -37,6 +38,7 @@ _SIGNED_LEVEL = "if(lin_mm_km > 0, '+', '') || if(lin_mm_km % 1, lin_mm_km, to_i
 
 class DistortionMap(Algorithm):
     ID = "distortionmap"
+    RARE = ("PIXEL_SIZE", "INTERVAL")
 
     def displayName(self) -> str:
         return tr("Map of linear alteration")
@@ -61,12 +63,14 @@ class DistortionMap(Algorithm):
         )
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.crs(
-            "PROJECTION",
-            tr("Projection"),
-            tr("Any projected CRS. The map is in it."),
-            "EPSG:2154",
-            optional=True,
+        yield from_project(
+            parameters.crs(
+                "PROJECTION",
+                tr("Projection"),
+                tr("Any projected CRS. The map is in it."),
+                "EPSG:2154",
+                optional=True,
+            )
         )
         yield parameters.layer(
             "AREA",

@@ -25,6 +25,7 @@ from ..bridge.run import Run
 from ..bridge.systems.canvas import Canvas
 from ..bridge.systems.planning import recognise_and_log
 from ..bridge.translation import tr
+from ..starting_values import from_project
 from .support.extents import area_around, area_of_use, chosen_extent, positions_in
 from .support.legends import indicatrix_classes
 
@@ -56,8 +57,10 @@ class Tissot(Algorithm):
         yield tr("Example: in Mercator (EPSG:3395) at 60° N, a = b = 1.99497 and ω = 0.")
 
     def declarations(self) -> Iterable[Any]:
-        yield parameters.crs(
-            "CRS", tr("CRS"), tr("Any CRS that QGIS can draw."), "EPSG:2154", optional=True
+        yield from_project(
+            parameters.crs(
+                "CRS", tr("CRS"), tr("Any CRS that QGIS can draw."), "EPSG:2154", optional=True
+            )
         )
         yield parameters.extent(tr("Extent"), tr("By default, the area for which the CRS is made."))
         yield parameters.number(

@@ -23,6 +23,7 @@ from .support.whole_files import declare_count, declare_source_crs
 
 class ConvertCloudHeights(Algorithm):
     ID = "convertcloudheights"
+    RARE = ("GRID",)
 
     def displayName(self) -> str:
         return tr("Convert the heights of a point cloud")

@@ -26,6 +26,7 @@ from ..bridge.systems.planning import (
     recognise_and_log,
 )
 from ..bridge.translation import tr
+from ..starting_values import from_project
 from .support.cloud_file import CloudFile, declare_cloud, declare_new_cloud, on_a_map
 from .support.whole_files import (
     declare_count,
@@ -39,6 +40,7 @@ _METRES_IN_A_DEGREE = 111_700  # At most
 
 class ReprojectCloud(Algorithm):
     ID = "reprojectcloud"
+    RARE = ("METHOD",)
 
     def displayName(self) -> str:
         return tr("Reproject a point cloud")
@@ -68,7 +70,7 @@ class ReprojectCloud(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield declare_cloud()
-        yield parameters.target_crs()
+        yield from_project(parameters.target_crs())
         yield declare_source_crs()
         yield declare_method()
         yield declare_kind_of_z()

@@ -30,6 +30,7 @@ from ..bridge.systems.planning import (
     recognise_and_log,
 )
 from ..bridge.translation import tr
+from ..starting_values import from_project
 from .support.whole_files import (
     declare_count,
     declare_input,
@@ -43,6 +44,7 @@ from .support.whole_files import (
 
 class ReprojectDxf(Algorithm):
     ID = "reprojectdxf"
+    RARE = ("METHOD",)
 
     def displayName(self) -> str:
         return tr("Reproject a DXF drawing")
@@ -73,7 +75,7 @@ class ReprojectDxf(Algorithm):
             tr("Drawing"), tr("A DXF file of any version. Save a DWG as DXF first."), kinds
         )
         yield declare_source_crs()
-        yield parameters.target_crs()
+        yield from_project(parameters.target_crs())
         yield declare_method()
         yield declare_kind_of_z()
         yield parameters.advanced(declare_epoch())

@@ -30,6 +30,7 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.crs import without_heights
 from ..bridge.translation import tr
+from ..starting_values import by_name
 from .support.expressions import Expression
 from .support.portions import PortionedLayer, write_copies
 
@@ -38,6 +39,7 @@ _COMPONENTS = ("DX_FIELD", "DY_FIELD", "DZ_FIELD")
 
 class DevelopVector(Algorithm):
     ID = "developvector"
+    RARE = ("STEP", "SURFACE")
 
     def displayName(self) -> str:
         return tr("Develop GNSS vectors on the ellipsoid")
@@ -68,7 +70,9 @@ class DevelopVector(Algorithm):
             "INPUT", tr("Stations"), tr("Points with a height, one a vector."), parameters.POINTS
         )
         for name, label in zip(_COMPONENTS, (tr("ΔX field"), tr("ΔY field"), tr("ΔZ field"))):
-            yield parameters.field(name, label, tr("A geocentric component, in metres."))
+            axis = name[1].lower()
+            component = parameters.field(name, label, tr("A geocentric component, in metres."))
+            yield by_name(component, f"d{axis} delta+{axis}")
         yield parameters.field(
             "HEIGHT_FIELD",
             tr("Height field, if not Z"),

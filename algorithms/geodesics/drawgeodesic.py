@@ -35,6 +35,7 @@ from .support.typed_points import both_ends, line_end, typed_angles
 
 class DrawGeodesic(Algorithm):
     ID = "drawgeodesic"
+    RARE = ("MAX_SEGMENT",)
 
     def displayName(self) -> str:
         return tr("Draw a geodesic")

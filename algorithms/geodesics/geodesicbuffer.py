@@ -22,6 +22,7 @@ from ..bridge.outputs.styles import BLUE, Rule, by_rules
 from ..bridge.run import Run
 from ..bridge.streaming import Compute, Result, stream
 from ..bridge.translation import tr
+from ..starting_values import by_name
 from .support.buffering import Buffering, united
 from .support.declarations import declare_distance_unit, declare_target_crs, distance_unit
 from .support.expressions import Expression, declare_expression
@@ -32,6 +33,7 @@ _FINEST_PERCENT, _COARSEST_PERCENT = 0.001, 10.0
 
 class GeodesicBuffer(Algorithm):
     ID = "geodesicbuffer"
+    RARE = ("TOLERANCE",)
 
     def displayName(self) -> str:
         return tr("Geodesic buffer")
@@ -57,8 +59,11 @@ class GeodesicBuffer(Algorithm):
 
     def declarations(self) -> Iterable[Any]:
         yield parameters.layer("INPUT", tr("Input layer"), tr("Any vector layer with geometries."))
-        yield declare_expression(
-            "DISTANCE", tr("Distance"), tr("A number, a field or an expression.")
+        yield by_name(
+            declare_expression(
+                "DISTANCE", tr("Distance"), tr("A number, a field or an expression.")
+            ),
+            "buffer tampon distance+buffer|tampon",
         )
         yield declare_distance_unit()
         yield parameters.number(

@@ -22,6 +22,7 @@ from ..bridge.outputs.styles import BLUE, Rule, by_rules
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
+from ..starting_values import by_name
 from .support.anchors import Anchors
 from .support.declarations import declare_distance_unit, declare_target_crs, distance_unit
 from .support.drawing import chosen_canvas, drawn_on, require_poles_shown
@@ -34,6 +35,7 @@ MAX_RINGS, MAX_SEGMENTS = 1000, 1_000_000
 
 class GeodesicCircles(Algorithm):
     ID = "geodesiccircles"
+    RARE = ("SEGMENTS",)
 
     def displayName(self) -> str:
         return tr("Geodesic circles and range rings")
@@ -57,7 +59,10 @@ class GeodesicCircles(Algorithm):
         yield parameters.layer(
             "INPUT", tr("Centres"), tr("Points. Other geometries count by their centroid.")
         )
-        yield declare_expression("RADIUS", tr("Radius"), tr("A number, a field or an expression."))
+        yield by_name(
+            declare_expression("RADIUS", tr("Radius"), tr("A number, a field or an expression.")),
+            "radius rayon portee range",
+        )
         yield declare_distance_unit()
         yield parameters.number(
             "RINGS",

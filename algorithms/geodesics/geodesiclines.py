@@ -41,6 +41,7 @@ from .support.portions import PortionedLayer, write_copies
 
 class GeodesicLines(Algorithm):
     ID = "geodesiclines"
+    RARE = ("MAX_SEGMENT", "TARGET_CRS")
 
     def displayName(self) -> str:
         return tr("Geodesic lines from a table")

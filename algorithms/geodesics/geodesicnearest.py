@@ -25,6 +25,7 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.canvas import Canvas
 from ..bridge.translation import tr
+from ..starting_values import by_name
 from .support.drawing import chosen_canvas, drawn_on
 from .support.portions import write_copies
 from .support.searching import Shapes, Targets
@@ -64,12 +65,15 @@ class GeodesicNearest(Algorithm):
         yield parameters.layer(
             "TARGET", tr("Target layer"), tr("Points, lines or polygons, in any CRS.")
         )
-        yield parameters.field(
-            "TARGET_FIELD",
-            tr("Field that names the targets"),
-            tr("It is copied as text. Without it, “target” is the feature's id."),
-            "TARGET",
-            optional=True,
+        yield by_name(
+            parameters.field(
+                "TARGET_FIELD",
+                tr("Field that names the targets"),
+                tr("It is copied as text. Without it, “target” is the feature's id."),
+                "TARGET",
+                optional=True,
+            ),
+            "name nom matricule",
         )
         yield parameters.flag(
             "TO_OUTLINE",

@@ -27,12 +27,17 @@ from ..bridge.outputs.fields import Field
 from ..bridge.outputs.report import Report
 from ..bridge.run import Run
 from ..bridge.translation import render, tr
+from ..starting_values import from_project
 from .support import inputs, outputs, stations, target_crs
 from .support.baseline_report import add_to_report, description
 
 
 class StaticBaseline(Algorithm):
     ID = "baseline"
+    RARE = (
+        *("NAVIGATION_2", "BASE_POINT", "BASE_HEIGHT", "BASE_ALTITUDE"),
+        *("START", "END", "TIME_ZONE", "SYSTEMS", "MASK"),
+    )
 
     def displayName(self) -> str:
         return tr("Static GNSS baseline")
@@ -75,14 +80,17 @@ class StaticBaseline(Algorithm):
         yield inputs.declare_more_files("ROVER", tr("More files of the rover"))
         yield inputs.declare_more_files("BASE", tr("More files of the base"))
         yield from inputs.declare_window()
-        yield parameters.crs(
-            "TARGET_CRS",
-            tr("CRS of the rover's position"),
-            tr(
-                "Such as Lambert-93 or a CC zone. The rover's position is then written in it, with "
-                "its altitude as Z. If it is empty: longitude, latitude and ellipsoidal height."
-            ),
-            optional=True,
+        yield from_project(
+            parameters.crs(
+                "TARGET_CRS",
+                tr("CRS of the rover's position"),
+                tr(
+                    "Such as Lambert-93 or a CC zone. The rover's position is then written in it, "
+                    "with its altitude as Z. If it is empty: longitude, latitude and ellipsoidal "
+                    "height."
+                ),
+                optional=True,
+            )
         )
         yield inputs.declare_systems()
         yield inputs.declare_mask(15.0)

@@ -32,6 +32,7 @@ from .support.terrain import dem_horizon
 
 class GnssPlanning(Algorithm):
     ID = "gnssplanning"
+    RARE = ("STEP",)
 
     def displayName(self) -> str:
         return tr("Plan a GNSS session")

@@ -32,6 +32,7 @@ _SUN_SYNCHRONOUS, _GEOSYNCHRONOUS = 1, 2
 
 class GroundTracks(Algorithm):
     ID = "groundtracks"
+    RARE = ("STEP", "NODE", "PERIGEE", "MEAN_ANOMALY")
 
     def displayName(self) -> str:
         return tr("Satellite ground tracks")

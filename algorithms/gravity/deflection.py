@@ -25,6 +25,7 @@ from .support import stations
 
 class DeflectionOfVertical(Algorithm):
     ID = "deflection"
+    RARE = ("GRID", "RELATIVE_TO_NTF")
 
     def displayName(self) -> str:
         return tr("Deflection of the vertical")

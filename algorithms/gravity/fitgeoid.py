@@ -27,6 +27,7 @@ from ..bridge.layer import Layer
 from ..bridge.run import Run
 from ..bridge.streaming import Rejects, Result
 from ..bridge.translation import tr
+from ..starting_values import by_name
 from .support import stations
 from .support.fit_log import cautions, method_names, tell_fit, tell_grid
 from .support.fit_report import Control, fit_report
@@ -36,6 +37,7 @@ from .support.geoid_rasters import chosen_area, write_geoid
 
 class FitGeoid(Algorithm):
     ID = "fitgeoid"
+    RARE = ("GRID", "KEEP_BLUNDERS", "EXTENT")
 
     def displayName(self) -> str:
         return tr("Fit a geoid to GNSS and levelling")
@@ -79,17 +81,23 @@ class FitGeoid(Algorithm):
             tr("Up to 1000 points with both heights, in two fields or in a field and Z."),
             parameters.POINTS,
         )
-        yield parameters.field(
-            "HEIGHT_FIELD",
-            tr("Ellipsoidal height field, if not Z"),
-            tr("Heights h from GNSS, in metres."),
-            optional=True,
+        yield by_name(
+            parameters.field(
+                "HEIGHT_FIELD",
+                tr("Ellipsoidal height field, if not Z"),
+                tr("Heights h from GNSS, in metres."),
+                optional=True,
+            ),
+            stations.ELLIPSOIDAL_HEIGHT,
         )
-        yield parameters.field(
-            "ALTITUDE_FIELD",
-            tr("Altitude field, if not Z"),
-            tr("Altitudes H from levelling, in metres."),
-            optional=True,
+        yield by_name(
+            parameters.field(
+                "ALTITUDE_FIELD",
+                tr("Altitude field, if not Z"),
+                tr("Altitudes H from levelling, in metres."),
+                optional=True,
+            ),
+            stations.ALTITUDE,
         )
         yield parameters.field(
             "NAME_FIELD",

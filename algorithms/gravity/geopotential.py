@@ -18,6 +18,7 @@ from ...core.gravity.altitudes import (
 from ...core.gravity.anomalies import excess_gravity
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
+from ...core.text.help_table import HelpTable
 from ...core.text.titles import Quantity
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
@@ -28,6 +29,7 @@ from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.streaming import Rejects, Result, stream
 from ..bridge.translation import tr
+from ..starting_values import by_name
 from .support import stations
 
 # In the order of the options, each with the size of its unit. KIND has two more: levelling, and
@@ -71,6 +73,7 @@ class Geopotential(Algorithm):
             "gravity at the two. The first benchmark holds 0 or nothing, and you give its level. "
             "The misclosure of a loop is reported, not spread."
         )
+        yield HelpTable.parse(tr("name | dh | gravity\nR1 | 0 | 980650.2\nR2 | 12.345 | 980647.6"))
         yield tr(
             "“geopot” is C in m²/s², and “geopot_gpu” is C / 10. In metres, “h_dynamic” is C / "
             "γ45; “h_normal”, the kind of NGF-IGN69, is C over the mean of normal gravity up to "
@@ -108,11 +111,14 @@ class Geopotential(Algorithm):
             tr("Z can serve only for altitudes."),
             optional=True,
         )
-        yield parameters.field(
-            "GRAVITY_FIELD",
-            tr("Gravity (mGal)"),
-            tr("Gravity on the ground, needed for levelled differences and Helmert altitudes."),
-            optional=True,
+        yield by_name(
+            parameters.field(
+                "GRAVITY_FIELD",
+                tr("Gravity (mGal)"),
+                tr("Gravity on the ground, needed for levelled differences and Helmert altitudes."),
+                optional=True,
+            ),
+            stations.GRAVITY,
         )
         yield stations.declare_order()
         yield parameters.number(

@@ -20,6 +20,7 @@ from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
+from ..starting_values import by_name
 from .support import stations
 from .support.ground import Reader, chosen_ground
 
@@ -29,6 +30,7 @@ _LOWEST_POLDER_M = -10.0
 
 class GravityAnomalies(Algorithm):
     ID = "gravityanomalies"
+    RARE = ("ATMOSPHERE", "BELOW_SEA", "TERRAIN_RADIUS")
 
     def displayName(self) -> str:
         return tr("Gravity anomalies")
@@ -64,22 +66,31 @@ class GravityAnomalies(Algorithm):
             tr("Points with their altitude as Z or in a field."),
             parameters.POINTS,
         )
-        yield parameters.field(
-            "GRAVITY_FIELD",
-            tr("Gravity (mGal)"),
-            tr("Absolute gravity: about 980 000 mGal. Any other unit is refused."),
+        yield by_name(
+            parameters.field(
+                "GRAVITY_FIELD",
+                tr("Gravity (mGal)"),
+                tr("Absolute gravity: about 980 000 mGal. Any other unit is refused."),
+            ),
+            stations.GRAVITY,
         )
-        yield parameters.field(
-            "HEIGHT_FIELD",
-            tr("Altitude field, if not Z"),
-            tr("Altitudes H, in metres."),
-            optional=True,
+        yield by_name(
+            parameters.field(
+                "HEIGHT_FIELD",
+                tr("Altitude field, if not Z"),
+                tr("Altitudes H, in metres."),
+                optional=True,
+            ),
+            stations.ALTITUDE,
         )
-        yield parameters.field(
-            "ELLIPSOIDAL_FIELD",
-            tr("Ellipsoidal height field"),
-            tr("Heights h in metres, for the gravity disturbance."),
-            optional=True,
+        yield by_name(
+            parameters.field(
+                "ELLIPSOIDAL_FIELD",
+                tr("Ellipsoidal height field"),
+                tr("Heights h in metres, for the gravity disturbance."),
+                optional=True,
+            ),
+            stations.ELLIPSOIDAL_HEIGHT,
         )
         yield parameters.number(
             "DENSITY",

@@ -15,7 +15,7 @@ from ...core.frames.planning import geoid_frame
 from ...core.gravity import RegionalGeoid, stokes_geoid
 from ...core.gravity.stokes import ENOUGH_COVERAGE, MAX_CELLS, Relief
 from ...core.grids import Grid
-from ...core.messages import Message
+from ...core.messages import Message, Parameter
 from ...core.numerics.arrays import Array
 from ...core.numerics.progress import part_of
 from ..bridge import parameters
@@ -187,7 +187,7 @@ def _alongside(run: Run, name: str, source: Raster) -> Array | None:
         raise InputError(
             "The raster {name} is not on the same cells as the anomalies. Align it with them "
             "first.",
-            name=name,
+            name=Parameter(name),
         )
     values = _grid(raster).values[0]
     if name == "TERRAIN":

@@ -30,6 +30,7 @@ _POINTS = QgsWkbTypes.GeometryType.PointGeometry
 
 class ConvertHeights(Algorithm):
     ID = "convertheights"
+    RARE = ("GRID",)
 
     def displayName(self) -> str:
         return tr("Convert heights and altitudes")

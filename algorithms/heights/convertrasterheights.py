@@ -24,6 +24,7 @@ from .support.elevation_raster import chosen_band, convert_elevations
 
 class ConvertRasterHeights(Algorithm):
     ID = "convertrasterheights"
+    RARE = ("GRID", "BAND")
 
     def displayName(self) -> str:
         return tr("Convert the heights of a DEM")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.messages import Message
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
@@ -27,15 +28,20 @@ class AdjustLevelling(TableAlgorithm):
     def paragraphs(self) -> Iterable[str]:
         yield tr("Lists the misclosures of levelled lines and loops, then adjusts the heights.")
         yield declarations.status_help()
+        yield HelpTable.parse(tr("name | z | status\nA | 100.000 | fixed"))
         yield tr(
             "Each section has “from”, “to”, “dh” (the height of “to” minus that of “from”, in "
             "metres) and “length”. Its standard deviation is σ(1 km) × √length, unless a field "
             "“sigma” gives it in mm. No gravity correction is applied."
         )
+        yield HelpTable.parse(tr("from | to | dh | length\nA | P | 1.000 | 1\nP | A | -0.997 | 2"))
         yield tr(
             "A levelling book has “point”, “backsight”, “foresight” and, if need be, "
             "“intermediate” and distances, all in metres. Each set-up makes a section: the "
             "backsight less the foresight."
+        )
+        yield HelpTable.parse(
+            tr("point | backsight | foresight\nA | 1.500 |\nP | 1.203 | 0.500\nA | | 2.200")
         )
         yield declarations.statistics_help()
         yield tr(

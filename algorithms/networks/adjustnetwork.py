@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
@@ -15,6 +16,7 @@ from .support.comp3d_parameters import comp3d_frame, comp3d_help
 
 class AdjustNetwork(TableAlgorithm):
     ID = "adjustnetwork"
+    RARE = ("REDUCE", "MEAN_HEIGHT", "HEIGHT_KIND")
 
     def displayName(self) -> str:
         return tr("Adjust a network")
@@ -34,12 +36,21 @@ class AdjustNetwork(TableAlgorithm):
             + " "
             + tr("The status xy or z holds only that part. New points need no coordinates.")
         )
+        yield declarations.points_table()
         yield tr(
             "The observation table has “from” and “to”, then either “type” and “value”, or one "
             "field for each type, as in a field book. The types are direction, angle (from the "
             "point “back”), azimuth, bearing, zenith, horizontal, slope and levelling. Optional "
             "fields: “sigma” (mm; ″, or dmgr with grads), “hi” and “ht” (instrument and target "
             "heights), and “round” for several rounds at one station."
+        )
+        yield HelpTable.parse(
+            tr(
+                "from | to | type | value\n"
+                "A | B | direction | 0.0000\n"
+                "A | P | direction | 52.3618\n"
+                "A | P | horizontal | 412.337"
+            )
         )
         yield tr(
             "Lengths are in metres, as measured on the ground, and horizontal angles run "
@@ -89,7 +100,7 @@ class AdjustNetwork(TableAlgorithm):
             tr("In plan only, slope distances are made horizontal and heights stay as they are."),
             [tr("In 3D where heights are observed"), tr("In plan only")],
         )
-        yield from declarations.instrument()
+        yield from declarations.instrument(is_observed=True)
         yield parameters.flag(
             "REDUCE",
             tr("Reduce the observations to the projection"),

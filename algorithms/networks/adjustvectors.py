@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.messages import Message
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
@@ -30,11 +31,19 @@ class AdjustVectors(TableAlgorithm):
             "Lists the misclosures of GNSS baselines, then adjusts them with their covariances."
         )
         yield declarations.status_help()
+        yield declarations.points_table()
         yield tr(
             "Each baseline has “from”, “to”, and “dx”, “dy”, “dz”: geocentric “to” minus “from”, "
             "in metres, from mark to mark. Its covariance is in “cxx”, “cxy”, “cxz”, “cyy”, “cyz” "
             "and “czz”, in m². Points come out in their own CRS, with standard deviations east, "
             "north and up."
+        )
+        yield HelpTable.parse(
+            tr(
+                "from | to | dx | dy | dz\n"
+                "A | P | -217.5 | 289.1 | 193.6\n"
+                "B | P | 144.1 | 308.0 | -152.3"
+            )
         )
         yield declarations.statistics_help()
         yield tr(

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
@@ -15,6 +16,7 @@ from ..bridge.translation import tr
 
 class PrecisionClass(TableAlgorithm):
     ID = "precisionclass"
+    RARE = ("HEIGHT_CLASS", "SAFETY", "INTERNAL")
 
     def displayName(self) -> str:
         return tr("Check a precision class (arrêté of 2003)")
@@ -26,6 +28,13 @@ class PrecisionClass(TableAlgorithm):
         yield tr(
             "Compares a survey with control points of the same names, and tests it against a "
             "precision class of the French arrêté of 16 September 2003."
+        )
+        yield HelpTable.parse(
+            tr(
+                "name | x | y | z\n"
+                "101 | 700012.31 | 6600045.12 | 98.45\n"
+                "102 | 700058.77 | 6600021.60 | 98.91"
+            )
         )
         yield tr(
             "For a class P and a safety coefficient C, L = P × (1 + 1 / 2C²) and T = k × L, where "

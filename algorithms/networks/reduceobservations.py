@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
@@ -33,6 +34,9 @@ class ReduceObservations(TableAlgorithm):
             "Each row is a sight, with “from”, “to” and any of “slope”, “horizontal”, “zenith”, "
             "“direction” and “azimuth” (astronomic), and “hi” and “ht” for the instrument and "
             "target heights. Stations need a height. Targets need only a rough position."
+        )
+        yield HelpTable.parse(
+            tr("from | to | slope | zenith | hi | ht\nA | P | 410.412 | 99.8602 | 1.55 | 1.45")
         )
         yield tr(
             "Distances, in metres: horizontal at the instrument's height; the chord S × √[(1 − "

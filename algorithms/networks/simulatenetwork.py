@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.messages import Message
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
@@ -28,11 +29,13 @@ class SimulateNetwork(TableAlgorithm):
     def paragraphs(self) -> Iterable[str]:
         yield tr("Draws the error ellipses that a network would have, before anything is observed.")
         yield declarations.status_help()
+        yield declarations.points_table()
         yield tr(
             "Draw the sights as lines from point to point, each from its station. Or give a table "
             "with “from”, “to” and, if you wish, “type”. With neither, every pair of points within "
             "the range is observed."
         )
+        yield HelpTable.parse(tr("from | to\nA | B\nA | P\nB | P"))
         yield tr(
             "The covariance is (AᵀPA)⁻¹, which needs only the geometry and the standard "
             "deviations. Sights are coloured by their redundancy number: near 0, nothing would "

@@ -25,6 +25,11 @@ class HelpTable(str):
         table.header, table.rows = tuple(header), tuple(map(tuple, rows))
         return table
 
+    @classmethod
+    def parse(cls, text: str) -> HelpTable:
+        """From its plain text, which is translated as a whole."""
+        return cls(*([cell.strip() for cell in line.split("|")] for line in text.split("\n")))
+
     def html(self) -> str:
         """The table on one line, as Processing makes a paragraph of each line of a help."""
         rows = _row(self.header, "th") + "".join(_row(row, "td") for row in self.rows)

@@ -168,6 +168,17 @@ def stated_unit(title: str, quantity: Quantity, strict: bool = True) -> Unit | N
     return unit
 
 
+def only_title(titles: Iterable[str], meaning: str) -> str:
+    """The one title that spells a meaning, and states no unit but the metre; or else empty.
+
+    >>> only_title(["n°", "Rayon (m)"], "radius rayon"), only_title(["rayon_km"], "radius rayon")
+    ('Rayon (m)', '')
+    """
+    in_metres = (title for title in titles if read_title(title).unit in (None, unit_named("m")))
+    found = [title for title in in_metres if read_title(title).means(meaning)]
+    return found[0] if len(found) == 1 else ""
+
+
 def unread_numbers(role: Message, titles: tuple[str, ...]) -> list[Message]:
     """A warning, if there are ``titles`` of columns of numbers that were not read."""
     warning = Message(

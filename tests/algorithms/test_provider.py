@@ -13,6 +13,7 @@ from meridienne.algorithms.bridge.compat import is_null
 def _described(algorithm):
     parameters = [
         {key: None if is_null(value) else value for key, value in p.toVariantMap().items()}
+        | {"defaultGui": None}
         for p in algorithm.parameterDefinitions()
     ]
     outputs = {(o.type(), o.name(), o.description()) for o in algorithm.outputDefinitions()}

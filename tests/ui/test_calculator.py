@@ -162,3 +162,22 @@ def test_the_altitude_counts_in_the_change_of_frame(ign_grids):
     system = system_of(QgsCoordinateReferenceSystem("EPSG:3727"))
     (plane,) = summarise(system, 155068.079, 53289.652, 3069.619, z_is_altitude=True).planes
     assert (plane.x, plane.y) == pytest.approx((342122.248, 7666098.474), abs=1e-3)
+
+
+def test_the_linear_alteration_is_in_mm_per_km(panel):
+    """PROJ gives a scale of 0.999051086 at the origin of Lambert-93."""
+    _paste(panel, "700000 6600000")
+    rows = cells(panel.table)
+    assert rows[rows.index(["Linear alteration", "mm/km", ""]) + 1] == ["Lambert-93", "-948.9"]
+
+
+def test_the_crs_follows_the_project_until_the_user_chooses_or_types(panel, canvas):
+    def under(code):
+        canvas.setDestinationCrs(QgsCoordinateReferenceSystem(f"EPSG:{code}"))
+        return panel.crs.crs().postgisSrid()
+
+    assert [under(code) for code in (3948, 3857, 27572, 3945)] == [3948, 2154, 2154, 3945]
+    panel.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:4171"))
+    assert [under(code) for code in (3946, 3945)] == [3946, 4171]
+    _paste(panel, "3 46.5")
+    assert under(3948) == 4171

@@ -56,3 +56,13 @@ def test_one_button_installs_the_rest(tmp_path, ign_grids, monkeypatch):
     page.folder.setFilePath(str(tmp_path))
     _install(page, ign_grids)
     assert _mainland(page)["fr_ign_RAF20.tif"] == str(tmp_path / "fr_ign_RAF20.tif")
+
+
+def test_in_french_grads_are_shown_and_only_a_change_is_stored(french):
+    page = OptionsPage()
+    assert page.angle_unit.currentText() == "Grades"
+    page.apply()
+    assert not settings.ANGLE_UNIT.is_set()
+    page.angle_unit.setCurrentIndex(0)
+    page.apply()
+    assert OptionsPage().angle_unit.currentText() == "Degrés"

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsPointXY
 from qgis.gui import QgsFilterLineEdit, QgsProjectionSelectionWidget, QgsVertexMarker
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QSignalBlocker, Qt
 from qgis.PyQt.QtWidgets import (
     QFormLayout,
     QHBoxLayout,
@@ -20,6 +20,7 @@ from ...algorithms.bridge.settings import Setting, preferred_angle_unit
 from ...algorithms.bridge.systems.crs import definition_of, system_of
 from ...algorithms.bridge.systems.qgis_operation import crs_from
 from ...algorithms.bridge.translation import render, tr
+from ...algorithms.starting_values import working_crs
 from ...core.errors import CrsError, MeridienneError
 from ...core.frames import NTF, CoordinateSystem
 from ...core.messages import Message
@@ -32,6 +33,8 @@ from .point_summary import PointSummary, summarise
 from .rows import rows_of
 
 CRS = Setting("meridienne/calculator/crs", "EPSG:2154")
+#: The map's CRS when that one was chosen: under another, the choice no longer holds.
+CHOSEN_UNDER = Setting("meridienne/calculator/crs_chosen_under", "")
 Z_KIND = Setting("meridienne/calculator/z_kind", 0)
 BARE_ANGLES = Setting("meridienne/calculator/bare_angles", 0)
 
@@ -59,7 +62,7 @@ class Calculator(QWidget):
         self.tool.picked.connect(self._take_click)
         self.tool.abandoned.connect(self.tool.stop)
         self.tool.deactivated.connect(lambda: self.pick.setChecked(False))
-        canvas.destinationCrsChanged.connect(self._refresh)
+        canvas.destinationCrsChanged.connect(self._follow_map)
         self._refresh()
 
     def _build(self) -> None:
@@ -74,8 +77,7 @@ class Calculator(QWidget):
         self.pick.setToolTip(self.pick.text())
         self.pick.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.crs = QgsProjectionSelectionWidget()
-        saved = crs_from(CRS.get())
-        self.crs.setCrs(saved if saved.isValid() else crs_from(CRS.default))
+        self.crs.setCrs(self._starting_crs())
         self.z_kind = remembered_choice(Z_KIND, [tr("Ellipsoidal height"), tr("Altitude")])
         self.bare_angles = remembered_choice(
             BARE_ANGLES, [tr("The CRS's unit"), tr("Degrees"), tr("Grads"), "DD.MMSS"]
@@ -109,13 +111,32 @@ class Calculator(QWidget):
         self.marker.hide()
 
     def dispose(self) -> None:
-        self._canvas.destinationCrsChanged.disconnect(self._refresh)
+        self._canvas.destinationCrsChanged.disconnect(self._follow_map)
         self.tool.dispose()
         remove_from_map(self._canvas, self.marker)
 
+    def _starting_crs(self) -> Any:
+        """The project's if it is one to work in, unless the user chose another under it."""
+        project = self._canvas.mapSettings().destinationCrs()
+        working, saved = working_crs(project), crs_from(CRS.get())
+        if not saved.isValid():
+            return crs_from(CRS.default) if working is None else working
+        if working is None:
+            return saved
+        is_chosen = CRS.is_set() and CHOSEN_UNDER.get() in ("", definition_of(project))
+        return saved if is_chosen else working
+
+    def _follow_map(self) -> None:
+        if not self.entry.text().strip():  # A point that is typed keeps its meaning.
+            with QSignalBlocker(self.crs):
+                self.crs.setCrs(self._starting_crs())
+        self._refresh()
+
     def _remember_crs(self, crs: Any) -> None:
         if crs.isValid():
+            project = self._canvas.mapSettings().destinationCrs()
             CRS.set(definition_of(crs))
+            CHOSEN_UNDER.set(definition_of(project) if project.isValid() else "none")
         self._refresh()
 
     def _refresh(self, *_: Any) -> None:

@@ -11,6 +11,8 @@ from ...core.text import AngleFormat, format_angle
 from ..widgets import Heading, Row
 from .point_summary import PlanePoint, PointSummary
 
+_MM_PER_KM = 1e6
+
 
 def rows_of(summary: PointSummary, unit: AngleUnit) -> Iterator[Row]:
     yield Heading((tr("Projected"), "E (m)", "N (m)"))
@@ -47,6 +49,11 @@ def rows_of(summary: PointSummary, unit: AngleUnit) -> Iterator[Row]:
         if plane.factors is not None:
             scale, convergence = map(float, plane.factors)
             yield _name(plane), number(scale, ".9f"), number(convergence / unit.degrees, ".6f")
+
+    yield Heading((tr("Linear alteration"), "mm/km", ""))
+    for plane in summary.planes:
+        if plane.factors is not None:
+            yield _name(plane), number((float(plane.factors.scale) - 1) * _MM_PER_KM, "+.1f")
 
 
 def _name(plane: PlanePoint) -> str:

@@ -18,6 +18,7 @@ from ...core.geodesics import inverse
 from ...core.heights import Geoid, model_for
 from ...core.heights.altitudes import NGF
 from ...core.io.wkb import Vertices
+from ...core.parameter_names import ParameterNames
 from ...core.projections import ConformalProjection, combined_factor, reduce_line
 from ...core.text import AngleFormat, format_angle, parse_angle
 from ..point_operations import geoid_for, locator_at, transformation_at
@@ -113,7 +114,7 @@ def _height(point: Point, height: float, system: CoordinateSystem, is_altitude: 
 def _heeded(move: Transformation) -> Transformation:
     """An expression has no log of its own, so its warnings go to QGIS's."""
     for caution in move.cautions():
-        _log_once(render(caution))
+        _log_once(render(caution, ParameterNames()))
     return move
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...algorithms.bridge.translation import render
 from ...core.errors import MeridienneError
+from ...core.parameter_names import ParameterNames
 from . import arguments, computations, course_computations
 from .function import Definition
 
@@ -24,6 +25,6 @@ def evaluate(definition: Definition, values: list[Any], context: Any, parent: An
             computations if hasattr(computations, name) else course_computations, name
         )(*read)
     except MeridienneError as error:
-        parent.setEvalErrorString(f"{definition.name}: {render(error.message)}")
+        parent.setEvalErrorString(f"{definition.name}: {render(error.message, ParameterNames())}")
         return None
     return None if isinstance(result, float) and math.isnan(result) else result

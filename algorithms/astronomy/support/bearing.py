@@ -9,7 +9,7 @@ import numpy as np
 from ....core.errors import InputError, PointError
 from ....core.frames import CoordinateSystem
 from ....core.geodesics import direct
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ....core.projections import ConformalProjection, reduce_line
 from ...bridge.run import Run
 from ...bridge.systems.planning import plan_and_log, recognise_and_log
@@ -45,7 +45,9 @@ def grid_bearing(run: Run, station: Station, azimuth: float) -> Bearing:
         lon, lat, _ = plan_and_log(run, station.geographic, target, lambda: ends)(*ends)
         line = reduce_line(projection, lon[0], lat[0], lon[1], lat[1])
     except PointError as error:
-        raise InputError("{name}: {cause}", name="PROJECTION", cause=error.message) from error
+        raise InputError(
+            "{name}: {cause}", name=Parameter("PROJECTION"), cause=error.message
+        ) from error
     run.say(Message("Bearing in {crs}: V = Az − γ + dV.", crs=system.label))
     if not distance:
         run.say(Message("dV is left out, since the distance to the mark is not given."))

@@ -20,7 +20,7 @@ from ....core.errors import CrsError, InputError, PointError
 from ....core.frames import Transformation
 from ....core.io.formats import Format
 from ....core.io.wkb import Vertices
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ..compat import field_type, is_null
 from ..run import Run
 from ..systems.comparing import same_horizontal_crs
@@ -113,7 +113,7 @@ class Adapter:
             raise InputError(
                 "The output {name} is not written as {format}, which would lose its CRS or its "
                 "fields. Write a GeoPackage, and export it from QGIS if need be.",
-                name=self._name,
+                name=Parameter(self._name),
                 format=form.name,
             )
 
@@ -123,7 +123,7 @@ class Adapter:
             if not crs.isValid():
                 raise CrsError(
                     "The output {name} must be in {crs}, and the layer has no CRS to start from.",
-                    name=self._name,
+                    name=Parameter(self._name),
                     crs=imposed.authid() or imposed.description(),
                 )
             if not same_horizontal_crs(full_wkt(crs), full_wkt(imposed)):
@@ -173,13 +173,17 @@ class Adapter:
             if start.geocentric or end.geocentric:
                 raise CrsError("The layer is geocentric. Reproject it to a geographic CRS first.")
             self._run.say(
-                Message("The output {name} must be in {crs}:", name=self._name, crs=end.label)
+                Message(
+                    "The output {name} must be in {crs}:", name=Parameter(self._name), crs=end.label
+                )
             )
             self._move = plan_and_log(self._run, start, end, lambda: (vertices.x, vertices.y))
         try:
             moved = vertices.moved(*self._move(vertices.x, vertices.y)[:2])
         except PointError as error:
-            raise InputError("{name}: {cause}", name=self._name, cause=error.message) from error
+            raise InputError(
+                "{name}: {cause}", name=Parameter(self._name), cause=error.message
+            ) from error
         for feature, wkb in zip(features, moved):
             geometry = feature.geometry()
             geometry.fromWkb(wkb)
@@ -197,7 +201,7 @@ class Adapter:
             raise InputError(
                 "A GPX file holds single points or lines, which the output {name} is not. Choose "
                 "a GeoPackage.",
-                name=self._name,
+                name=Parameter(self._name),
             )
         self.gpx_table = tables[kind]
         result = fields.indexOf(self._origin.elevation_field)
@@ -241,7 +245,7 @@ class Adapter:
             self._run.say(
                 Message(
                     "The output {name} is a table: its coordinates are in the columns {columns}.",
-                    name=self._name,
+                    name=Parameter(self._name),
                     columns=tuple(field.name() for field in fields[-len(self.axes) :]),
                 )
             )

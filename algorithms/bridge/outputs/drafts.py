@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ....core.errors import InputError
 from ....core.io.staging import Staging
+from ....core.messages import Parameter
 from ..run import Run
 from .destinations import files_of
 from .loading import attach_styles
@@ -84,7 +85,7 @@ def output_file(run: Run, name: str) -> Iterator[Path]:
     is_layer = run.algorithm.parameterDefinition(name).type() != "fileDestination"
     target = run.read("OutputLayer" if is_layer else "FileOutput", name)
     if not target:
-        raise InputError("Choose a file for the output {name}.", name=name)
+        raise InputError("Choose a file for the output {name}.", name=Parameter(name))
     with writing(name):
         yield StagedFile(run, name, Path(target)).path
     run.results[name] = target
@@ -102,6 +103,6 @@ def writing(name: str) -> Iterator[None]:
 def unwritable(name: str, cause: str) -> InputError:
     return InputError(
         "The output {name} cannot be written ({cause}). Choose another destination.",
-        name=name,
+        name=Parameter(name),
         cause=cause,
     )

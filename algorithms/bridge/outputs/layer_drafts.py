@@ -32,7 +32,7 @@ from ....core.frames.height_step import kind_of_height
 from ....core.heights.marks import Marks, Z
 from ....core.io.formats import FileOptions, Format
 from ....core.io.places import OutputAddress
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
 from ..heights.kinds import heights_in
 from ..heights.marks import mark_file, mark_layer, postgis_comment
@@ -285,7 +285,7 @@ class HeldDraft(Draft):
         if theirs.vertical and QgsWkbTypes.hasZ(self._schema.wkb_type) and ours != theirs.as_stored:
             message = Message(
                 "The layer that {name} is appended to holds {kind}, and the new features {other}.",
-                name=self.name,
+                name=Parameter(self.name),
                 kind=kind_of_height(theirs.as_stored),
                 other=kind_of_height(ours),
             )
@@ -322,7 +322,7 @@ def _held_spelling(crs: Any, is_held: Callable[[Any], bool], form: str, name: st
             "another place. Choose a GeoPackage, or another CRS.",
             format=form,
             crs=crs.description() or crs.toProj(),
-            name=name,
+            name=Parameter(name),
         )
     return spelling
 

@@ -20,6 +20,7 @@ from qgis.PyQt.QtCore import QUrl
 
 from ....core.errors import InputError
 from ....core.io.places import OutputAddress, Place, file_place
+from ....core.messages import Parameter
 from ..gdal_access import ogr_table, open_dataset, quiet, source_parts
 from ..run import Run
 from . import postgis
@@ -39,8 +40,8 @@ def refuse_overwriting(run: Run) -> None:
                 raise InputError(
                     "{output} would overwrite {other}, which is {path}. Choose another file or "
                     "table.",
-                    output=name,
-                    other=other_name,
+                    output=Parameter(name),
+                    other=Parameter(other_name),
                     path=other.label,
                 )
         taken += [(name, place) for place in places]

@@ -13,7 +13,7 @@ from ....core.datums import VerticalFrame
 from ....core.errors import InputError
 from ....core.heights.marks import Marks, Z
 from ....core.io.formats import DATABASE, MEMORY, format_named
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ..layer import Layer
 from ..run import Run
 from ..systems.crs import heights_of_crs
@@ -176,7 +176,7 @@ class Sink:
             raise InputError(
                 "The output {name} cannot be written ({cause}). Nothing was changed. Choose "
                 "another destination or format: a GeoPackage holds the most.",
-                name=self._name,
+                name=Parameter(self._name),
                 cause=str(error).strip(),
             ) from error
 

@@ -16,6 +16,7 @@ from ....core.grids.lattice import Lattice, Window
 from ....core.grids.loader import HEIGHTS_TAG
 from ....core.heights.marks import Z, encoded
 from ....core.io.geotiff_storage import Storage
+from ....core.messages import Parameter
 from ....core.numerics.arrays import Array
 from ..gdal_access import crs_of_table, open_dataset, quiet
 from ..outputs.drafts import output_file, unwritable
@@ -87,7 +88,9 @@ def geotiff_path(
     """Where to write, and close, a GeoTIFF that is created with ``storage.first_options``."""
     with output_file(run, name) as path:
         if path.suffix.lower() not in (".tif", ".tiff"):
-            raise InputError("The output {name} is a GeoTIFF. End its name with .tif.", name=name)
+            raise InputError(
+                "The output {name} is a GeoTIFF. End its name with .tif.", name=Parameter(name)
+            )
         first = path.parent.parent / "first.tif" if storage.needs_copy else path
         try:
             yield first
@@ -99,7 +102,7 @@ def geotiff_path(
             raise InputError(
                 "Read back, the raster {name} is not where it was computed. It was not kept. "
                 "Check the creation options, and that the disk has room.",
-                name=name,
+                name=Parameter(name),
             )
 
 

@@ -15,7 +15,7 @@ from ....core.frames import CoordinateSystem
 from ....core.grids.lattice import Lattice, Window
 from ....core.grids.loader import HEIGHTS_TAG
 from ....core.heights.marks import Z, decoded
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ....core.numerics.arrays import Array
 from ..gdal_access import crs_of_table, open_dataset, quiet
 from ..heights.kinds import Evidence, Heights, heights_of
@@ -75,7 +75,7 @@ class Raster:
         if dataset.GetGCPCount() and not warps:
             raise InputError(
                 "The raster {name} is placed by control points. Run “Reproject a raster” first.",
-                name=self._name,
+                name=Parameter(self._name),
             )
         with quiet(), suppress(RuntimeError):
             transform = dataset.GetGCPCount() >= 3 and gdal.GCPsToGeoTransform(dataset.GetGCPs())
@@ -85,7 +85,8 @@ class Raster:
                     self.crs = QgsCoordinateReferenceSystem.fromWkt(dataset.GetGCPProjection())
                 return Lattice(*size, transform, control)
         raise InputError(
-            "The raster {name} is not georeferenced. Georeference it first.", name=self._name
+            "The raster {name} is not georeferenced. Georeference it first.",
+            name=Parameter(self._name),
         )
 
     def evidence(self, band: int = 1) -> Evidence:
@@ -172,7 +173,7 @@ class Raster:
     def _unreadable(self) -> InputError:
         return InputError(
             "The raster {name} cannot be read: it must be a sound file that GDAL knows.",
-            name=self._name,
+            name=Parameter(self._name),
         )
 
 

@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.errors import InputError, PointError
 from ....core.frames import CoordinateSystem
+from ....core.messages import Parameter
 from ..run import Run
 from .crs import compound_crs, require_known, system_of
 from .planning import plan_and_log
@@ -33,7 +34,9 @@ class ClickedPoint(NamedTuple):
         try:
             lon, lat, _ = locate(self.x, self.y)
         except PointError as error:
-            raise InputError("{name}: {cause}", name=self.name, cause=error.message) from error
+            raise InputError(
+                "{name}: {cause}", name=Parameter(self.name), cause=error.message
+            ) from error
         return float(lon), float(lat)
 
 

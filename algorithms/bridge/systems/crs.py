@@ -20,6 +20,7 @@ from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem, projjson
 from ....core.frames.projjson import Json
 from ....core.frames.recognition import Declaration, recognise
+from ....core.messages import Parameter
 from ....core.projections import Lambert
 from ....core.text.folding import plain
 from ..gdal_access import quiet
@@ -54,7 +55,9 @@ def require_known(crs: Any, text: str, name: str) -> QgsCoordinateReferenceSyste
     """Refuse the CRS that QGIS made of ``text``, for the parameter ``name``, if it is invalid."""
     if not crs.isValid():
         raise CrsError(
-            "QGIS knows no CRS “{value}”. Check the parameter {name}.", value=text, name=name
+            "QGIS knows no CRS “{value}”. Check the parameter {name}.",
+            value=text,
+            name=Parameter(name),
         )
     return crs
 

@@ -6,6 +6,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.errors import CrsError
 from ....core.frames import CoordinateSystem
+from ....core.messages import Parameter
 from .crs import full_wkt, system_of
 
 
@@ -25,6 +26,6 @@ def require_crs(crs: QgsCoordinateReferenceSystem, parameter: str) -> QgsCoordin
         raise CrsError(
             "The layer has no CRS, or one that QGIS does not know. Say which it is in with "
             "the source CRS ({name}).",
-            name=parameter,
+            name=Parameter(parameter),
         )
     return crs

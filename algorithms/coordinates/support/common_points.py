@@ -107,7 +107,9 @@ class Pairing:
 
     def __init__(self, run: Run, spatial: bool) -> None:
         self._run, layer = run, Table(run)
-        self.source_crs = layer.stated_crs
+        self.layer, self.source_crs = layer, layer.stated_crs
+        #: Where the source coordinates are read; None if it is in the geometry.
+        self.source_columns: CoordinateColumns | None = None
         other = None if run.raw("TARGET") is None else Table(run, "TARGET", "TARGET_CRS")
         crs = run.crs("TARGET_CRS") if other is None else other.stated_crs
         self.target_crs = QgsCoordinateReferenceSystem() if crs is None else crs
@@ -123,7 +125,7 @@ class Pairing:
         name_field = name_field or point_columns.name_by_place(layer)
         sigma_field = layer.find("" if has_geometry(layer) else _SIGMA, "SIGMA_FIELD")
         self.weighted = bool(sigma_field)
-        self.batch = _rows_in_order(layer)
+        self.batch = self._every_row = _rows_in_order(layer)
         if other:
             names, source, target = self._matched(layer, name_field, other)
         else:
@@ -139,6 +141,11 @@ class Pairing:
                 other.require_metres()
             self._settle_heights(source, target)
         self.points = CommonPoints(names, source, target, sigma, self._used(names))
+
+    def every_source_point(self) -> tuple[Batch, Array]:
+        """The rows of the first layer and their coordinates, with those that have no match."""
+        rows = self._every_row
+        return rows, _positions(self.layer, rows, self._systems[0], self.source_columns)
 
     def _matched(
         self, layer: Table, name_field: str, other: Table
@@ -185,8 +192,11 @@ class Pairing:
             )
         self.batch = self.batch.only(np.array([ours[name][0] for name in names]))
         known = known.only(np.array([theirs[name][0] for name in names]))
-        source = _positions(layer, self.batch, "SOURCE_", self._systems[0])
-        target = _positions(other, known, "TARGET_", self._systems[1])
+        source_system, target_system = self._systems
+        self.source_columns = _columns(layer, self.batch, "SOURCE_", source_system)
+        source = _positions(layer, self.batch, source_system, self.source_columns)
+        columns = _columns(other, known, "TARGET_", target_system)
+        target = _positions(other, known, target_system, columns)
         _tell(other, Message("Target points"), known)
         return names, source, target
 
@@ -198,8 +208,10 @@ class Pairing:
         if not (ours or theirs or has_geometry(layer)):
             found = point_columns.titled(layer, batch, "SOURCE_", "")
             ours, theirs = point_columns.in_order(layer, batch, found, self._systems)
-        source = _positions(layer, batch, "SOURCE_", source_system, ours)
-        target = _positions(layer, batch, "", target_system, theirs)
+        self.source_columns = _columns(layer, batch, "SOURCE_", source_system, ours)
+        source = _positions(layer, batch, source_system, self.source_columns)
+        theirs = _columns(layer, batch, "", target_system, theirs)
+        target = _positions(layer, batch, target_system, theirs)
         given = tables.texts(batch, name_field)
         return [name or str(f.id()) for name, f in zip(given, batch.features)], source, target
 
@@ -251,22 +263,29 @@ def _rows_in_order(table: Table) -> Batch:
     return tables.without_blank_rows(batch, *table.fields.names())
 
 
-def _positions(
+def _columns(
     table: Table,
     batch: Batch,
     prefix: str,
     system: CoordinateSystem | None,
     columns: CoordinateColumns | None = None,
-) -> Array:
-    """From the picked columns, the geometry or the titles. The prefix of the fields that hold the
-    target in the first layer is empty."""
+) -> CoordinateColumns | None:
+    """Those picked, None for the geometry, or those that the titles tell. The prefix of the fields
+    that hold the target in the first layer is empty."""
     columns = columns or point_columns.picked(table, prefix)
     if columns is None and prefix and has_geometry(table):
-        return _coordinates(batch)
+        return None
     columns = columns or point_columns.titled(table, batch, prefix)[0]
     if not table.field(f"{prefix}X_FIELD"):
         point_columns.require_crs_of_angles(columns, system)
-    columns = columns._replace(z=table.field(f"{prefix}Z_FIELD") or columns.z)
+    return columns._replace(z=table.field(f"{prefix}Z_FIELD") or columns.z)
+
+
+def _positions(
+    table: Table, batch: Batch, system: CoordinateSystem | None, columns: CoordinateColumns | None
+) -> Array:
+    if columns is None:
+        return _coordinates(batch)
     return point_columns.coordinates(table, batch, columns, system)
 
 

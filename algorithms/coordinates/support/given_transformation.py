@@ -13,7 +13,7 @@ from ....core.errors import CrsError, InputError
 from ....core.fitting import Convention, Helmert, Polynomial
 from ....core.fitting.exchange import read_saved
 from ....core.fitting.spaces import ExtrapolationGuard, Spaces
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ...bridge import parameters
 from ...bridge.layer import Layer
 from ...bridge.run import Run
@@ -93,7 +93,9 @@ class GivenTransformation:
         if run.raw("TRANSFORMATION") is None:
             step = _typed(run, formulas)
             if asked is None and isinstance(step, Helmert) and system_or_none(own):
-                raise CrsError("Choose a CRS for the parameter {name}.", name="TARGET_CRS")
+                raise CrsError(
+                    "Choose a CRS for the parameter {name}.", name=Parameter("TARGET_CRS")
+                )
             self.crs = own if asked is None else asked
             self.spaces = self._spaces(own, self.crs, step)
         else:

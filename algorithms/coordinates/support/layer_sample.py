@@ -11,6 +11,7 @@ from ....core.area import Area
 from ....core.errors import CrsError, InputError, PointError
 from ....core.frames import CoordinateSystem, Method
 from ....core.frames.planning import geoid_frame
+from ....core.messages import Parameter
 from ....core.numerics.arrays import Array
 from ...bridge.batch import Batch
 from ...bridge.layer import Layer
@@ -79,7 +80,9 @@ def reference_boxes(run: Run) -> list[Area]:
 def _located(edges: Array, crs: object, name: str) -> list[Area]:
     system = system_or_none(crs)
     if system is None or system.geocentric:
-        raise CrsError("{name} needs a projected or geographic CRS of its own.", name=name)
+        raise CrsError(
+            "{name} needs a projected or geographic CRS of its own.", name=Parameter(name)
+        )
     x, y = edges[:, [0, 0, 2, 2]], edges[:, [1, 3, 1, 3]]
     # A metre or two make no difference to a ranking.
     frame = system.frame if system.frame.modern else geoid_frame(system.frame)
@@ -92,5 +95,5 @@ def _located(edges: Array, crs: object, name: str) -> list[Area]:
     try:
         lon, lat, _ = locate(x, y)
     except PointError as error:
-        raise InputError("{name}: {cause}", name=name, cause=error.message) from error
+        raise InputError("{name}: {cause}", name=Parameter(name), cause=error.message) from error
     return list(map(Area, lon.min(axis=1), lat.min(axis=1), lon.max(axis=1), lat.max(axis=1)))

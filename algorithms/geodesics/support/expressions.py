@@ -10,6 +10,7 @@ from qgis.core import QgsExpression, QgsProcessingParameterExpression, QgsProper
 
 from ....core.angles import AngleUnit
 from ....core.errors import InputError, PointError
+from ....core.messages import Parameter
 from ....core.numerics.arrays import Array, where_possible
 from ....core.text.angle_text import read_angle
 from ....core.text.numbers import parse_number
@@ -43,7 +44,7 @@ class Expression:
         if self._expression.hasParserError():
             raise InputError(
                 "{name} is neither a field, a number nor an expression: {cause}",
-                name=name,
+                name=Parameter(name),
                 cause=self._expression.parserErrorString().strip(),
             )
         for column in self._expression.referencedColumns() - {"#!allattributes!#"}:
@@ -79,7 +80,7 @@ class Expression:
                 "The hemisphere in {name} is that of the other axis. X is the longitude (E or W) "
                 "and Y the latitude (N or S).",
                 swapped,
-                name=self._name,
+                name=Parameter(self._name),
             )
         return _Computed(values).numbers(self._text)
 
@@ -98,7 +99,7 @@ class Expression:
             raise PointError(
                 "The expression of {name} fails: {cause}.",
                 [bool(cause) for cause in causes],
-                name=self._name,
+                name=Parameter(self._name),
                 cause=np.array(causes, dtype=object),
             )
         return values

@@ -15,6 +15,7 @@ from ....core.geodesics.legs import Legs, outline_legs
 from ....core.geodesics.nearest import LONGEST_LEG_M, Nearest, nearest_points
 from ....core.geodesics.seams import find_seams
 from ....core.geodesics.tracing import require_few_vertices
+from ....core.messages import Parameter
 from ....core.numerics.arrays import Array
 from ....core.numerics.progress import checkpoint
 from ...bridge.batch import Batch
@@ -71,7 +72,9 @@ class Targets:
                 with batch.naming_feature():
                     own, starts, insides = shapes.read(batch)
             except InputError as error:
-                raise InputError("{name}: {cause}", name="TARGET", cause=error.message) from error
+                raise InputError(
+                    "{name}: {cause}", name=Parameter("TARGET"), cause=error.message
+                ) from error
             legs.append(own._replace(shape=own.shape + offset))
             seeds.append(starts + np.array([0, 0, offset]))
             polygons += [(feature + offset, polygon) for feature, polygon in insides]

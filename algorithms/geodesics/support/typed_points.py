@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ....core.errors import InputError
 from ....core.frames import CoordinateSystem
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ....core.text.angle_text import read_angle
 from ...bridge.run import Run
 from ...bridge.systems.clicked_points import ClickedPoint, clicked_point, stated_crs
@@ -58,7 +58,7 @@ def line_end(run: Run, name: str) -> ClickedPoint | None:
     if system is not None and not system.frame.modern:
         raise InputError(
             "{name} is written in angles. Add its geographic CRS after it, such as [EPSG:4326].",
-            name=name,
+            name=Parameter(name),
         )
     return ClickedPoint(name, *angles, QgsCoordinateReferenceSystem("EPSG:4326"))
 

@@ -21,7 +21,7 @@ from ....core.gnss.observations import Observations
 from ....core.gnss.orbits.broadcast import BroadcastOrbits
 from ....core.gnss.positioning.session import orbitless, within
 from ....core.gnss.tracks import Orbits, time_steps
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ....core.numerics.progress import Progress, part_of
 from ....core.time.gps import calendar_text, leap_second_notes
 from ....core.time.scales import HOUR
@@ -227,7 +227,7 @@ def orbits(run: Run, near: float | None, progress: Progress) -> Orbits:
 
 def _path(run: Run, name: str) -> Path:
     if run.raw(name) is None:
-        raise InputError("Choose a file for the parameter {name}.", name=name)
+        raise InputError("Choose a file for the parameter {name}.", name=Parameter(name))
     return Path(run.read("File", name))
 
 

@@ -19,7 +19,7 @@ from ....core.gnss.observations import Observations
 from ....core.gnss.orbits.broadcast import BroadcastOrbits
 from ....core.gnss.positioning.base_check import base_cautions
 from ....core.gnss.positioning.session import only_occupation, require_base
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ....core.text.numbers import parse_number
 from ....core.time.gps import decimal_year
 from ...bridge import parameters
@@ -60,7 +60,7 @@ def declare_base_point() -> Iterator[Any]:
         parameters.point("BASE_POINT", tr("Or the base as a point"), optional=True),
         tr(
             "The base's marker in any CRS, such as 700000.123,6600000.456 [EPSG:2154], with its "
-            "ellipsoidal height or its altitude. With no CRS, it is in that of BASE_CRS."
+            "ellipsoidal height or its altitude. With no CRS, it is in the frame of the base."
         ),
     )
     yield parameters.number(
@@ -139,7 +139,7 @@ def _point_position(run: Run, epoch: float) -> tuple[float, ...] | None:
             height = float(chosen_geoid(run, frame).ellipsoidal_height(*place)[0])
         except PointError as error:
             raise InputError(
-                "{name}: {cause}", name="BASE_ALTITUDE", cause=error.message
+                "{name}: {cause}", name=Parameter("BASE_ALTITUDE"), cause=error.message
             ) from error
     return tuple(map(float, GRS80.to_geocentric(lon, lat, height)))
 

@@ -14,7 +14,7 @@ from ....core.errors import CrsError, InputError, OutsideGridError, PointError
 from ....core.frames import CoordinateSystem
 from ....core.frames.height_step import kind_of_height
 from ....core.frames.planning import geoid_frame
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ....core.numerics.arrays import Array
 from ...bridge.heights.geoids import chosen_geoid
 from ...bridge.outputs.fields import Field
@@ -128,4 +128,4 @@ def _geodetic(frame: Frame) -> CoordinateSystem:
 
 
 def _refusal(error: PointError) -> InputError:
-    return InputError("{name}: {cause}", name="TARGET_CRS", cause=error.message)
+    return InputError("{name}: {cause}", name=Parameter("TARGET_CRS"), cause=error.message)

@@ -17,7 +17,7 @@ from ....core.grids import Grid
 from ....core.grids.lattice import Lattice
 from ....core.grids.loader import GEOID_BAND, GEOID_TYPE
 from ....core.heights.catalogue import IGN69, IGN78
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ...bridge.outputs import styles
 from ...bridge.outputs.loading import when_loaded
 from ...bridge.outputs.report import number
@@ -86,7 +86,8 @@ def gravity_raster(run: Run, name: str) -> Raster:
     raster = Raster(run, name)
     if is_geoid(raster):
         raise InputError(
-            "The raster {name} is a geoid grid. Give gravity anomalies, in mGal.", name=name
+            "The raster {name} is a geoid grid. Give gravity anomalies, in mGal.",
+            name=Parameter(name),
         )
     unit = raster.dataset.GetRasterBand(1).GetUnitType().strip()
     if unit and not _MGAL.search(unit):
@@ -94,7 +95,7 @@ def gravity_raster(run: Run, name: str) -> Raster:
             Message(
                 "The raster {name} says that its unit is “{unit}”, but it is read in mGal. Check "
                 "that it is the right raster, and convert it if need be.",
-                name=name,
+                name=Parameter(name),
                 unit=unit,
             )
         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import InputError, PointError
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ....core.numerics.arrays import Array
 from ....core.text.titles import Quantity, read_title
 from ...bridge import parameters, tables
@@ -17,6 +17,11 @@ from ...bridge.layer import Layer
 from ...bridge.translation import tr
 
 MAX_IN_A_LINE = 100_000
+
+#: The names by which a dialog preselects a field. A bare “h” could be either height.
+GRAVITY = "gravity g pesanteur gravite g|pesanteur|gravity+mgal|obs"
+ALTITUDE = "altitude alt altitude|alt|z|h+ngf|ign69"
+ELLIPSOIDAL_HEIGHT = "h+ellips|ell hauteur|height|h+ellipsoidale|ellipsoidal|ellipsoide|ellipsoid"
 
 
 class Stations(tables.Table):
@@ -46,7 +51,9 @@ def heights(layer: Layer, parameter: str, ellipsoidal: bool) -> Callable[[Batch]
     """Metres, from the field that ``parameter`` names or else from Z, unless of the other kind."""
     field = layer.field(parameter)
     if not (field or layer.has_z):
-        raise InputError("The layer has no Z. Name a field instead ({name}).", name=parameter)
+        raise InputError(
+            "The layer has no Z. Name a field instead ({name}).", name=Parameter(parameter)
+        )
     scale = layer.heights(field).require(layer.run, altitudes=not ellipsoidal).scale
     return lambda batch: batch.heights(field) * scale
 

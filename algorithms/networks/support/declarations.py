@@ -12,11 +12,15 @@ from qgis.core import (
 )
 
 from ....core.networks.refraction import REFRACTION
+from ....core.text.help_table import HelpTable
 from ...bridge import parameters
 from ...bridge.heights.geoids import declare_geoid
 from ...bridge.heights.kinds import declare_height_kind
 from ...bridge.parameters import advanced
 from ...bridge.translation import tr
+
+#: A tripod with an optical plummet. A dialog starts from it; a script still allows for none.
+_CENTRING_MM = 1.0
 
 
 def status_help() -> str:
@@ -24,6 +28,17 @@ def status_help() -> str:
         "Points have a field “name”. A field “status” says fixed, weighted or new; without it, "
         "every known point is a control point. Fields and words are recognised in English or "
         "French, in any letter case."
+    )
+
+
+def points_table() -> str:
+    return HelpTable.parse(
+        tr(
+            "name | x | y | z | status\n"
+            "A | 700000 | 6600000 | 100 | fixed\n"
+            "B | 700000 | 6600500 | 102 | fixed\n"
+            "P | 700300 | 6600280 | 101 | new"
+        )
     )
 
 
@@ -95,7 +110,7 @@ def levelling_sigma() -> Any:
     )
 
 
-def instrument() -> Iterator[Any]:
+def instrument(is_observed: bool = False) -> Iterator[Any]:
     yield parameters.angle_unit()
     yield sigma(
         "SIGMA_DIRECTION",
@@ -110,17 +125,18 @@ def instrument() -> Iterator[Any]:
             tr("By default, that of a direction."),
         )
     )
-    yield advanced(
-        sigma(
-            "SIGMA_CENTRING",
-            tr("Standard deviation of a set-up (mm)"),
-            tr(
-                "Of the centring and height of the instrument, and of the target. It weighs on "
-                "short sights."
-            ),
-            0,
-        )
+    centring = sigma(
+        "SIGMA_CENTRING",
+        tr("Standard deviation of a set-up (mm)"),
+        tr(
+            "Of the centring and height of the instrument, and of the target. It weighs on "
+            "short sights."
+        ),
+        0,
     )
+    if is_observed:
+        centring.setGuiDefaultValueOverride(_CENTRING_MM)
+    yield centring if is_observed else advanced(centring)
     yield advanced(levelling_sigma())
 
 

@@ -156,7 +156,7 @@ def test_an_epoch_that_changes_nothing_is_flagged(source, target, warning):
         ("reproject", 9989, PARIS, {}, "without their epoch"),
         ("reproject", 4171, PARIS, {"TARGET_CRS": "EPSG:9990"}, "without their epoch"),
         ("convertheights", 9989, PARIS, {}, "without their epoch"),
-        ("scalefactor", 9990, PARIS, {"PROJECTION": "EPSG:2154"}, "run “Reproject” first"),
+        ("scalefactor", 9990, PARIS, {"PROJECTION": "EPSG:2154"}, "which “Reproject” takes"),
         ("reproject", 7911, PARIS, {"EPOCH": 2012}, "only ITRF2014 and ITRF2020"),
         ("reproject", 9989, PARIS, {"EPOCH": 26.5}, "decimal year from 1988"),
         ("reproject", 9989, PARIS, {"EPOCH": 0}, "decimal year from 1988"),
