@@ -15,10 +15,13 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.gui import QgsMapLayerComboBox
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
-from qgis.PyQt.QtWidgets import QFileDialog, QLineEdit
+from qgis.PyQt.QtGui import QTextDocument
+from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QLineEdit, QTextBrowser
 
-from ..core.text.titles import only_title
+from ..core.text.help_table import HelpTable
+from ..core.text.titles import only_title, read_title
 from .bridge.translation import tr
 from .starting_values import BROWSE, MEANING
 
@@ -34,11 +37,12 @@ def algorithm_dialog(algorithm: Any, parent: Any) -> Any:
     definitions = algorithm.parameterDefinitions()
     _set_layers_apart([wrappers[d.name()] for d in definitions if _is_required_layer(d)])
     for definition in definitions:
-        if MEANING in definition.metadata():
+        if MEANING in definition.metadata() and not _is_required_layer(definition):
             layer = wrappers[definition.parentLayerParameterName()]
             _FieldByName(wrappers[definition.name()], layer, dialog)
         if BROWSE in definition.metadata():
             add_browsing(wrappers[definition.name()].wrappedWidget())
+    _widen_help(dialog, algorithm)
     return dialog
 
 
@@ -63,20 +67,50 @@ def add_browsing(entry: QLineEdit) -> None:
         action.triggered.connect(partial(browse, is_folder, title))
 
 
+def layer_box(wrapper: Any) -> Any:
+    """The list of a layer parameter. QGIS's bindings take it for a plain combo box."""
+    boxes = wrapper.wrappedWidget().findChildren(QComboBox)
+    box = next(box for box in boxes if box.inherits("QgsMapLayerComboBox"))
+    return sip.cast(box, QgsMapLayerComboBox)
+
+
 def _is_required_layer(definition: Any) -> bool:
     is_optional = definition.flags() & definition.Flag.FlagOptional
     return definition.type() in ("source", "raster") and not is_optional
 
 
 def _set_layers_apart(wrappers: list[Any]) -> None:
-    """After the first, each starts on the only layer that is left, or else on none."""
-    taken: list[Any] = []
-    for wrapper in wrappers:
-        box = wrapper.wrappedWidget().findChild(QgsMapLayerComboBox)
-        if taken:
+    """One whose name tells its part comes first. The first parameter then keeps QGIS's choice if
+    it is free, and any other starts on the only layer that is left, or else on none."""
+    boxes = list(map(layer_box, wrappers))
+    named = [_named_layer(box, wrapper) for box, wrapper in zip(boxes, wrappers)]
+    taken = [layer for layer in named if layer is not None]
+    for box, layer in zip(boxes, named):
+        if layer is not None:
+            box.setLayer(layer)
+        elif box is not boxes[0] or box.currentLayer() in taken:
             left = [row for row in range(box.count()) if box.layer(row) not in taken]
             box.setCurrentIndex(left[0] if len(left) == 1 else -1)
         taken.append(box.currentLayer())
+
+
+def _named_layer(box: Any, wrapper: Any) -> Any:
+    words = set(wrapper.parameterDefinition().metadata().get(MEANING, "").split())
+    layers = (layer for layer in map(box.layer, range(box.count())) if layer is not None)
+    found = [layer for layer in layers if words & set(read_title(layer.name()).words)]
+    return found[0] if len(found) == 1 else None
+
+
+def _widen_help(dialog: Any, algorithm: Any) -> None:
+    """So that its tables are seen whole."""
+    browser = dialog.findChild(QTextBrowser, "textShortHelp")
+    tables = [text.html() for text in algorithm.paragraphs() if isinstance(text, HelpTable)]
+    if tables and browser is not None:
+        document = QTextDocument()
+        document.setDefaultFont(browser.font())
+        document.setHtml("".join(tables))
+        scroll_bar = browser.verticalScrollBar().sizeHint().width()
+        browser.setMinimumWidth(round(document.idealWidth()) + 2 * scroll_bar)
 
 
 class _FieldByName(QObject):
@@ -108,7 +142,8 @@ class _FieldByName(QObject):
 
     def _follow(self, *_: Any) -> None:
         former, self._fields = self._fields, self._layer_fields()
-        if self._chosen in former and self._chosen not in self._fields:
+        field = self._chosen.strip('"')  # An expression quotes it.
+        if field in former and field not in self._fields:
             self._chosen = ""
         meaning = self._wrapper.parameterDefinition().metadata()[MEANING]
         self._is_setting = True

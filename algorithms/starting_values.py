@@ -43,7 +43,8 @@ def from_project(parameter: Any) -> Any:
 
 def by_name(parameter: Any, meaning: str) -> Any:
     """A field or an expression that starts as the field whose name spells ``meaning``, written as
-    ``core.text.titles`` describes, or else empty."""
+    ``core.text.titles`` describes, or else empty. A required layer starts as the one that has one
+    of these words in its name."""
     parameter.setMetadata({**parameter.metadata(), MEANING: meaning})
     if parameter.type() == "field" and not parameter.flags() & parameter.Flag.FlagOptional:
         # Without it, a batch row would take the layer's first field.

@@ -37,7 +37,11 @@ class Message:
         Without ``names``, parameters go by their ids.
         """
         template = translate(self.template)
-        template = template if names is None else names.resolved(template)
+        if names is not None:
+            for key, value in self.values.items():
+                if isinstance(value, Parameter) and value in names.labels:
+                    template = template.replace(f" ({{{key}}})", f" ({value})")
+            template = names.resolved(template)
         return _Renderer(translate, decimal_mark, names).vformat(template, (), self.values)
 
     def __str__(self) -> str:

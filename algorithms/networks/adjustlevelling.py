@@ -28,7 +28,7 @@ class AdjustLevelling(TableAlgorithm):
     def paragraphs(self) -> Iterable[str]:
         yield tr("Lists the misclosures of levelled lines and loops, then adjusts the heights.")
         yield declarations.status_help()
-        yield HelpTable.parse(tr("name | z | status\nA | 100.000 | fixed"))
+        yield HelpTable.parse(tr("name | altitude | status\nA | 100.000 | fixed"))
         yield tr(
             "Each section has “from”, “to”, “dh” (the height of “to” minus that of “from”, in "
             "metres) and “length”. Its standard deviation is σ(1 km) × √length, unless a field "

@@ -41,8 +41,8 @@ class AdjustVectors(TableAlgorithm):
         yield HelpTable.parse(
             tr(
                 "from | to | dx | dy | dz\n"
-                "A | P | -217.5 | 289.1 | 193.6\n"
-                "B | P | 144.1 | 308.0 | -152.3"
+                "A | P | -218.060 | 289.274 | 193.641\n"
+                "B | P | 143.123 | 308.200 | -152.301"
             )
         )
         yield declarations.statistics_help()

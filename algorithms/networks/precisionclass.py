@@ -12,6 +12,7 @@ from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
+from ..starting_values import by_name
 
 
 class PrecisionClass(TableAlgorithm):
@@ -55,7 +56,8 @@ class PrecisionClass(TableAlgorithm):
     def declarations(self) -> Iterable[Any]:
         table = tr("Points, or a table with their names and coordinates.")
         yield parameters.layer("INPUT", tr("Survey to check"), table, parameters.TABLE)
-        yield parameters.layer("CONTROL", tr("Control survey"), table, parameters.TABLE)
+        control = parameters.layer("CONTROL", tr("Control survey"), table, parameters.TABLE)
+        yield by_name(control, "control controle controles")
         yield parameters.number(
             "CLASS",
             tr("Class to meet (cm)"),

@@ -44,5 +44,6 @@ def help_html(paragraph: str) -> str:
 
 
 def _row(cells: Sequence[str], tag: str) -> str:
-    shown = (f'<{tag} align="left">{html.escape(cell, quote=False)}</{tag}>' for cell in cells)
+    opening = f'<{tag} align="left" style="white-space: nowrap">'
+    shown = (f"{opening}<small>{html.escape(cell, quote=False)}</small></{tag}>" for cell in cells)
     return f"<tr>{''.join(shown)}</tr>"

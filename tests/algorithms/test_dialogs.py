@@ -9,16 +9,19 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProject,
     QgsSettings,
     QgsVectorLayer,
 )
-from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QFileDialog, QMainWindow
 
 from meridienne.algorithms.bridge.settings import ANGLE_UNIT
+from meridienne.algorithms.dialog import layer_box
 from meridienne.algorithms.listing import algorithm_classes
 
 IDS = [kind.ID for kind in algorithm_classes()]
@@ -56,7 +59,7 @@ def _values(dialog):
 
 
 def _pick(wrapper, layer):
-    wrapper.wrappedWidget().findChild(QgsMapLayerComboBox).setLayer(layer)
+    layer_box(wrapper).setLayer(layer)
 
 
 @pytest.fixture(autouse=True)
@@ -76,6 +79,7 @@ def window(monkeypatch):
             monkeypatch.setattr(module, "iface", iface)
     monkeypatch.setattr("sys.excepthook", lambda _kind, error, _trace: errors.append(error))
     yield main
+    sip.delete(main)  # With its dialogs, whose map tools must go before the canvas.
     QgsSettings().remove("meridienne")
     QgsProject.instance().clear()
     assert errors == []
@@ -153,7 +157,7 @@ def test_no_field_is_picked_for_its_place_and_no_layer_twice(name):
 @pytest.mark.parametrize(
     ("name", "fields", "expected"),
     [
-        ("geodesiccircles", ("num", "Rayon_m"), {"RADIUS": "Rayon_m"}),
+        ("geodesiccircles", ("num", "Rayon_m"), {"RADIUS": '"Rayon_m"'}),
         ("geodesiccircles", ("num", "rayon_km"), {"RADIUS": ""}),
         ("geodesiccircles", ("radius", "rayon"), {"RADIUS": ""}),
         ("developvector", ("n", "DZ", "ΔY", "dx"), {"DX_FIELD": "dx", "DY_FIELD": "ΔY"}),
@@ -192,7 +196,8 @@ def test_a_batch_row_takes_no_field_for_its_place(window):
     for name, parameter in required:
         row = _batch_row(name, window)
         row["INPUT"].setParameterValue(layer.id(), context)
-        assert row[parameter].parameterValue() not in ("num", "other"), (name, parameter)
+        value = (row[parameter].parameterValue() or "").strip('"')
+        assert value not in ("num", "other"), (name, parameter)
 
 
 def test_the_control_survey_starts_as_the_only_other_layer_or_as_none():
@@ -204,6 +209,12 @@ def test_the_control_survey_starts_as_the_only_other_layer_or_as_none():
     _layer("c")
     assert not _values(_dialog("precisionclass"))["CONTROL"]
     assert _values(_dialog("precisionclass", CONTROL=control))["CONTROL"] == control.id()
+
+
+def test_a_layer_named_as_the_control_is_not_taken_for_the_survey():
+    control, survey = _layer("Contrôle_2026"), _layer("Levé")
+    values = _values(_dialog("precisionclass"))
+    assert (values["INPUT"], values["CONTROL"]) == (survey.id(), control.id())
 
 
 def test_the_source_of_grids_can_be_browsed_for(monkeypatch):
@@ -229,8 +240,6 @@ def test_a_dialog_shows_few_parameters_and_hides_none_that_must_be_given(name):
 
 
 def test_a_run_from_the_dialog_names_parameters_by_their_labels_alone():
-    from qgis.core import QgsProcessingException
-
     layer = _layer("a")
     layer.setCrs(QgsCoordinateReferenceSystem())
     dialog = _dialog("scalefactor")

@@ -64,7 +64,7 @@ def test_the_tables_of_levelling_give_the_example(files):
     marks, sections, book = files("adjustlevelling")
     for observations, expected in ((sections, 100.999), (book, 100.9985)):
         results = run("adjustlevelling", INPUT=marks, OBSERVATIONS=observations, **POINTS)
-        assert column(results["POINTS"], "adj_z")[-1] == pytest.approx(expected, abs=1e-6)
+        assert column(results["POINTS"], "z")[-1] == pytest.approx(expected, abs=1e-6)
 
 
 def test_the_other_tables_give_their_examples(files):

@@ -58,4 +58,4 @@ def oversized(tmp_path_factory):
 def test_an_oversized_file_is_refused_plainly(name, parameter, oversized, tmp_path):
     for path in oversized:
         results = plain_outcome(name, full_case(name, tmp_path) | {parameter: str(path)})
-        assert results is None or f"({parameter}) is not used" in results["OPERATION"]
+        assert results is None or f"[{parameter}]) is not used" in results["OPERATION"]

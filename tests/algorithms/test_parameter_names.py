@@ -43,7 +43,8 @@ def _ids(text):
 
 @cache
 def _templates(path):
-    """Those of the messages and errors that name a parameter, in a file or a folder."""
+    """Those of the messages and errors that name a parameter, in a file or a folder. One that
+    tells what the user has set needs no check: the parameter was there."""
     files = [path] if path.is_file() else path.rglob("*.py")
     nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8"))))
     return [
@@ -51,7 +52,7 @@ def _templates(path):
         for node in nodes
         if isinstance(node, ast.Call) and re.search("Message$|Error$", getattr(node.func, "id", ""))
         if node.args and isinstance(getattr(node.args[0], "value", None), str)
-        if _ids(node.args[0].value)
+        if _ids(node.args[0].value) and "since you set" not in node.args[0].value
     ]
 
 
@@ -65,10 +66,18 @@ def _left(names, templates):
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.ID)
 def test_no_id_is_left_in_any_message_that_a_dialog_could_show(kind):
     group = ROOT / "algorithms" / kind().groupId()
-    places = (ROOT / "core", ROOT / "algorithms/bridge", group / "support", group / f"{kind.ID}.py")
+    places = (ROOT / "core", ROOT / "algorithms/bridge", group / f"{kind.ID}.py")
     templates = [template for place in places for template in _templates(place)]
     assert len(templates) > 50
     assert _left(names_of(_algorithm(kind.ID), with_ids=False), templates) == []
+
+
+@pytest.mark.parametrize("group", sorted({kind().groupId() for kind in KINDS}))
+def test_each_message_of_a_group_suits_one_of_its_dialogs(group):
+    dialogs = [names_of(_algorithm(k.ID), with_ids=False) for k in KINDS if k().groupId() == group]
+    for template in _templates(ROOT / "algorithms" / group):
+        assert _ids(_french()[template]) == _ids(template), template
+        assert any(_ids(template) <= set(names.labels) for names in dialogs), template
 
 
 def test_no_id_is_left_in_any_message_that_a_panel_or_an_expression_could_show():
@@ -113,6 +122,6 @@ def test_users_text_is_never_taken_for_a_parameter():
 
 
 def test_a_script_gets_the_label_and_the_id_in_its_language(french):
-    label = _algorithm("scalefactor").parameterDefinition("SOURCE_CRS").description()
+    label = names_of(_algorithm("scalefactor")).labels["SOURCE_CRS"]
     message = refusal("scalefactor", INPUT=points("", [(700000, 6600000)]))
     assert f"«\u00a0{label}\u00a0» [SOURCE_CRS]" in message

@@ -82,7 +82,8 @@ def test_polaris_from_the_sights_own_points_with_a_deflected_vertical():
     assert results["SIGMA"] < 0.05 * SECOND  # The mark's readings have told the faces apart.
     assert results["BEARING"] is None
     assert _own_warnings(log, results) == [
-        "There is no bearing without a projection. Choose one (PROJECTION)."
+        "There is no bearing without a projection. Choose one "
+        "(“Projection, if not the station's” [PROJECTION])."
     ]
 
 

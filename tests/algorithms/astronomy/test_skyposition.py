@@ -107,8 +107,8 @@ def test_what_cannot_be_computed_is_set_aside_with_its_cause(option):
     ("options", "cause"),
     [
         ({"TIME": None}, "either a time field"),
-        ({"TIME": "2061-01-01 12:00"}, "TIME: The year 2061"),
-        ({"TIME": "1950-01-01 12:00"}, "TIME: The year 1950"),
+        ({"TIME": "2061-01-01 12:00"}, "[TIME]: The year 2061"),
+        ({"TIME": "1950-01-01 12:00"}, "[TIME]: The year 1950"),
         ({"BODY": 2}, "RA_FIELD"),
         ({"RA_FIELD": "name"}, "Choose stars"),
         ({"BODY": 2, "RA_FIELD": "name", "DEC_FIELD": "name"}, "not a right ascension"),

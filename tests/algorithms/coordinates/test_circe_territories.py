@@ -152,7 +152,7 @@ def test_height_kind_lets_a_model_of_another_vertical_frame_prevail():
     marked = run("convertheights", INPUT=points("EPSG:4463", [(-56.18, 46.78, 50)]))["OUTPUT"]
     index = MODELS.index(height_model("CGVD2013RGSPM06")) + 1
     log, job = Log(), {"INPUT": marked, "DIRECTION": 1, "MODEL": index}
-    assert "(HEIGHT_KIND), which overrides" in refusal("convertheights", **job)
+    assert "[HEIGHT_KIND]), which overrides" in refusal("convertheights", **job)
     raised = run("convertheights", log, **job, HEIGHT_KIND=1)["OUTPUT"]
     grid = shared("grids/fr_ign_CGVD2013RGSPM06.tif")
     by_proj = Transformer.from_pipeline(f"+proj=vgridshift +grids={grid} +multiplier=1")

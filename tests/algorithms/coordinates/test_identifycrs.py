@@ -84,7 +84,7 @@ def test_what_cannot_be_identified_is_refused():
     assert "No French system" in refusal("identifycrs", INPUT=points("", [(-5e6, 9e7)]))
     assert "no coordinates" in refusal("identifycrs", INPUT=layer("", [None], "Point"))
     source = _in(2154, PARIS)
-    assert "REFERENCE needs" in refusal("identifycrs", INPUT=source, REFERENCE=source)
+    assert "[REFERENCE] needs" in refusal("identifycrs", INPUT=source, REFERENCE=source)
 
 
 def test_igns_layer_with_no_prj_is_in_lambert_ii_etendu():

@@ -197,7 +197,7 @@ def test_unfit_rasters_are_refused(plateau, tmp_path):
         "SOURCE_CRS": {"INPUT": raster("bare", 10.0, epsg=0)},
         "three cells": {"CAP": 0.1},
         "No cell has anomalies all around": {"CAP": 4},
-        "TERRAIN has gaps": {"TERRAIN": raster("gaps", np.nan)},
+        "[TERRAIN] has gaps": {"TERRAIN": raster("gaps", np.nan)},
         "same cells": {
             "ALTITUDES": write_raster(tmp_path / "dem.tif", np.ones((60, 80)), 1, 47.5, 0.05)
         },
