@@ -16,6 +16,7 @@ from ..angles import to_radians
 from ..ellipsoid import GRS80
 from ..errors import InputError
 from ..grids import Grid
+from ..messages import Parameter
 from ..numerics.arrays import Array
 from ..numerics.progress import Progress, part_of, silent
 from .anomalies import MAX_ANOMALY_MGAL, plate_gradient, quasigeoid_separation
@@ -128,7 +129,7 @@ def _require_filled(values: Array, anomalies: Array, limit: float, name: str) ->
         raise InputError(
             "The raster {name} has gaps or impossible values where there are anomalies. Check its "
             "unit, and fill the gaps: with 0 at sea.",
-            name=name,
+            name=Parameter(name),
         )
 
 

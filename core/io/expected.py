@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..messages import Message
+from ..messages import Message, Parameter
 from .wkb import box_of
 
 _SAMPLED = 16  # At least, and fewer than twice as many.
@@ -70,6 +70,6 @@ class Expected:
         return InputError(
             "Read back, the output {name} is not what was computed: it has {found}. It was not "
             "kept. Choose a format that holds anything, such as GeoPackage.",
-            name=self.name,
+            name=Parameter(self.name),
             found=found,
         )

@@ -24,7 +24,8 @@ def test_the_whole_interface_works_unloads_and_reloads(language, title, easting,
     printed = profile.desktop(Path(__file__).with_name("desktop_visit.py"), language)
     seen = json.loads(printed.splitlines()[-1])
     assert seen["early"] == [
-        f"meridienne.core.{name}" for name in ("io", "io.gettext_files", "messages")
+        f"meridienne.core.{name}"
+        for name in ("io", "io.gettext_files", "parameter_names", "messages")
     ]  # No geodesy, and so no grid.
     ids = {algorithm.ID for algorithm in algorithm_classes()}
     assert set(seen["titles"]) == ids

@@ -19,6 +19,11 @@ def rows_of(summary: PointSummary, unit: AngleUnit) -> Iterator[Row]:
     for plane in summary.planes:
         yield _name(plane), number(plane.x, ".3f"), number(plane.y, ".3f")
 
+    yield Heading((tr("Linear alteration"), "mm/km", ""))
+    for plane in summary.planes:
+        if plane.factors is not None:
+            yield _name(plane), number((float(plane.factors.scale) - 1) * _MM_PER_KM, "+.1f")
+
     yield Heading((tr("Geographic"), tr("Longitude"), tr("Latitude")))
     frame, east_west = summary.frame.name, "EO" if language() == "fr" else "EW"
     for label, form, letters in (
@@ -49,11 +54,6 @@ def rows_of(summary: PointSummary, unit: AngleUnit) -> Iterator[Row]:
         if plane.factors is not None:
             scale, convergence = map(float, plane.factors)
             yield _name(plane), number(scale, ".9f"), number(convergence / unit.degrees, ".6f")
-
-    yield Heading((tr("Linear alteration"), "mm/km", ""))
-    for plane in summary.planes:
-        if plane.factors is not None:
-            yield _name(plane), number((float(plane.factors.scale) - 1) * _MM_PER_KM, "+.1f")
 
 
 def _name(plane: PlanePoint) -> str:

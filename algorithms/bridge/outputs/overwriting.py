@@ -41,10 +41,10 @@ def refuse_overwriting(run: Run) -> None:
                     "{output} would overwrite {other}, which is {path}. Choose another file or "
                     "table.",
                     output=Parameter(name),
-                    other=Parameter(other_name),
+                    other=other_name,
                     path=other.label,
                 )
-        taken += [(name, place) for place in places]
+        taken += [(Parameter(name), place) for place in places]
 
 
 def _written(run: Run, name: str) -> Iterator[Place]:
@@ -73,7 +73,7 @@ def _replaced(destination: OutputAddress) -> Iterator[Place]:
 
 def _inputs(run: Run) -> Iterator[tuple[str, Place]]:
     for definition in run.algorithm.parameterDefinitions():
-        name = definition.name()
+        name = Parameter(definition.name())
         if definition.type() == "file" and run.raw(name) is not None:
             yield name, file_place(run.read("File", name))
         elif definition.type() in _LAYER_PARAMETERS and (layer := run.map_layer(name)) is not None:

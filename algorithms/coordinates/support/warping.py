@@ -14,7 +14,7 @@ from ....core.errors import InputError, PointError
 from ....core.frames import Transformation
 from ....core.grids.lattice import Lattice, Window
 from ....core.io.geotiff_storage import Storage
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ....core.numerics.arrays import Array
 from ...bridge.gdal_access import quiet
 from ...bridge.rasters.geotiff import geotiff_path, set_crs, set_mark
@@ -182,7 +182,7 @@ def warp(run: Run, raster: Raster, job: Warp, name: str = "OUTPUT") -> None:
             raise InputError(
                 "GDAL could not reproject the raster to {name} ({cause}). Check that the input is "
                 "whole and that the disk has room.",
-                name=name,
+                name=Parameter(name),
                 cause=cause,
             )
 

@@ -182,7 +182,7 @@ def _with_antenna(run: Run, name: str, found: Observations) -> Observations:
     if abs(height) > _HIGHEST_ANTENNA:
         raise InputError(
             "{name}: an antenna height of {height:g} m is not credible. Give it in metres.",
-            name=f"{name}_ANTENNA_HEIGHT",
+            name=Parameter(f"{name}_ANTENNA_HEIGHT"),
             height=height,
         )
     (run.warn if np.ptp(found.offsets[:, 2]) else run.say)(

@@ -50,7 +50,7 @@ def test_the_stated_zone_applies_to_times_that_have_none(value):
 
 
 def test_a_bad_parameter_is_named():
-    with pytest.raises(InputError, match=r"START.: .* no time of day"):
+    with pytest.raises(InputError, match=r"START: .* no time of day"):
         times.time_parameter(_run(START="03/04/2026"), "START")
 
 

@@ -167,7 +167,7 @@ def test_a_missing_or_implausible_epoch_points_to_the_parameter(name, crs, point
     options = {"TARGET_CRS": "EPSG:2154", **options}
     message = refusal(name, INPUT=points(f"EPSG:{crs}", [point]), **options)
     assert cause in message
-    assert "[EPOCH]" in message
+    assert ("EPOCH" in message) == (name != "scalefactor")  # Which has no such parameter.
 
 
 def test_the_tie_of_france_is_not_used_on_another_plate():
