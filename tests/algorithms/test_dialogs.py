@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QFileDialog, QMainWindow
+from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QMainWindow
 
 from meridienne.algorithms.bridge.settings import ANGLE_UNIT
 from meridienne.algorithms.dialog import layer_box
@@ -173,6 +173,14 @@ def test_fields_are_preselected_by_their_names(name, fields, expected):
     for shown in (_layer("b", "num"), layer):
         _pick(dialog.mainWidget().wrappers["INPUT"], shown)
     assert {key: _values(dialog)[key] or "" for key in expected} == expected
+
+
+def test_the_list_of_radii_does_not_rest_on_the_point_numbers():
+    """QGIS leaves it on the first field, even while it shows no text."""
+    _layer("a", "num")
+    dialog = _dialog("geodesiccircles")
+    box = dialog.mainWidget().wrappers["RADIUS"].wrappedWidget().findChild(QComboBox)
+    assert (box.currentIndex(), box.currentText()) == (-1, "")
 
 
 def test_a_radius_that_was_given_outlives_a_change_of_layer():
