@@ -11,11 +11,18 @@ from ...core.text import AngleFormat, format_angle
 from ..widgets import Heading, Row
 from .point_summary import PlanePoint, PointSummary
 
+_MM_PER_KM = 1e6
+
 
 def rows_of(summary: PointSummary, unit: AngleUnit) -> Iterator[Row]:
     yield Heading((tr("Projected"), "E (m)", "N (m)"))
     for plane in summary.planes:
         yield _name(plane), number(plane.x, ".3f"), number(plane.y, ".3f")
+
+    yield Heading((tr("Linear alteration"), "mm/km", ""))
+    for plane in summary.planes:
+        if plane.factors is not None:
+            yield _name(plane), number((float(plane.factors.scale) - 1) * _MM_PER_KM, "+.1f")
 
     yield Heading((tr("Geographic"), tr("Longitude"), tr("Latitude")))
     frame, east_west = summary.frame.name, "EO" if language() == "fr" else "EW"

@@ -20,6 +20,7 @@ from qgis.PyQt.QtCore import QUrl
 
 from ....core.errors import InputError
 from ....core.io.places import OutputAddress, Place, file_place
+from ....core.messages import Parameter
 from ..gdal_access import ogr_table, open_dataset, quiet, source_parts
 from ..run import Run
 from . import postgis
@@ -39,11 +40,11 @@ def refuse_overwriting(run: Run) -> None:
                 raise InputError(
                     "{output} would overwrite {other}, which is {path}. Choose another file or "
                     "table.",
-                    output=name,
+                    output=Parameter(name),
                     other=other_name,
                     path=other.label,
                 )
-        taken += [(name, place) for place in places]
+        taken += [(Parameter(name), place) for place in places]
 
 
 def _written(run: Run, name: str) -> Iterator[Place]:
@@ -72,7 +73,7 @@ def _replaced(destination: OutputAddress) -> Iterator[Place]:
 
 def _inputs(run: Run) -> Iterator[tuple[str, Place]]:
     for definition in run.algorithm.parameterDefinitions():
-        name = definition.name()
+        name = Parameter(definition.name())
         if definition.type() == "file" and run.raw(name) is not None:
             yield name, file_place(run.read("File", name))
         elif definition.type() in _LAYER_PARAMETERS and (layer := run.map_layer(name)) is not None:
