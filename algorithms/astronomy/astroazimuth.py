@@ -156,4 +156,4 @@ class AstroAzimuth(TableAlgorithm):
         sight_table.write_sights(
             layer, batch, "OUTPUT", result.body, result.residuals, (alone, result.alone)
         )
-        azimuth_report(run, sights, result, geodetic, grid)
+        azimuth_report(run, station, sights, result, geodetic, grid)

@@ -116,7 +116,7 @@ class AstroPosition(TableAlgorithm):
         )
         _write_point(run, result)
         sight_table.write_sights(layer, batch, "RESIDUALS", result.body, result.residuals)
-        position_report(run, sights, result)
+        position_report(run, station, sights, result)
 
 
 def _write_point(run: Run, result: AstronomicPosition) -> None:

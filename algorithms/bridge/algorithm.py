@@ -18,16 +18,15 @@ from qgis.core import (
 from ...core.errors import MeridienneError
 from ...core.messages import Message
 from ...core.numerics.progress import interruptible
-from ..identity import AlgorithmBase
+from ..report_heading import RemembersHeading, declare_report_heading
 from .compat import is_null
 from .outputs.drafts import commit_outputs
 from .outputs.overwriting import refuse_overwriting
-from .outputs.report import declare_report_heading
 from .run import Run
 from .translation import render, tr
 
 
-class Algorithm(AlgorithmBase):
+class Algorithm(RemembersHeading):
     """Subclasses set ``ID`` and write the five methods below. Their folder is their group."""
 
     ID = ""

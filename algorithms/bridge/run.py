@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ...core.angles import AngleUnit
 from ...core.errors import CrsError, InputError, MeridienneError
+from ...core.journal import Journal
 from ...core.messages import Message
 from .compat import is_null
 from .systems.crs import compound_crs, require_known
@@ -40,6 +41,8 @@ class Run:
         self.feedback = feedback
         self.results: dict[str, Any] = {}
         self.lines: list[str] = []
+        self.warnings: list[str] = []
+        self.operations = Journal(self)  # The log of the grids and changes of frame.
         self.uses_geoid = False
         #: Outputs that wait for the end of the run, and the styles of those that QGIS will load.
         self.drafts: list[Any] = []
@@ -53,6 +56,7 @@ class Run:
 
     def warn(self, *messages: Message) -> None:
         for line in self._new_lines(messages):
+            self.warnings.append(line)
             self.feedback.pushWarning(line)
 
     def _new_lines(self, messages: tuple[Message, ...]) -> list[str]:

@@ -20,15 +20,13 @@ from ...core.gnss.positioning.session import static_occupations
 from ...core.gnss.sky import geodetic, local_deviations
 from ...core.messages import Message
 from ...core.numerics.progress import part_of
-from ...core.time.gps import calendar_text
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
-from ..bridge.outputs.report import Report
 from ..bridge.run import Run
-from ..bridge.translation import render, tr
+from ..bridge.translation import tr
 from .support import inputs, outputs, stations, target_crs
-from .support.baseline_report import add_to_report, description
+from .support.baseline_report import Session, baseline_report, description, occupation
 
 
 class StaticBaseline(Algorithm):
@@ -163,15 +161,7 @@ class StaticBaseline(Algorithm):
         places = _write_rover(run, names, lines, origin, crs, source)
         run.results.update(zip(("DX", "DY", "DZ"), lines[0].vector.tolist()))
         run.results["FIXED"] = all(line.fixed for line in lines)
-        title = tr("Baseline from {base} to {rover}", base=start, rover=", ".join(names))
-        report = Report(title)
-        for rank, (name, line) in enumerate(zip(names, lines)):
-            if lines[1:]:
-                report.heading(render(_occupation(name, line.times)))
-            add_to_report(report, line, origin, (start, name))
-            for place in places[rank : rank + 1]:
-                report.paragraph(render(place))
-        report.save(run)
+        baseline_report(run, Session(base, rover, frame), names, lines, places).save(run)
 
 
 def _declare_antennas() -> Iterable[Any]:
@@ -210,7 +200,7 @@ def _baselines(
     found, failures, share = [], [], 0.5 / len(occupations)
     for rank, stay in enumerate(occupations):
         progress = part_of(run.progress, 0.5 + share * rank, 0.5 + share * (rank + 1))
-        title = _occupation(stay.marker, stay.times)
+        title = occupation(stay.marker, stay.times)
         try:
             line = gnss.static_baseline(stay, base, orbits, *settings, progress, calibrations)
         except InputError as error:
@@ -234,10 +224,6 @@ def _baselines(
     if not found:
         raise failures[0]
     return found
-
-
-def _occupation(name: str, times: Any) -> Message:
-    return Message("{name}, from {start} (GPS time)", name=name, start=calendar_text(times[0]))
 
 
 def _write_rover(

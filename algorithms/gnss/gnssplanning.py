@@ -9,24 +9,21 @@ import numpy as np
 from qgis.PyQt.QtCore import QDateTime
 
 from ...core import gnss
-from ...core.astronomy import TimeZone, from_utc
 from ...core.datums import WGS84
 from ...core.errors import InputError
 from ...core.frames import CoordinateSystem
 from ...core.gnss.planning import WEAK_PDOP, Forecast, TimeWindow, forecast
 from ...core.gnss.tracks import from_orbits
 from ...core.messages import Message
-from ...core.numerics.arrays import Array
 from ...core.numerics.progress import part_of
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
-from ..bridge.outputs.report import Column, Report
 from ..bridge.run import Run
 from ..bridge.systems.clicked_points import clicked_point
-from ..bridge.translation import render, tr
+from ..bridge.translation import tr
 from .support import inputs, outputs
-from .support.charts import dop_chart, sky_plot
+from .support.planning_report import planning_report
 from .support.terrain import dem_horizon
 
 
@@ -130,7 +127,7 @@ class GnssPlanning(Algorithm):
         run.warn(*cautions)
         _write_tables(run, sky, windows)
         if run.wants("REPORT"):
-            _report(run, sky, windows, summary, cautions).save(run)
+            planning_report(run, sky, windows, summary).save(run)
 
 
 def _weaknesses(sky: Forecast, windows: list[TimeWindow]) -> Iterable[Message]:
@@ -165,47 +162,3 @@ def _write_tables(run: Run, sky: Forecast, windows: list[TimeWindow]) -> None:
     )
     columns = [sky.times[seen[0]], names[seen[1]], sky.azimuth[seen], sky.elevation[seen]]
     outputs.write_rows(run, outputs.table_sink(run, "SKY", fields), columns)
-
-
-def _report(
-    run: Run, sky: Forecast, windows: list[TimeWindow], summary: Message, cautions: list[Message]
-) -> Report:
-    zone = TimeZone(run.choice("TIME_ZONE"))
-
-    def clock(times: Array) -> Array:
-        return from_utc(gnss.utc_of(np.rint(times)), zone)
-
-    def reading(time: float) -> str:
-        return str(clock(np.array(time)))[:16].replace("T", " ")
-
-    report = Report(tr("GNSS session plan"))
-    report.paragraph(render(summary))
-    report.paragraph(
-        tr(
-            "From {start} to {end} ({zone}).",
-            start=reading(sky.times[0]),
-            end=reading(sky.times[-1]),
-            zone=tr("UTC") if zone == TimeZone.UTC else tr("French legal time"),
-        )
-    )
-    for caution in cautions:
-        report.paragraph(render(caution), alert=True)
-    report.heading(tr("Best windows"))
-    report.table(
-        [
-            *(Column(tr("Rank"), "d"), Column(tr("Start time")), Column(tr("Until"))),
-            *(Column(tr("Worst PDOP"), ".2f"), Column(tr("Mean PDOP"), ".2f")),
-            Column(tr("Fewest satellites"), "d"),
-        ],
-        [(rank, reading(w.start), reading(w.end), *w[2:]) for rank, w in enumerate(windows, 1)],
-        [index for index, window in enumerate(windows) if window.worst_pdop > WEAK_PDOP],
-    )
-    report.heading(tr("Dilution of precision"))
-    report.paragraph(tr("Lower is better. The best windows are shaded, and the scale stops at 12."))
-    report.figure(dop_chart(sky, windows, clock))
-    report.heading(tr("Sky plot"))
-    report.paragraph(
-        tr("The mask and the terrain are shaded. A dot marks where each satellite is last seen.")
-    )
-    report.figure(sky_plot(sky))
-    return report

@@ -67,5 +67,7 @@ class AdjustGama(Algorithm):
         )
         settings = Settings(file.confidence, file.a_posteriori, file.unit)
         publish(
-            Outcome(run, result, presentation, settings), tr("Network adjustment"), file.description
+            Outcome(run, result, presentation, settings),
+            tr("Adjustment of a GNU Gama network"),
+            file.description,
         )

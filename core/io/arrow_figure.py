@@ -11,7 +11,7 @@ from ..numerics.arrays import Array
 from ..numerics.rounding import round_up
 from .svg import INK, Figure, on_page
 
-_WIDTH, _HEIGHT, _BORDER, _ARROW = 760, 520, 110, 26  # Pixels.
+_WIDTH, _HEIGHT, _BORDER, _ARROW = 760, 400, 84, 20  # Pixels.
 _MAX_LABELS = 60
 
 

@@ -6,19 +6,12 @@ import html
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from .page_style import style_sheets
 from .svg import Figure
 
-_STYLE = """
-body { font: 15px/1.45 sans-serif; color: #1c2430; background: #fff; max-width: 62em;
-  margin: 2em auto; padding: 0 1em; }
-h1, h2 { color: #1f4e8c; } h2 { border-bottom: 1px solid #c9d6e6; margin-top: 1.6em; }
-table { border-collapse: collapse; margin: .8em 0; font-variant-numeric: tabular-nums; }
-th, td { padding: .2em .7em; border-bottom: 1px solid #dde3ea; text-align: left; }
-thead th { background: #eef3f9; } .number { text-align: right; }
-td.number { white-space: nowrap; }
-.alert { background: #fdecea; } p.alert { padding: .5em .8em; border-left: 4px solid #b2182b; }
-svg { max-width: 100%; height: auto; } tr, svg { break-inside: avoid; }
-"""
+# On A4, a table this narrow is set in two columns once it has this many rows.
+_HALF_PAGE_CHARACTERS, _CELL_PADDING, _LONG_TABLE = 66, 2, 10
+_LONG_TEXT = 24  # Characters. A column of shorter texts never wraps.
 
 
 class Column(NamedTuple):
@@ -28,58 +21,119 @@ class Column(NamedTuple):
     form: str = ""
 
 
+class Surround(NamedTuple):
+    """What stands around the body of a page, in the reader's ``language``.
+
+    The ``heading`` is names and values, and the ``footer`` is printed on every sheet. The
+    ``warnings`` follow the verdict, and the ``ending`` closes the page: each is a title and its
+    paragraphs.
+    """
+
+    language: str
+    heading: Sequence[tuple[str, str]]
+    footer: str
+    warnings: tuple[str, Sequence[str]]
+    ending: tuple[str, Sequence[str]]
+
+
 class Page:
     """``number`` writes a value of a table in the form of its column."""
 
     def __init__(self, title: str, number: Callable[[Any, str], str] = format) -> None:
-        self._number = number
-        self._title = html.escape(title)
-        self._body = [f"<h1>{self._title}</h1>"]
+        self.title, self._number = title, number
+        self._verdict: list[str] = []
+        self._body: list[str] = []
+        self._said: set[str] = set()
+
+    def verdict(self, text: str, alert: bool = False) -> None:
+        """A sentence of the conclusion, which opens the page. The first one stands out."""
+        self._said.add(text)
+        self._verdict.append(_element("p", text, "alert" * alert))
 
     def heading(self, text: str) -> None:
         """Start a section."""
         self._body.append(_element("h2", text))
 
+    def subheading(self, text: str) -> None:
+        """Start a part of a section."""
+        self._body.append(_element("h3", text))
+
     def paragraph(self, text: str, alert: bool = False) -> None:
         """Some text, highlighted if it is an ``alert``."""
+        self._said.add(text)
         self._body.append(_element("p", text, "alert" * alert))
+
+    def code(self, text: str) -> None:
+        """Text for a program to read."""
+        self._body.append(_element("p", text, "code"))
 
     def facts(self, pairs: Iterable[tuple[str, str]]) -> None:
         """Names and their values."""
-        rows = (f"<tr>{_element('th', name)}{_element('td', value)}</tr>" for name, value in pairs)
-        self._body += ["<table>", *rows, "</table>"]
+        self._body.append(_facts(pairs, "facts"))
 
     def table(
         self, columns: Sequence[Column], rows: Iterable[Sequence[Any]], alerts: Iterable[int] = ()
     ) -> None:
         """``alerts`` are the indices of rows to highlight."""
         marked = set(alerts)
+        texts = [
+            [self._number(v, c.form) if c.form else str(v) for c, v in zip(columns, row)]
+            for row in rows
+        ]
+        widths = [max(map(len, cells)) for cells in zip(*texts)] or [0] * len(columns)
+        styles = [
+            "number" if column.form else "long" * (width > _LONG_TEXT)
+            for column, width in zip(columns, widths)
+        ]
         head = "".join(_element("th", c.title, "number" * bool(c.form)) for c in columns)
+        self._body.append(f'<div class="{_layout(columns, widths, len(texts))}">')
         self._body.append(f"<table><thead><tr>{head}</tr></thead>")
-        for index, row in enumerate(rows):
-            cells = "".join(
-                _element("td", self._number(v, c.form), "number")
-                if c.form
-                else _element("td", str(v))
-                for c, v in zip(columns, row)
-            )
+        for index, row in enumerate(texts):
+            cells = "".join(_element("td", text, style) for text, style in zip(row, styles))
             self._body.append(
                 ('<tr class="alert">' if index in marked else "<tr>") + f"{cells}</tr>"
             )
-        self._body.append("</table>")
+        self._body.append("</table></div>")
 
     def figure(self, svg: Figure) -> None:
         """A drawing, held in the page itself."""
         self._body.append(f"<figure>{svg}</figure>")
 
-    def text(self, language: str, ending: str, lines: Iterable[str]) -> str:
-        """The whole page, which closes with ``lines`` under the heading ``ending``."""
-        head = (
-            f'<!DOCTYPE html>\n<html lang="{language}"><head><meta charset="utf-8">'
-            f"<title>{self._title}</title><style>{_STYLE}</style></head><body>"
-        )
-        last = [_element("h2", ending), *(_element("p", line) for line in lines)]
-        return "\n".join([head, *self._body, *last, "</body></html>\n"])
+    def text(self, surround: Surround) -> str:
+        """The whole page. A warning that it already holds is not repeated."""
+        title, warnings = surround.warnings
+        parts = [
+            f'<!DOCTYPE html>\n<html lang="{surround.language}"><head><meta charset="utf-8">',
+            _element("title", self.title) + style_sheets(surround.footer) + "</head><body>",
+            _element("h1", self.title),
+            _facts(surround.heading, "facts heading"),
+            *('<div class="verdict">', *self._verdict, "</div>"),
+            *_section(title, [text for text in warnings if text not in self._said], "alert"),
+            *self._body,
+            *_section(*surround.ending),
+            "</body></html>\n",
+        ]
+        return "\n".join(parts)
+
+
+def _layout(columns: Sequence[Column], widths: Sequence[int], rows: int) -> str:
+    """How a table is printed: whole on one sheet, in two halves side by side, or running on."""
+    if rows < _LONG_TABLE:
+        return "whole"
+    titles = (max(map(len, column.title.split()), default=0) for column in columns)
+    width = sum(max(pair) + _CELL_PADDING for pair in zip(widths, titles))
+    return "halves" if width <= _HALF_PAGE_CHARACTERS else "running"
+
+
+def _section(title: str, paragraphs: Sequence[str], style: str = "") -> list[str]:
+    if not paragraphs:
+        return []
+    return [_element("h2", title), *(_element("p", text, style) for text in paragraphs)]
+
+
+def _facts(pairs: Iterable[tuple[str, str]], style: str) -> str:
+    rows = (f"<tr>{_element('th', name)}{_element('td', value)}</tr>" for name, value in pairs)
+    return "\n".join([f'<table class="{style}">', *rows, "</table>"])
 
 
 def _element(tag: str, text: str, style: str = "") -> str:

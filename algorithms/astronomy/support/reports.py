@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ....core.angles import DEGREES_PER_ARC_SECOND, AngleUnit, sin_cos
-from ....core.astronomy import AstronomicPosition, Horizontal, MarkAzimuth, Sights
+from ....core.astronomy import AstronomicPosition, Horizontal, MarkAzimuth, PositionMethod, Sights
 from ....core.astronomy.sights import TOLERANCE
 from ....core.numerics.arrays import Array
 from ....core.text import AngleFormat, format_angle
@@ -16,19 +16,31 @@ from ...bridge.outputs.report import Column, Report, number
 from ...bridge.outputs.styles import BLUE, GREY, RED
 from ...bridge.outputs.svg import Figure
 from ...bridge.run import Run
-from ...bridge.translation import render, tr
+from ...bridge.translation import tr
+from ...report_heading import crs_name
 from .bearing import Bearing
+from .methods import azimuth_method, position_method
+from .station import Station
 
-_HALF_SIDE = 190  # Of the figure, in pixels.
+_HALF_SIDE = 160  # Of the figure, in pixels.
 
 
 def azimuth_report(
-    run: Run, sights: Sights, result: MarkAzimuth, geodetic: float, grid: Bearing
+    run: Run, station: Station, sights: Sights, result: MarkAzimuth, geodetic: float, grid: Bearing
 ) -> None:
     unit = run.angle_unit()
-    report = Report(tr("Astronomic azimuth"))
+    projection = run.crs("PROJECTION")
+    crs = station.system.label if projection is None else crs_name(projection)
+    report = Report(tr("Astronomic azimuth"), crs, tr("Heights take no part"))
+    verdict = tr("The mark's astronomic azimuth is {angle}.", angle=_angle(result.azimuth, unit))
+    report.verdict(verdict, bool(result.cautions))
+    if not math.isnan(grid.bearing):
+        report.verdict(tr("Its bearing is {angle}.", angle=_angle(grid.bearing, unit)))
+    report.method += azimuth_method(run, sights, result, grid)
+    report.heading(tr("Results"))
     report.facts(
         [
+            _station(station),
             (tr("Astronomic azimuth"), _angle(result.azimuth, unit)),
             (tr("Standard deviation, from the scatter"), _small(result.sigma, unit)),
             (tr("Geodetic azimuth"), _angle(geodetic, unit)),
@@ -37,22 +49,29 @@ def azimuth_report(
             (tr("Bearing"), _angle(grid.bearing, unit)),
         ]
     )
-    for caution in result.cautions:
-        report.paragraph(render(caution), alert=True)
     alone = [(tr("Mark's Az"), result.alone)]
     _sight_table(report, unit, sights.utc, result.faces, result.body, alone, result.residuals)
     report.save(run)
 
 
-def position_report(run: Run, sights: Sights, result: AstronomicPosition) -> None:
+def position_report(run: Run, station: Station, sights: Sights, result: AstronomicPosition) -> None:
     unit = run.angle_unit()
-    report = Report(tr("Astronomic position"))
+    report = Report(tr("Astronomic position"), station.system.label, tr("Heights take no part"))
     east, north = (
         (label, _angle(value, AngleUnit.DEGREES))
         for label, value in ((tr("Longitude"), result.lon), (tr("Latitude"), result.lat))
     )
+    method, sentences = PositionMethod(run.choice("METHOD")), []
+    if method is not PositionMethod.LONGITUDE:
+        sentences.append(tr("The astronomic latitude is {angle}.", angle=north[1]))
+    if method in (PositionMethod.POSITION_LINES, PositionMethod.LONGITUDE):
+        sentences.append(tr("The astronomic longitude is {angle}.", angle=east[1]))
+    report.verdict(" ".join(sentences), bool(result.cautions))
+    report.method += position_method(run, sights, result)
+    report.heading(tr("Results"))
     report.facts(
         [
+            _station(station),
             north,
             (tr("Standard deviation, north"), _small(result.sigma[1], unit)),
             east,
@@ -62,12 +81,19 @@ def position_report(run: Run, sights: Sights, result: AstronomicPosition) -> Non
             (tr("Index error"), _small(result.index_error, unit)),
         ]
     )
-    for caution in result.cautions:
-        report.paragraph(render(caution), alert=True)
     report.heading(tr("Position lines"))
     report.figure(_position_lines(result, unit))
     _sight_table(report, unit, sights.utc, sights.faces, result.body, [], result.residuals)
     report.save(run)
+
+
+def _station(station: Station) -> tuple[str, str]:
+    return tr("Given station"), tr(
+        "longitude {lon:.6f}°, latitude {lat:.6f}° ({frame})",
+        lon=station.lon,
+        lat=station.lat,
+        frame=station.geographic.frame.name,
+    )
 
 
 def _small_unit(unit: AngleUnit) -> tuple[float, str]:

@@ -66,8 +66,8 @@ def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) 
     geoid = _named_geoid(run, static, vertical)
     world = isinstance(geoid, Geoid) and geoid.model and geoid.model.frame == WGS84
     if drifting and not world:
-        return LoggedGeoid(run, frame, DatedGeoid(geoid, frame))
-    return LoggedGeoid(run, static, geoid)
+        return LoggedGeoid(run.operations, frame, DatedGeoid(geoid, frame))
+    return LoggedGeoid(run.operations, static, geoid)
 
 
 def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Separation:

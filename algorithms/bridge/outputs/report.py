@@ -4,25 +4,18 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
-from ....core.io.html_page import Column, Page
+from ....core.io.html_page import Column, Page, Surround
 from ....core.messages import Message
-from .. import parameters
+from ...report_heading import heading_of, without_folders
 from ..run import Run
 from ..translation import language, render, tr
-from .drafts import output_file
+from .drafts import StagedFile
 
 __all__ = ["Column", "Report", "number"]
-
-
-def declare_report_heading() -> list[Any]:
-    """The parameters of every algorithm that has a report."""
-    help_text = tr("For the heading of the report.")
-    return [
-        parameters.text("JOB", tr("Job"), help_text, optional=True),
-        parameters.text("OPERATOR", tr("Operator"), help_text, optional=True),
-    ]
 
 
 def number(value: Any, form: str) -> str:
@@ -35,12 +28,32 @@ def number(value: Any, form: str) -> str:
 
 
 class Report(Page):
-    def __init__(self, title: str) -> None:
+    """``crs`` and ``heights`` are words for the heading. ``method`` gathers paragraphs."""
+
+    def __init__(self, title: str, crs: str, heights: str, files: Sequence[str] = ()) -> None:
         super().__init__(title, number)
+        self._systems = [(tr("Coordinate system"), crs), (tr("System of heights"), heights)]
+        self._files = files
+        self.method: list[str] = []
 
     def save(self, run: Run, name: str = "REPORT") -> None:
-        """Write it if it is asked for, ending with what the run has said so far."""
+        """If it is asked for. It is written as the run ends, with every warning and operation."""
         if run.wants(name):
-            text = self.text("fr" if language() == "fr" else "en", tr("Method"), run.lines)
-            with output_file(run, name) as path:
-                path.write_text(text, encoding="utf-8", errors="replace")
+            run.results[name] = target = run.read("FileOutput", name)
+            _ReportFile(run, name, Path(target)).text = lambda: self._text(run)
+
+    def _text(self, run: Run) -> str:
+        heading = heading_of(run, self._files) + self._systems
+        footer = " – ".join(filter(None, [self.title, run.text("JOB").strip()]))
+        operations = " ".join(dict.fromkeys(map(render, run.operations.said)))
+        method = list(filter(None, [*self.method, without_folders(run, operations)]))
+        sections = (tr("Warnings"), run.warnings), (tr("Method"), method)
+        return self.text(Surround("fr" if language() == "fr" else "en", heading, footer, *sections))
+
+
+class _ReportFile(StagedFile):
+    text: Callable[[], str]
+
+    def commit(self) -> None:
+        self.path.write_text(self.text(), encoding="utf-8", errors="replace")
+        super().commit()

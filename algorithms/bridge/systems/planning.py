@@ -134,7 +134,7 @@ def plan_and_log(
     result = plan(source, target, sample, method, check_area, epoch)
     if epoch and not (source.frame.takes_epoch or target.frame.takes_epoch):
         run.warn(Message("The epoch is not used: coordinates in these frames do not drift."))
-    tell_operation(run, result)
+    tell_operation(run.operations, result)
     return result
 
 

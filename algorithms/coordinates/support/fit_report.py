@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+
 from ....core.angles import AngleUnit
 from ....core.fitting import Convention, Polynomial
 from ....core.fitting.checking import CheckedFit
@@ -20,9 +23,14 @@ _FORMATS = {"m": ".4f", "ppm": ".6f", "″": ".7f", "°": ".10f", "": ".11e"}
 def fit_report(
     checked: CheckedFit, pairing: Pairing, unit: AngleUnit, alerts: list[Message], pipeline: str
 ) -> Report:
-    report = Report(tr("Fitted transformation"))
+    spaces = pairing.spaces
+    systems = (s.label if s else tr("Local system") for s in (spaces.source, spaces.target))
+    report = Report(tr("Fitted transformation"), " → ".join(systems), _heights(checked, pairing))
+    report.verdict(_verdict(checked), bool(alerts))
     for alert in alerts:
-        report.paragraph(render(alert), alert=True)
+        report.verdict(render(alert), alert=True)
+    report.method += _method(checked, pairing)
+    report.heading(tr("Summary"))
     report.facts(_summary(checked, pairing))
     report.heading(tr("Parameters"))
     report.paragraph(_formula(checked))
@@ -53,18 +61,51 @@ def fit_report(
     )
     report.table([Column(tr("Point name")), *lengths, Column(tr("Status"))], rows, checked.suspects)
     report.heading(tr("The operation as a PROJ pipeline"))
-    report.paragraph(pipeline)
+    report.code(pipeline)
     return report
 
 
+def _verdict(checked: CheckedFit) -> str:
+    model = checked.fit.model.title
+    if not checked.fit.freedom:
+        return tr("{model}: the fit is not checked.", model=model)
+    text = tr("{model}: the residuals' RMS is {rms:.1f} mm.", model=model, rms=1000 * checked.rms)
+    can_tell = checked.fit.freedom > checked.fit.model.dimension
+    if can_tell and not (len(checked.suspects) or math.isnan(checked.left_out_rms)):
+        text += " " + tr("No point is suspect.")
+    return text
+
+
+def _heights(checked: CheckedFit, pairing: Pairing) -> str:
+    if checked.fit.model.dimension == 2:
+        return tr("Heights take no part")
+    if pairing.spaces.geocentric:
+        return tr("Z is taken as a height above each system's ellipsoid")
+    return tr("Z is taken as it is, in each system")
+
+
+def _method(checked: CheckedFit, pairing: Pairing) -> Iterator[str]:
+    weights = tr("They all have the same weight.")
+    if pairing.weighted:
+        weights = tr("Each is weighted by its own standard deviation.")
+    estimate = tr(
+        "The parameters are estimated by least squares, from points known in both systems."
+    )
+    yield f"{estimate} {weights} {render(pairing.spaces.describe())}"
+    checks = tr(
+        "Each point is also left out in turn, and is suspect if the others then fit far better. A "
+        "suspect point stays in the fit. The transformation holds among the points: beyond them, "
+        "nothing checks it."
+    )
+    if not checked.points.used.all():
+        checks += " " + tr("Check points take no part in the fit, and are only compared with it.")
+    yield checks
+
+
 def _summary(checked: CheckedFit, pairing: Pairing) -> list[tuple[str, str]]:
-    fit, spaces, used = checked.fit, pairing.spaces, checked.points.used
-    source, target = (s.label if s else tr("Local system") for s in (spaces.source, spaces.target))
+    fit, used = checked.fit, checked.points.used
     sigma0 = number(fit.sigma0, ".3f") if pairing.weighted else _millimetres(fit.sigma0)
     return [
-        (tr("Model"), render(fit.model.title)),
-        (tr("Source CRS"), source),
-        (tr("Target CRS"), target),
         (tr("Points in the fit"), str(used.sum())),
         (tr("Check points"), str((~used).sum())),
         (tr("Degrees of freedom"), str(fit.freedom)),

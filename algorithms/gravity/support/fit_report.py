@@ -13,14 +13,16 @@ from ....core.gravity import GeoidFit, Surface, fit_geoid
 from ....core.messages import Message
 from ....core.numerics.arrays import Array
 from ....core.numerics.rounding import round_down
+from ...bridge.layer import Layer
 from ...bridge.outputs import styles
 from ...bridge.outputs.report import Column, Report, number
 from ...bridge.outputs.svg import Figure, on_page
 from ...bridge.run import Run
 from ...bridge.translation import render, tr
+from ...report_heading import crs_name, without_folders
 from .fit_log import method_names
 
-_WIDTH, _HEIGHT, _MARGIN, _LONGEST_BAR = 760, 480, 70, 50
+_WIDTH, _HEIGHT, _MARGIN, _LONGEST_BAR = 760, 340, 66, 50
 _MOST_LABELS = 60
 
 
@@ -35,12 +37,22 @@ class Control(NamedTuple):
 def fit_report(
     run: Run, fit: GeoidFit, control: Control, geoid: str, cautions: list[Message]
 ) -> Report:
-    report = Report(tr("Geoid fitted to GNSS and levelling"))
+    heights = tr("Ellipsoidal heights, and altitudes in the system of the levelled points")
+    report = Report(tr("Geoid fitted to GNSS and levelling"), crs_name(Layer(run).crs), heights)
+    verdict = tr("The accuracy of the fitted geoid cannot be estimated from these points.")
+    if not math.isnan(fit.accuracy):
+        verdict = tr(
+            "Among these points, GNSS and the fitted geoid give altitudes to {rms:.1f} mm (RMS).",
+            rms=1000 * fit.accuracy,
+        )
+    report.verdict(verdict, bool(cautions))
     for caution in cautions:
-        report.paragraph(render(caution), alert=True)
+        report.verdict(render(caution), alert=True)
+    report.method += _method(fit)
+    report.heading(tr("Correction"))
     report.facts(
         [
-            (tr("Starting geoid"), geoid),
+            (tr("Starting geoid"), without_folders(run, geoid)),
             (tr("Correction"), method_names()[fit.surface]),
             (tr("Points in use"), f"{fit.used.sum()} / {fit.used.size}"),
             (tr("Leave-one-out error, RMS (mm)"), number(1000 * fit.accuracy, ".1f")),
@@ -98,6 +110,38 @@ def fit_report(
         np.flatnonzero(fit.blunders).tolist(),
     )
     return report
+
+
+def _method(fit: GeoidFit) -> Iterable[str]:
+    misfits = tr(
+        "At each point, the ellipsoidal height h less the levelled altitude H is compared with the "
+        "starting geoid N. A correction is fitted to h − H − N by least squares, with a standard "
+        "deviation of {sigma:g} mm at each point, and is added to N to make the new grid.",
+        sigma=1000 * fit.noise,
+    )
+    surface = tr("This correction is a constant.")
+    if fit.surface is not Surface.BIAS:
+        surface = tr(
+            "This correction is a tilted plane, centred at longitude {lon:.6f}°, latitude "
+            "{lat:.6f}°.",
+            lon=fit.site.lon,
+            lat=fit.site.lat,
+        )
+    if fit.covariance.signal:
+        surface += " " + tr(
+            "Collocation adds a smooth surface to it: a second-order Markov signal of {signal:.3f} "
+            "m, with a correlation length of {length:.0f} m.",
+            **fit.covariance._asdict(),
+        )
+    elif fit.surface is Surface.COLLOCATION:
+        surface += " " + tr(
+            "The points show no signal beyond their noise, so the plane stands alone."
+        )
+    yield f"{misfits} {surface}"
+    yield tr(
+        "Each point is then left out in turn, and predicted from the others. These errors reveal "
+        "blunders, and their RMS is the error to expect at a new point, measurements included."
+    )
 
 
 def _comparison(run: Run, fit: GeoidFit) -> Iterable[tuple[str, float, float]]:

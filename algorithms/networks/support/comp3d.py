@@ -28,6 +28,7 @@ from .comp3d_files import Files, find_files, is_comp3d
 from .comp3d_frame import Frame
 from .ground import geoid_under, is_local
 from .points import Points
+from .results.basis import comp3d_basis
 from .results.outcome import Outcome, Settings, plane_presentation
 from .results.publishing import publish
 from .survey.closures import list_traverses
@@ -71,7 +72,8 @@ def adjust_comp3d(run: Run, path: str | Path) -> None:
                 sigma=outcome.test.factor**0.5,
             )
         )
-    publish(outcome, tr("Network adjustment"), files.observations.name)
+    basis = comp3d_basis(files, frame, space)
+    publish(outcome, tr("Adjustment of a Comp3D project"), basis=basis)
 
 
 def _refuse_other_options(run: Run) -> None:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
 from .....core.messages import Message
 from ....bridge.outputs.report import Column, Report
 from ....bridge.systems.crs import system_of
 from ....bridge.translation import tr
+from ....report_heading import crs_name, heights_name
 from .inventory import ASIDE, Dataset
 from .job import Archive
 from .outcome import Outcome, Status, Table
 
 _NAMED_FILES = 10
+_COUNTS = {"converted": "CONVERTED", "copied": "COPIED", "failed": "NOT_CONVERTED"}
 
 
 def _verdict(outcome: Outcome, dry: bool) -> str:
@@ -74,26 +77,58 @@ def conclude(archive: Archive) -> None:
                 names=(*troubled[:_NAMED_FILES], *["…"] * (len(troubled) > _NAMED_FILES)),
             )
         )
-    _report(archive, outcomes, methods, run.lines[-1] * bool(troubled)).save(run)
+    _report(archive, outcomes, methods).save(run)
     run.lines[:0] = archive.lines
 
 
-def _report(
-    archive: Archive, outcomes: dict[Path, Outcome], methods: list[str], alert: str
-) -> Report:
-    report = Report(tr("Migration: dry run") if archive.dry else tr("Migration"))
-    report.facts(
-        [
-            (tr("Original"), str(archive.root)),
-            (tr("New folder"), str(archive.output)),
-            (tr("Target CRS"), system_of(archive.target).label),
-        ]
+def _method(archive: Archive, methods: list[str]) -> Iterator[str]:
+    if archive.dry:
+        yield tr("This is a dry run: nothing was written, and few features were tried.")
+    yield tr(
+        "Each file is converted from its own CRS into a new folder, under the same name and in the "
+        "same format. Files with no coordinates, or in the target CRS already, are copied. A file "
+        "that cannot be converted goes unchanged to the folder {name}. The original is not "
+        "changed.",
+        name=ASIDE,
     )
-    if alert:
-        report.paragraph(alert, alert=True)
+    if (assumed := archive.run.crs("SOURCE_CRS")) is not None:
+        yield tr("Files that state no CRS are taken to be in {crs}.", crs=crs_name(assumed))
+    for n, text in enumerate(methods, 1):
+        yield tr("Method {n}. {text}", n=n, text=text)
+
+
+def _opening(archive: Archive) -> Report:
+    target, results = system_of(archive.target), archive.run.results
+    heights = tr("That of each file")
+    if target.heights:
+        heights = heights_name(target.heights)
+    title = tr("Migration of an archive: dry run") if archive.dry else tr("Migration of an archive")
+    report = Report(title, target.label, heights)
+    troubled = any(outcome.problems for outcome in archive.outcomes.values())
+    if troubled or results["NOT_CONVERTED"]:
+        verdict = tr("Not every file can be migrated as it is: see the table.")
+    else:
+        verdict = tr("No obstacle is found.") if archive.dry else tr("The migration is complete.")
+    report.verdict(verdict, troubled)
+    counts = {key: results[name] for key, name in _COUNTS.items()}
+    if archive.dry:
+        report.verdict(
+            tr("To convert: {converted}. To copy: {copied}. Left unconverted: {failed}.", **counts)
+        )
+    else:
+        report.verdict(
+            tr("Converted: {converted}. Copied: {copied}. Not converted: {failed}.", **counts)
+        )
+    return report
+
+
+def _report(archive: Archive, outcomes: dict[Path, Outcome], methods: list[str]) -> Report:
+    report = _opening(archive)
+    report.method += _method(archive, methods)
     rows: list[tuple[object, ...]] = []
     alerts, numbers = [], {text: str(n) for n, text in enumerate(methods, 1)}
-    for path, outcome in sorted(outcomes.items(), key=lambda item: not item[1].problems):
+    ordered = sorted(outcomes.items(), key=lambda item: not item[1].problems)
+    for path, outcome in ordered:
         tables = (
             outcome.tables
             if outcome.tables[:1] and not outcome.tables[0].name
@@ -109,15 +144,24 @@ def _report(
                     "" if index else _verdict(outcome, archive.dry),
                     *(table.count_in, table.count_out),
                     *(numbers.get(table.method, ""), table.accuracy),
-                    "" if index else " ".join([*outcome.problems, *outcome.notes]),
                 )
             )
     report.heading(tr("Files"))
+    if not archive.dry:
+        report.facts([(tr("New folder"), archive.output.name)])
     report.paragraph(tr("Counts are of features, entities, points, pixels or a project's layers."))
     columns = [
         *(Column(tr("File")), Column(tr("CRS")), Column(tr("Outcome"))),
-        *(Column(tr("Count in"), "d"), Column(tr("Count out"), "d"), Column(tr("Method"))),
-        *(Column(tr("Accuracy (m)"), ".2f"), Column(tr("Problems and notes"))),
+        *(Column(tr("Count in"), "d"), Column(tr("Count out"), "d"), Column(tr("Method"), "s")),
+        Column(tr("Accuracy (m)"), ".2f"),
     ]
     report.table(columns, rows, alerts)
+    noted = [item for item in ordered if item[1].problems or item[1].notes]
+    if noted:
+        report.heading(tr("Problems and notes"))
+    for path, outcome in noted:
+        text = " ".join([*outcome.problems, *outcome.notes])
+        report.paragraph(
+            tr("{title}: {text}", title=archive.name(path), text=text), bool(outcome.problems)
+        )
     return report

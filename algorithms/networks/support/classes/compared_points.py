@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .....core.datums import VerticalFrame
 from .....core.errors import CrsError, InputError, PointError
 from .....core.frames import CoordinateSystem
 from .....core.frames.height_step import kind_of_height
@@ -30,7 +31,7 @@ _MOST_STRETCH = 0.01
 class ComparedPoints(NamedTuple):
     """Rows of east, north and up in metres, NaN where unknown. ``places`` are the surveyed points
     in ``crs``. With a ``height_obstacle``, the heights cannot be compared and are all NaN.
-    ``sources`` are the names of the two layers."""
+    ``vertical`` is what the heights are, if either layer says."""
 
     names: list[str]
     surveyed: Array
@@ -38,7 +39,7 @@ class ComparedPoints(NamedTuple):
     places: Array
     crs: Any
     height_obstacle: Message | None
-    sources: tuple[str, str]
+    vertical: VerticalFrame | None
 
 
 def compared_points(run: Run) -> ComparedPoints:
@@ -55,8 +56,12 @@ def compared_points(run: Run) -> ComparedPoints:
     except PointError as error:
         raise InputError("{cause}", cause=error.message) from error
     obstacle = _to_one_height(survey, control, surveyed, checked)
-    sources = survey.source.sourceName(), control.source.sourceName()
-    return ComparedPoints(names, surveyed, checked, places, crs, obstacle, sources)
+    vertical = None
+    if np.isfinite(surveyed[:, 2] + checked[:, 2]).any():
+        known = [points.heights(points.height_field) for points in (control, survey)]
+        stated = [*(h.altitude_frame for h in known), *(h.vertical for h in known)]
+        vertical = next(filter(None, stated), None)
+    return ComparedPoints(names, surveyed, checked, places, crs, obstacle, vertical)
 
 
 def _read(run: Run, name: str, prefix: str, crs_parameter: str, role: Message) -> PointTable:

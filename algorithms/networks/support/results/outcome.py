@@ -214,7 +214,7 @@ class Outcome:
         return [(message, True) for message in found]
 
     def tell(self) -> None:
-        """The method, in the log. The report ends with it."""
+        """The method, in the log."""
         run, adjustment = self.run, self.adjustment
         kinds, counts = np.unique(self.rows["kind"], return_counts=True)
         run.say(

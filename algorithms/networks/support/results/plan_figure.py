@@ -12,7 +12,7 @@ from ....bridge.translation import tr
 from .grading import grading
 from .outcome import ADJUSTED, Outcome
 
-_WIDTH, _HEIGHT, _MARGIN, _FOOT = 900, 620, 50, 70
+_WIDTH, _HEIGHT, _MARGIN, _FOOT = 860, 400, 30, 52
 _MOST_LABELS = 150
 
 
@@ -56,7 +56,7 @@ def _draw_sights(figure: Figure, outcome: Outcome, page: Array, height: float) -
     rules, grades = grading(outcome)
     grades = np.where(outcome.details[outcome.rows["end"]], -1, grades)
     for grade, rule in enumerate(rules):
-        rows, left = outcome.rows[grades == grade], _MARGIN + 210 * grade
+        rows, left = outcome.rows[grades == grade], _MARGIN + 200 * grade
         pairs = {
             *rows[["start", "end"]].tolist(),
             *rows[rows["back"] >= 0][["start", "back"]].tolist(),

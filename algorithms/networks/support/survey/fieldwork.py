@@ -9,6 +9,7 @@ from .....core.messages import Message
 from .....core.networks.fieldwork.faces import Faces
 from .....core.networks.fieldwork.traverses import Traverse
 from .....core.networks.model import Network
+from .....core.networks.spaces import Space
 from .....core.numerics.arrays import Array
 
 
@@ -31,6 +32,7 @@ class Fieldwork(NamedTuple):
     codes: dict[int, str]
     dropped: Array
     asides: list[Aside]
+    space: Space
 
 
 def point_codes(network: Network, codes: Mapping[int, str]) -> dict[int, str]:

@@ -88,8 +88,7 @@ def report_faces(report: Report, faces: Faces, names: Sequence[str], unit: Angle
     if not (faces.collimation or faces.index_error):
         return
     report.heading(tr("Errors of the instrument"))
-    for message in _errors(faces, unit):
-        report.paragraph(render(message))
+    report.paragraph(" ".join(map(render, _errors(faces, unit))))
     size, symbol = fine_unit(unit)
     first: Array = faces.rows[np.sort(np.unique(faces.rows["round"], return_index=True)[1])]
     rounds = first["round"]

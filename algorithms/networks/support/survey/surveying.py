@@ -59,7 +59,9 @@ def computed_survey(points: Points, sightings: Sightings, precision: Precision) 
     asides = set_aside(screening, sightings.blanks)
     write_rejected(points, screening, asides, result, space, sightings.codes)
     codes = point_codes(result.network, sightings.codes)
-    fieldwork = Fieldwork(faces, traverses, framework.details, codes, screening.dropped, asides)
+    fieldwork = Fieldwork(
+        faces, traverses, framework.details, codes, screening.dropped, asides, space
+    )
     presentation = plane_presentation(result, points.layer.stated_crs)
     return Outcome(run, result, presentation, Settings.of(run), points, fieldwork)
 
