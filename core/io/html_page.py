@@ -11,14 +11,16 @@ from .svg import Figure
 
 # On A4, a table this narrow is set in two columns once it has this many rows.
 _HALF_PAGE_CHARACTERS, _CELL_PADDING, _LONG_TABLE = 66, 2, 10
-_LONG_TEXT = 24  # Characters. A column of shorter texts never wraps.
+_LONG_TEXT = 24  # Characters. A shorter text never wraps.
 
 
 class Column(NamedTuple):
-    """``form`` is a format such as ``".3f"`` for numbers, and empty for text."""
+    """``form`` is a format such as ``".3f"`` for numbers, and empty for text. A long text
+    may run over several lines if the column ``wraps``."""
 
     title: str
     form: str = ""
+    wraps: bool = True
 
 
 class Surround(NamedTuple):
@@ -81,15 +83,11 @@ class Page:
             for row in rows
         ]
         widths = [max(map(len, cells)) for cells in zip(*texts)] or [0] * len(columns)
-        styles = [
-            "number" if column.form else "long" * (width > _LONG_TEXT)
-            for column, width in zip(columns, widths)
-        ]
         head = "".join(_element("th", c.title, "number" * bool(c.form)) for c in columns)
         self._body.append(f'<div class="{_layout(columns, widths, len(texts))}">')
         self._body.append(f"<table><thead><tr>{head}</tr></thead>")
         for index, row in enumerate(texts):
-            cells = "".join(_element("td", text, style) for text, style in zip(row, styles))
+            cells = "".join(map(_cell, columns, row))
             self._body.append(
                 ('<tr class="alert">' if index in marked else "<tr>") + f"{cells}</tr>"
             )
@@ -114,6 +112,12 @@ class Page:
             "</body></html>\n",
         ]
         return "\n".join(parts)
+
+
+def _cell(column: Column, text: str) -> str:
+    if column.form:
+        return _element("td", text, "number")
+    return _element("td", text, "long" * (column.wraps and len(text) > _LONG_TEXT))
 
 
 def _layout(columns: Sequence[Column], widths: Sequence[int], rows: int) -> str:

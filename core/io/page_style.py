@@ -11,12 +11,14 @@ h1, h2, h3 { color: #1f4e8c; } h1 { font-size: 1.8em; margin: 0 0 .4em; }
 h2 { font-size: 1.25em; border-bottom: 1px solid #c9d6e6; margin: 1.1em 0 .4em; }
 h3 { font-size: 1em; margin: .7em 0 .2em; } p { margin: .4em 0; }
 table { border-collapse: collapse; margin: .5em 0; font-variant-numeric: tabular-nums; }
-th, td { padding: .2em .7em; border-bottom: 1px solid #dde3ea; text-align: left;
+div > table { font-size: .87em; }
+th, td { padding: .2em .55em; border-bottom: 1px solid #dde3ea; text-align: left;
   vertical-align: top; }
 td { white-space: nowrap; } td.long, .facts td { white-space: normal; }
 thead th { background: #eef3f9; vertical-align: bottom; } .number { text-align: right; }
 .facts th { white-space: nowrap; font-weight: normal; color: #4a5668; }
 .heading { width: 100%; border-top: 2px solid #1f4e8c; } .heading th { width: 1%; }
+.heading th, .heading td { padding-top: .25em; }
 .verdict { margin: .8em 0; }
 .verdict p { margin: 0; padding: .25em .8em; border-left: 4px solid #1f4e8c; background: #eef3f9; }
 .verdict p:first-child { font-weight: bold; font-size: 1.1em; padding-left: .73em; }
@@ -30,7 +32,7 @@ figure { margin: .6em 0; text-align: center; } svg { max-width: 100%; height: au
 _PAPER = """
 body { font-size: 8.5pt; line-height: 1.3; max-width: none; margin: 0; padding: 0;
   print-color-adjust: exact; -webkit-print-color-adjust: exact; }
-table { font-size: 7.5pt; line-height: 1.2; } .facts { font-size: 8pt; }
+div > table { font-size: 7.5pt; line-height: 1.2; } .facts { font-size: 8pt; }
 th, td { padding: .12em .5em; } td.long, .facts td { overflow-wrap: anywhere; }
 td.long { min-width: 11em; }
 h1, h2, h3, thead { break-after: avoid; }

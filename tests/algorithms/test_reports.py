@@ -65,7 +65,9 @@ def test_each_report_has_its_own_title(tmp_path):
 
 def test_a_comp3d_report_names_the_files_beside_the_one_given(tmp_path):
     book = shared("fieldbooks/comp3d/modane/MODPLA.obs")
-    results = run("adjustnetwork", FIELD_BOOK=str(book), REPORT=str(tmp_path / "r.html"))
+    results = run(
+        "adjustnetwork", FIELD_BOOK=str(book), POINTS="memory:", REPORT=str(tmp_path / "r.html")
+    )
     assert heading_of(results)["Input data"] == "MODPLA.obs, MODPLA.cor"
     assert "<h1>Adjustment of a Comp3D project</h1>" in source_of(results)
 
@@ -77,8 +79,7 @@ def test_a_warning_that_comes_after_the_computation_is_in_the_report(tmp_path):
     assert log.warnings[-1] in text_of(source_of(results))
 
 
-def test_the_method_follows_the_options_and_names_the_geoid(tmp_path):
-    shared("grids")
+def test_the_method_follows_the_options_and_names_the_geoid(ign_grids, tmp_path):
     usual = _report("adjustvectors", tmp_path)
     other = _report("adjustvectors", tmp_path, HEIGHT_KIND=1, DATUM=1, A_POSTERIORI=False)
     for words in ("RAF20", "Weighted coordinates", "(a priori)"):

@@ -83,7 +83,7 @@ def test_a_sound_archive_keeps_its_tree_and_gives_no_warning(old, new):
         assert farthest(vertices(layer), G) < 0.001, name
         assert column(layer, "name") == ["n0"]
     assert "GR3DF97A" in results["text"]
-    assert '<td class="number">1</td><td class="number">1</td><td>1</td>' in results["text"]
+    assert '<td class="number">1</td>' * 3 in results["text"]
     assert "<b>" not in results["text"]
 
 

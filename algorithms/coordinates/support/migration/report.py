@@ -32,16 +32,20 @@ def _verdict(outcome: Outcome, dry: bool) -> str:
     return planned if dry else done
 
 
-def tell_file(archive: Archive, dataset: Dataset) -> None:
-    run, outcome = archive.run, archive.outcomes[dataset.path]
+def _line(archive: Archive, path: Path, outcome: Outcome) -> str:
     systems = "; ".join(dict.fromkeys(table.crs for table in outcome.tables if table.crs))
-    line = tr(
+    return tr(
         "{name}{crs}: {verdict}. {more}",
-        name=archive.name(dataset.path),
+        name=archive.name(path),
         crs=f" [{systems}]" if systems else "",
         verdict=_verdict(outcome, archive.dry),
         more=" ".join([*outcome.problems, *outcome.notes]),
     ).strip()
+
+
+def tell_file(archive: Archive, dataset: Dataset) -> None:
+    run, outcome = archive.run, archive.outcomes[dataset.path]
+    line = _line(archive, dataset.path, outcome)
     (run.feedback.pushWarning if outcome.problems else run.feedback.pushInfo)(line)
     archive.lines.append(line)
 
@@ -151,7 +155,7 @@ def _report(archive: Archive, outcomes: dict[Path, Outcome], methods: list[str])
         report.facts([(tr("New folder"), archive.output.name)])
     report.paragraph(tr("Counts are of features, entities, points, pixels or a project's layers."))
     columns = [
-        *(Column(tr("File")), Column(tr("CRS")), Column(tr("Outcome"))),
+        *(Column(tr("File")), Column(tr("CRS"), wraps=False), Column(tr("Outcome"))),
         *(Column(tr("Count in"), "d"), Column(tr("Count out"), "d"), Column(tr("Method"), "s")),
         Column(tr("Accuracy (m)"), ".2f"),
     ]
@@ -160,8 +164,5 @@ def _report(archive: Archive, outcomes: dict[Path, Outcome], methods: list[str])
     if noted:
         report.heading(tr("Problems and notes"))
     for path, outcome in noted:
-        text = " ".join([*outcome.problems, *outcome.notes])
-        report.paragraph(
-            tr("{title}: {text}", title=archive.name(path), text=text), bool(outcome.problems)
-        )
+        report.paragraph(_line(archive, path, outcome), bool(outcome.problems))
     return report
