@@ -45,13 +45,12 @@ class RemembersHeading(AlgorithmBase):
 
     _has_dialog = False
 
-    def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        """QGIS asks for this just before it opens its own dialog, and not in the modeler."""
+    def recall_heading(self) -> None:
+        """Call it just before its dialog is built, which the modeler does not use."""
         self._has_dialog = True
         for name, setting in REMEMBERED.items():
             if (definition := self.parameterDefinition(name)) and setting.get():
                 definition.setGuiDefaultValueOverride(setting.get())
-        return None
 
     def preprocessParameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
         for name, setting in REMEMBERED.items():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import sys
 from collections.abc import Iterable
 from typing import Any
@@ -18,10 +17,14 @@ from qgis.core import (
 from ...core.errors import MeridienneError
 from ...core.messages import Message
 from ...core.numerics.progress import interruptible
+from ...core.text.help_table import help_html
+from ..naming import naming_parameters
 from ..report_heading import RemembersHeading, declare_report_heading
+from ..search_words import search_tags
 from .compat import is_null
 from .outputs.drafts import commit_outputs
 from .outputs.overwriting import refuse_overwriting
+from .parameters import advanced
 from .run import Run
 from .translation import render, tr
 
@@ -30,6 +33,8 @@ class Algorithm(RemembersHeading):
     """Subclasses set ``ID`` and write the five methods below. Their folder is their group."""
 
     ID = ""
+    #: Parameters that are seldom needed here, and go under “Advanced”.
+    RARE: tuple[str, ...] = ()
 
     def displayName(self) -> str:
         raise NotImplementedError
@@ -39,7 +44,7 @@ class Algorithm(RemembersHeading):
         raise NotImplementedError
 
     def paragraphs(self) -> Iterable[str]:
-        """The help, as plain text. The first paragraph is the summary."""
+        """The help, as plain text. The first paragraph is the summary; some are ``HelpTable``."""
         raise NotImplementedError
 
     def declarations(self) -> Iterable[Any]:
@@ -63,13 +68,13 @@ class Algorithm(RemembersHeading):
         return sys.modules[type(self).__module__.rpartition(".")[0]].title()
 
     def tags(self) -> list[str]:
-        return [tag.strip() for tag in self.keywords().split(",")]
+        return search_tags(self.ID, self.displayName(), self.keywords().split(","))
 
     def shortDescription(self) -> str:
-        return html.escape(next(iter(self.paragraphs())), quote=False)
+        return help_html(next(iter(self.paragraphs())))
 
     def shortHelpString(self) -> str:
-        return "\n".join(html.escape(text, quote=False) for text in self.paragraphs())
+        return "\n".join(map(help_html, self.paragraphs()))
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for declaration in self.declarations():
@@ -77,12 +82,20 @@ class Algorithm(RemembersHeading):
                 self.addOutput(declaration)
             else:
                 self.addParameter(declaration)
+        for name in self.RARE:
+            advanced(self.parameterDefinition(name))
         if self.parameterDefinition("REPORT"):
             for declaration in declare_report_heading():
                 self.addParameter(declaration)
         if self.parameterDefinition("REJECTED"):
             self.addOutput(QgsProcessingOutputNumber("REJECTED_COUNT", tr("Number rejected")))
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("What was done")))
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from ..dialog import algorithm_dialog
+
+        self.recall_heading()
+        return algorithm_dialog(self, parent)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """QGIS 3.22 refuses a CRS that is left to its default."""
@@ -97,15 +110,18 @@ class Algorithm(RemembersHeading):
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
-        try:
-            with run.closing, interruptible(run.check_cancelled):
-                refuse_overwriting(run)
-                run.refuse_absurd_numbers()
-                self.compute(run)
-                if run.raw("GRID") is not None and not run.uses_geoid:
-                    run.warn(Message("Your grid (GRID) is not used: these options need no geoid."))
-                run.progress(1)
-                commit_outputs(run)
-        except MeridienneError as error:
-            raise QgsProcessingException(render(error.message)) from None
+        with naming_parameters(self, run.feedback):
+            try:
+                with run.closing, interruptible(run.check_cancelled):
+                    refuse_overwriting(run)
+                    run.refuse_absurd_numbers()
+                    self.compute(run)
+                    if run.raw("GRID") is not None and not run.uses_geoid:
+                        run.warn(
+                            Message("Your grid (GRID) is not used: these options need no geoid.")
+                        )
+                    run.progress(1)
+                    commit_outputs(run)
+            except MeridienneError as error:
+                raise QgsProcessingException(render(error.message)) from None
         return {**run.results, "OPERATION": "\n".join(run.lines)}

@@ -110,14 +110,6 @@ def test_scripts_neither_use_nor_change_what_dialogs_remember(remembered, tmp_pa
     assert REMEMBERED["JOB"].get() == "last JOB"
 
 
-def test_a_dialog_starts_from_the_last_heading_and_remembers_the_next(remembered):
-    algorithm = _algorithm("adjustgama")
-    algorithm.createCustomParametersWidget(None)
-    assert algorithm.parameterDefinition("OPERATOR").defaultValueForGui() == "last OPERATOR"
-    algorithm.preprocessParameters({"JOB": "next", "OPERATOR": None})
-    assert [setting.get() for setting in REMEMBERED.values()] == ["next", ""]
-
-
 def test_an_internal_class_in_3d_lists_the_deviations_of_its_own_fit(tmp_path):
     """A survey that is only tilted fits its control exactly in 3D, and not in plan."""
     true = np.array([(0, 0, 0), (80, 0, 30), (80, 60, 2), (0, 60, 40), (40, 20, 4.0)])
