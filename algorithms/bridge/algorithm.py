@@ -18,19 +18,18 @@ from ...core.errors import MeridienneError
 from ...core.messages import Message
 from ...core.numerics.progress import interruptible
 from ...core.text.help_table import help_html
-from ..identity import AlgorithmBase
 from ..naming import naming_parameters
+from ..report_heading import RemembersHeading, declare_report_heading
 from ..search_words import search_tags
 from .compat import is_null
 from .outputs.drafts import commit_outputs
 from .outputs.overwriting import refuse_overwriting
-from .outputs.report import declare_report_heading
 from .parameters import advanced
 from .run import Run
 from .translation import render, tr
 
 
-class Algorithm(AlgorithmBase):
+class Algorithm(RemembersHeading):
     """Subclasses set ``ID`` and write the five methods below. Their folder is their group."""
 
     ID = ""
@@ -95,6 +94,7 @@ class Algorithm(AlgorithmBase):
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         from ..dialog import algorithm_dialog
 
+        self.recall_heading()
         return algorithm_dialog(self, parent)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
