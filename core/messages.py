@@ -51,5 +51,12 @@ class _Renderer(Formatter):
             return value.render(self._translate, self._decimal_mark)
         if isinstance(value, tuple):
             return ", ".join(self.format_field(item, format_spec) for item in value)
+        if "|" in format_spec:
+            # "{count:point|points}" is "1 point" or "3 points"; "{count:~is|are}" omits the number.
+            # Zero is singular in French, the language that has a decimal comma here.
+            one, several = format_spec.lstrip("~").split("|")
+            singular = abs(value) < 2 if self._decimal_mark == "," else abs(value) == 1
+            words = one if singular else several
+            return words if format_spec[0] == "~" else f"{self.format_field(value, '')} {words}"
         text = format(value, format_spec)
         return text.replace(".", self._decimal_mark) if isinstance(value, float) else text
