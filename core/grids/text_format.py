@@ -155,8 +155,8 @@ def _bands(header: _Header, numbers: Array) -> tuple[Array, Array | None]:
     if numbers.size != size:
         raise _FormatError(
             Message(
-                "It has {found} numbers, and its first line announces {expected}: it is incomplete "
-                "or was altered. Get a new copy of it.",
+                "It has {found:number|numbers}, and its first line announces {expected}: it is "
+                "incomplete or was altered. Get a new copy of it.",
                 found=numbers.size,
                 expected=size,
             )

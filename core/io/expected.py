@@ -50,7 +50,9 @@ class Expected:
         """The output must have as many features as were written, or as ``expected``."""
         expected = self.count if expected is None else expected
         if count != expected:
-            found = Message("{count} features, not {expected}", count=count, expected=expected)
+            found = Message(
+                "{count:feature|features}, not {expected}", count=count, expected=expected
+            )
             raise self.mismatch(found)
 
     def require_geometry(self, sample: WrittenFeature, found: Sequence[bytes]) -> None:

@@ -255,8 +255,8 @@ def _active(network: Network) -> tuple[Network, tuple[Message, ...]]:
     if dropped.any():
         notes.append(
             Message(
-                "{count} observations are left out, since these points are neither fixed nor "
-                "adjusted: {names}.",
+                "{count:observation is|observations are} left out, since these points are "
+                "neither fixed nor adjusted: {names}.",
                 count=int(dropped.sum()),
                 names=network.listed((network.observed() & passive[:-1]).any(axis=1)),
             )

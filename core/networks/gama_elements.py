@@ -79,8 +79,8 @@ def band_matrix(element: Element, size: int, room: int) -> Iterator[tuple[Array,
         raise fault(
             element,
             Message(
-                "For {size} observations and this band, dim must be {size} and there must be "
-                "{count} terms, not {found}.",
+                "For {size:observation|observations} and this band, dim must be {size} and there "
+                "must be {count:term|terms}, not {found}.",
                 size=size,
                 count=int(widths.sum()),
                 found=len(values),

@@ -122,8 +122,8 @@ class PointList:
                     ]
                 else:
                     faults[index] = Message(
-                        "It has {count} columns instead of {width}. Put quotes around text that "
-                        "holds the separator.",
+                        "It has {count:column|columns} instead of {width}. Put quotes around "
+                        "text that holds the separator.",
                         count=len(row),
                         width=width,
                     )

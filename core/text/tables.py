@@ -240,8 +240,8 @@ def _checked(
         if len(placed) == len(row.cells) and "  " in texts[header.line] + text:
             return row._replace(cells=[placed.get(column, "") for column in range(width)])
     raise InputError(
-        "Line {line} (“{text}”) has {count} cells for {width} titles, so its columns are in "
-        "doubt. Save the table with semicolons between its cells.",
+        "Line {line} (“{text}”) has {count:cell|cells} for {width:title|titles}, so its "
+        "columns are in doubt. Save the table with semicolons between its cells.",
         line=row.line,
         text=text[:80],
         count=len(row.cells),

@@ -267,7 +267,7 @@ def _shifted(features):
 
 @pytest.mark.parametrize("extension", ["gpkg", "shp", "geojson", "csv", "sql"])
 @pytest.mark.parametrize(
-    ("fault", "found"), [(_shifted, "other coordinates"), (lambda f: f[:1], "1 features")]
+    ("fault", "found"), [(_shifted, "other coordinates"), (lambda f: f[:1], "1 feature,")]
 )
 def test_a_writer_that_goes_wrong_fails_the_run(fault, found, extension, tmp_path, monkeypatch):
     add = FileWriter.add
