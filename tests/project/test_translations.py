@@ -18,7 +18,7 @@ NBSP = "\u00a0"
 #: A pattern that must not be found, and what to write instead.
 BANNED = {
     r"\brepères?\b(?! de nivellement)": "système géodésique, référence, point",
-    r"(?<!\()\bCRS\b": "SCR",
+    r"(?<!\()\b(?-i:CRS)\b": "SCR",
     r"\bpivots?\b": "base",
     r"\bappareils?\b": "instrument",
     r"\bsystèmes? d’altitudes?\b|\bdatum\b": "système altimétrique",
