@@ -73,8 +73,12 @@ class ConvertAltitudes(Algorithm):
             "EVRF2000",
         ]
         yield layer
-        yield parameters.choice("FROM", tr("From"), tr("The frame of the altitudes."), names, 1)
-        yield parameters.choice("TO", tr("To"), tr("The frame to convert them to."), names)
+        yield parameters.choice(
+            "FROM", tr("Source vertical frame"), tr("The frame of the altitudes."), names, 1
+        )
+        yield parameters.choice(
+            "TO", tr("Target vertical frame"), tr("The frame to convert them to."), names
+        )
         yield field
         yield from declare_rest()
 

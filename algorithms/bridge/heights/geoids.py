@@ -24,7 +24,7 @@ from .kinds import Heights, stated_kind
 def declare_direction() -> Any:
     return parameters.choice(
         "DIRECTION",
-        tr("Direction"),
+        tr("Conversion"),
         tr("GNSS gives ellipsoidal heights; maps and levelling give altitudes."),
         [tr("Ellipsoidal height to altitude"), tr("Altitude to ellipsoidal height")],
     )

@@ -148,8 +148,8 @@ def observations(run: Run, name: str, progress: Progress, margin: float = 0.0) -
     found = _with_antenna(run, name, found)
     run.say(
         Message(
-            "{file}: marker {marker}, antenna height {height:.4f} m, {epochs} epochs from {start} "
-            "to {end} (GPS time), {satellites} satellites.",
+            "{file}: marker {marker}, antenna height {height:.4f} m, {epochs:epoch|epochs} from "
+            "{start} to {end} (GPS time), {satellites:satellite|satellites}.",
             file=found.name,
             marker=found.marker,
             height=float(found.offsets[0, 2]),
@@ -237,7 +237,8 @@ def _say_orbits(run: Run, name: str, found: Orbits) -> None:
         kind = Message("almanac") if found.is_almanac else Message("broadcast orbits")
     run.say(
         Message(
-            "{file}: {kind} of {satellites} satellites, from {start} to {end} (GPS time).",
+            "{file}: {kind} of {satellites:satellite|satellites}, from {start} to {end} "
+            "(GPS time).",
             file=_path(run, name).name,
             kind=kind,
             satellites=len(found.satellites),

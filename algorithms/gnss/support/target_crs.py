@@ -18,6 +18,7 @@ from ....core.messages import Message, Parameter
 from ....core.numerics.arrays import Array
 from ...bridge.heights.geoids import chosen_geoid
 from ...bridge.outputs.fields import Field
+from ...bridge.outputs.report import number
 from ...bridge.run import Run
 from ...bridge.systems.crs import system_of
 from ...bridge.systems.planning import plan, plan_and_log, with_run_epoch
@@ -111,12 +112,12 @@ class Target:
         digits = decimals if self._system.projection else decimals + _DEGREE_DIGITS
         return [
             Message(
-                "{name} in {crs}: {x}, {y}; Z = {z} ({kind}).",
+                "{name} in {crs}: {x}; {y}; Z = {z} ({kind}).",
                 name=name,
                 crs=self._system.label,
-                x=f"{x:.{digits}f}",
-                y=f"{y:.{digits}f}",
-                z=f"{z:.{decimals}f}",
+                x=number(x, f".{digits}f"),
+                y=number(y, f".{digits}f"),
+                z=number(z, f".{decimals}f"),
                 kind=kind_of_height(self._vertical),
             )
             for name, x, y, z in zip(names, *self._xyz)

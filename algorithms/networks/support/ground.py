@@ -79,7 +79,7 @@ def projected_space(points: Points) -> Projected:
     run.say(
         Message(
             "Observations are reduced to {crs}, with a coefficient of refraction of {k:g}. "
-            "Deflection of the vertical: given at {count} points; elsewhere, {elsewhere}.",
+            "Deflection of the vertical: given at {count:point|points}; elsewhere, {elsewhere}.",
             crs=system.label,
             k=run.number("REFRACTION"),
             count=given,

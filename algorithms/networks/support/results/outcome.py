@@ -239,7 +239,7 @@ class Outcome:
             run.say(
                 Message(
                     "Ellipses are at {level:g} %, or {factor:.3f} times the standard ones, and are "
-                    "drawn {scale:.0f} times too large.",
+                    "drawn at {scale:.0f} to 1.",
                     level=100 * self.confidence,
                     factor=self.factor,
                     scale=self.magnification,
