@@ -25,3 +25,8 @@ class AlgorithmBase(QgsProcessingAlgorithm):
     def flags(self) -> Any:
         # Title case would turn dV into DV.
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagDisplayNameIsLiteral
+
+    def helpUrl(self) -> str:
+        from .manual import page_url
+
+        return page_url(f"reference/{self.name()}")

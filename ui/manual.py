@@ -1,0 +1,19 @@
+"""Opens the manual in the user's browser."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox
+
+from ..algorithms.bridge.translation import tr
+
+
+def open_manual(page: str = "index") -> None:
+    """The home page, or another such as ``guides/migration``, in the language of QGIS."""
+    from ..algorithms.manual import page_url
+
+    url = QUrl(page_url(page or "index"))  # A menu's action passes False.
+    if not QDesktopServices.openUrl(url):
+        text = tr("No browser could be started. The manual is in {path}.", path=url.toLocalFile())
+        QMessageBox.warning(QApplication.activeWindow(), "Méridienne", text)
