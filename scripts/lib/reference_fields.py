@@ -23,7 +23,8 @@ class Variant(NamedTuple):
     them; ``{NAME}`` stands there for a parameter's label."""
 
     when: Text | None = None
-    change: Given | Callable[[Path], Given] = {}  # noqa: RUF012
+    change: Given | Callable[[Path], Given] | None = None
+    needs_text_grids: bool = False  # To finish, that is: its fields are declared before.
 
 
 class Row(NamedTuple):
@@ -50,6 +51,14 @@ def _lines(_: Path) -> Given:
 
 def _on_z(_: Path) -> Given:
     return {"INPUT": _support("layers").points("EPSG:4171", [(2, 46, 100)]), "HEIGHT_FIELD": None}
+
+
+def _zeniths_in_grads(folder: Path) -> Given:
+    sights = _support("cases").CASES["astroposition"](folder)["INPUT"]
+    index = sights.fields().lookupField("z")
+    grads = {sight.id(): {index: sight["z"] / 0.9} for sight in sights.getFeatures()}
+    sights.dataProvider().changeAttributeValues(grads)
+    return {"INPUT": sights, "ANGLE_UNIT": 1}
 
 
 def _dem(folder: Path) -> Given:
@@ -117,6 +126,7 @@ VARIANTS = {
             _detail_points,
         ),
     ],
+    "astroposition": [Variant(None, {"ANGLE_UNIT": 0}), Variant(None, _zeniths_in_grads)],
     "baseline": [
         _PLAIN,
         _PROJECTED._replace(change={"TARGET_CRS": "EPSG:4965", "BASE_CRS": "EPSG:4964"}),
@@ -161,16 +171,19 @@ VARIANTS = {
     "pointposition": [_PLAIN, _PROJECTED],
     "reduceobservations": [
         Variant(Text("from a distance", "à partir d'une distance"), _sight("slope", 602.8)),
-        Variant(Text("from a zenith angle", "à partir d'un angle zénithal"), _sight("zenith", 95.0)),
+        Variant(
+            Text("from a zenith angle", "à partir d'un angle zénithal"), _sight("zenith", 95.0)
+        ),
         Variant(Text("from a direction", "à partir d'une direction"), _sight("direction", 12.5)),
         Variant(Text("from an azimuth", "à partir d'un azimut"), _sight("azimuth", 80.0)),
     ],
     "reproject": [
         _PLAIN,
-        _RATED,
+        _RATED._replace(needs_text_grids=True),
         Variant(
             Text("with {PRECISION}, if heights change", "avec {PRECISION}, si Z est converti"),
             {"PRECISION": True, "SOURCE_CRS": "EPSG:7421", "TARGET_CRS": "EPSG:7423"},
+            needs_text_grids=True,
         ),
     ],
 }
@@ -189,7 +202,7 @@ def run_case(algorithm: Any, variant: Variant, **more: Any) -> Given:
     with tempfile.TemporaryDirectory() as folder:
         case = _support("cases").CASES[algorithm.name()](Path(folder))
         change = variant.change(Path(folder)) if callable(variant.change) else variant.change
-        given = outputs | case | change | more
+        given = outputs | case | more | (change or {})
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
         results = processing.run(algorithm.id(), given, feedback=feedback, context=context)
         context.temporaryLayerStore().removeAllMapLayers()  # Before their folder goes.
@@ -210,8 +223,8 @@ def _declared(algorithm: Any, variant: Variant, **more: Any) -> dict[str, tuple[
         parent = others[3] if len(others) > 3 else options.get("parent")
         found[name] = (parent is not None or len(sink.fields) > len(added), added)
 
-    # Precision classes need IGN's grids to be computed, but not to be declared.
-    with patch.object(Sink, "__init__", record), suppress(QgsProcessingException):
+    refusals = [QgsProcessingException] if variant.needs_text_grids else []
+    with patch.object(Sink, "__init__", record), suppress(*refusals):
         run_case(algorithm, variant, **more)
     return found
 

@@ -6,14 +6,14 @@ from functools import cache
 from urllib.parse import unquote
 
 import pytest
-from qgis.core import QgsProcessingException
-
 import reference
 import reference_fields
 from headless import ROOT
 from interface import RELEASED
-from meridienne.algorithms.markdown_html import anchor
 from reference_words import GUIDES, METHODS
+
+from meridienne.algorithms.markdown_html import anchor
+from support.reference import shared
 
 DOCS = ROOT / "docs"
 PAGES = sorted([*ROOT.glob("*.md"), *DOCS.rglob("*.md")])
@@ -57,23 +57,17 @@ def test_the_french_reference_is_up_to_date(french):
 
 
 @pytest.mark.parametrize("algorithm", reference.algorithms(), ids=lambda a: a.name())
-def test_the_page_lists_the_fields_of_the_layers_that_are_written(algorithm, overseas_grids):
+def test_the_page_lists_the_fields_of_the_layers_that_are_written(algorithm, monkeypatch):
+    if algorithm.name() == "reproject":  # For its precision classes.
+        monkeypatch.setenv("MERIDIENNE_GRIDS", str(shared("grids-ign-text")))
     name, written = algorithm.name(), set()
     sinks = [d.name() for d in algorithm.parameterDefinitions() if d.type() == "sink"]
     variants = reference_fields.VARIANTS.get(name, [reference_fields.Variant()]) if sinks else []
-    complete = True
     for variant in variants:
-        try:
-            results = reference_fields.run_case(algorithm, variant)
-        except QgsProcessingException as error:
-            if "Install grids" not in str(error):  # Precision classes need IGN's text grids.
-                raise
-            complete = False
-            continue
+        results = reference_fields.run_case(algorithm, variant)
         # The cases' own fields have no alias.
         written |= {(s, f.name()) for s in sinks for f in results[s].fields() if f.alias()}
-    documented = set(_documented(name))
-    assert written == documented if complete else written <= documented
+    assert written == set(_documented(name))
     assert [field for field, unit in _documented(name).items() if not unit.strip()] == []
 
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 
 import pytest
+from headless import ROOT
 from qgis.core import QgsApplication
 from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialogButtonBox
 
-from headless import ROOT
 from meridienne.algorithms import manual, markdown_html
 from meridienne.ui.manual import open_manual
 
@@ -117,8 +117,14 @@ def test_rendering_loses_no_word_of_any_page():
 @pytest.mark.parametrize(
     ("markdown", "html"),
     [
-        ("## L’été `x`\n\n## L’été x", '<h2 id="lété-x">L’été <code>x</code></h2><h2 id="lété-x-1">L’été x</h2>'),
-        ("*a* **b** `<c>` 1 < 2", "<p><em>a</em> <strong>b</strong> <code>&lt;c&gt;</code> 1 &lt; 2</p>"),
+        (
+            "## L’été `x`\n\n## L’été x",
+            '<h2 id="lété-x">L’été <code>x</code></h2><h2 id="lété-x-1">L’été x</h2>',
+        ),
+        (
+            "*a* **b** `<c>` 1 < 2",
+            "<p><em>a</em> <strong>b</strong> <code>&lt;c&gt;</code> 1 &lt; 2</p>",
+        ),
         ("[a **b**](c.md)", '<p><a href="c.md">a <strong>b</strong></a></p>'),
         ("![A plan](p.png)", '<p><img src="p.png" alt="A plan"></p>'),
         ("```\na\n\n  b\n```", "<pre><code>a\n\n  b</code></pre>"),
