@@ -47,10 +47,9 @@ def _blocks(document: Any) -> Iterator[Any]:
 
 def _container(block: Any) -> tuple[Any, str | None]:
     """The table that holds a block, and its language if it is a line of code."""
-    form = block.blockFormat()
-    is_code = form.hasProperty(_Property.BlockCodeLanguage)
-    language = form.stringProperty(_Property.BlockCodeLanguage) if is_code else None
-    return QTextCursor(block).currentTable(), language
+    table, form = QTextCursor(block).currentTable(), block.blockFormat()
+    is_code = table is None and form.hasProperty(_Property.BlockCodeLanguage)
+    return table, form.stringProperty(_Property.BlockCodeLanguage) if is_code else None
 
 
 class _Writer:
@@ -64,7 +63,7 @@ class _Writer:
             blocks = list(group)
             if table is not None:
                 yield from self._close_lists(0)
-                yield from self._table(table, blocks)
+                yield from self._table(table)
             elif language is not None:
                 yield from self._close_lists(blocks[0].blockFormat().indent())
                 code = "\n".join(block.text() for block in blocks).rstrip("\n")
@@ -106,13 +105,19 @@ class _Writer:
         self._lists.append((items, tag))
         yield f"<{tag}><li>"
 
-    def _table(self, table: Any, blocks: list[Any]) -> Iterator[str]:
+    def _table(self, table: Any) -> Iterator[str]:
+        # After a block of code, Qt puts an empty line before the first cell's text.
+        rows = [
+            [table.cellAt(row, n).lastCursorPosition().block() for n in range(table.columns())]
+            for row in range(table.rows())
+        ]
+        # It does not align the titles, so the last row speaks for all.
+        rights = [cell.blockFormat().alignment() & Qt.AlignmentFlag.AlignRight for cell in rows[-1]]
         yield '<div class="table"><table>'
-        for start in range(0, len(blocks), table.columns()):
-            tag, cells = "td" if start else "th", []
-            for block in blocks[start : start + table.columns()]:
-                right = block.blockFormat().alignment() & Qt.AlignmentFlag.AlignRight
-                text = self._inline(block, plain=not start).replace("\\|", "|")
+        for index, row in enumerate(rows):
+            tag, cells = "td" if index else "th", []
+            for cell, right in zip(row, rights):
+                text = self._inline(cell, plain=not index).replace("\\|", "|")
                 cells.append(f"<{tag}{' class=right' if right else ''}>{text}</{tag}>")
             yield f"<tr>{''.join(cells)}</tr>"
         yield "</table></div>"

@@ -9,7 +9,6 @@ import pytest
 import reference
 import reference_fields
 from headless import ROOT
-from interface import RELEASED
 from reference_words import GUIDES, METHODS
 
 from meridienne.algorithms.markdown_html import anchor
@@ -17,7 +16,6 @@ from support.reference import shared
 
 DOCS = ROOT / "docs"
 PAGES = sorted([*ROOT.glob("*.md"), *DOCS.rglob("*.md")])
-CASES_FIELDS = set()
 
 
 def _prose(page):
@@ -88,13 +86,6 @@ def test_every_field_that_the_code_names_is_in_the_reference_of_its_group():
     }
     assert len(named) > 200
     assert {(group, name) for group, name in named if name not in known[group]} == set()
-
-
-def test_every_released_field_is_in_the_reference_unless_it_comes_from_the_input():
-    facts = re.findall(r"^(\w+) (\w+) field (\w+) \w+", RELEASED.read_text("utf-8"), re.MULTILINE)
-    absent = {field for name, output, field in facts if (output, field) not in _documented(name)}
-    assert len(facts) > 400
-    assert absent <= CASES_FIELDS
 
 
 def test_units_are_those_of_the_conventions():

@@ -28,6 +28,10 @@ class Browser(QObject):
         self.opened.append(Path(url.toLocalFile()).read_text(encoding="utf-8"))
 
 
+class Dialog(QgsProcessingAlgorithmDialogBase):
+    """The part of Processing's dialogs that holds their buttons."""
+
+
 @pytest.fixture
 def browser():
     browser = Browser()
@@ -67,7 +71,7 @@ def _html(markdown):
 
 def test_the_button_of_a_dialog_opens_its_page_in_french(browser, french):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("meridienne:scalefactor")
-    dialog = QgsProcessingAlgorithmDialogBase()
+    dialog = Dialog()
     dialog.setAlgorithm(algorithm)
     dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help).click()
     (page,) = browser.opened
@@ -112,6 +116,19 @@ def test_rendering_loses_no_word_of_any_page():
         written = re.sub(marks, "", source.read_text("utf-8"))
         letters = ["".join(filter(str.isalpha, text)) for text in (shown, written)]
         assert letters[0] == letters[1], source.name
+
+
+def test_every_cell_of_every_table_stays_in_its_place():
+    def letters(cells):
+        return ["".join(filter(str.isalnum, cell)) for cell in cells]
+
+    for source in (ROOT / "docs").rglob("*.md"):
+        text = source.read_text("utf-8")
+        rows = re.findall(r"^ *\|(?![ :]*---)(.*)\|$", re.sub(r"\]\([^)]*\)", "", text), re.M)
+        written = [letters(re.split(r"(?<!\\)\|", row)) for row in rows]
+        html = re.sub(r"<(?!/?tr|/t[dh])[^>]+>", "", _html(text))
+        cells = (re.split("</t[dh]>", row)[:-1] for row in re.findall("<tr>(.*?)</tr>", html))
+        assert [letters(map(unescape, row)) for row in cells] == written, source.name
 
 
 @pytest.mark.parametrize(
