@@ -28,7 +28,7 @@ GUIDES = {
     "migration": "migrate reproject",
     "altitudes": "convertheights",
     "scale-factor": "scalefactor reducelines",
-    "geodesics": "drawgeodesic geodesiccircles measure",
+    "geodesics": "geodesiclines geodesiccircles drawgeodesic",
     "field-book": "importfieldbook adjustnetwork precisionclass",
     "rgp-base": "baseline",
 }

@@ -1,5 +1,6 @@
 """The Help buttons, and the pages that they open."""
 
+import json
 import re
 import shutil
 from html import unescape
@@ -9,13 +10,34 @@ from urllib.parse import unquote, urljoin, urlsplit
 import pytest
 from headless import ROOT
 from qgis.core import QgsApplication
-from qgis.gui import QgsProcessingAlgorithmDialogBase
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
+
+from meridienne.algorithms import manual, markdown_html
+from meridienne.ui.manual import open_manual
+from support.desktop import Profile
+
+PRESS_HELP = """
+import os, sys, processing
 from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialogButtonBox
 
-from meridienne.algorithms import manual, markdown_html
-from meridienne.ui.manual import open_manual
+class Browser(QObject):
+    @pyqtSlot(QUrl)
+    def open(self, url):
+        os.write(1, f"{self.loaded_at_start} {url.toString()}".encode())
+
+try:
+    browser = Browser()
+    browser.loaded_at_start = "meridienne.algorithms.manual" in sys.modules
+    QDesktopServices.setUrlHandler("file", browser.open)
+    dialog = processing.createAlgorithmDialog("meridienne:scalefactor")
+    dialog.show()
+    dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help).click()
+finally:
+    os._exit(0)
+"""
 
 
 class Browser(QObject):
@@ -26,10 +48,6 @@ class Browser(QObject):
     @pyqtSlot(QUrl)
     def open(self, url):
         self.opened.append(Path(url.toLocalFile()).read_text(encoding="utf-8"))
-
-
-class Dialog(QgsProcessingAlgorithmDialogBase):
-    """The part of Processing's dialogs that holds their buttons."""
 
 
 @pytest.fixture
@@ -69,15 +87,17 @@ def _html(markdown):
     return markdown_html.to_html(markdown, str).replace("\n<", "<")
 
 
-def test_the_button_of_a_dialog_opens_its_page_in_french(browser, french):
-    algorithm = QgsApplication.processingRegistry().createAlgorithmById("meridienne:scalefactor")
-    dialog = Dialog()
-    dialog.setAlgorithm(algorithm)
-    dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help).click()
-    (page,) = browser.opened
-    assert f">{algorithm.displayName()}</h1>" in page
-    assert '<html lang="fr">' in page
-    assert "<td><code>lin_mm_km</code></td>" in page
+def test_the_button_of_the_real_dialog_opens_its_page_in_french(tmp_path):
+    profile = Profile(tmp_path)
+    (profile.plugins / "meridienne").symlink_to(ROOT)
+    (tmp_path / "press.py").write_text(PRESS_HELP)
+    at_start, url = profile.desktop(tmp_path / "press.py", "fr").splitlines()[-1].split(" ", 1)
+    assert at_start == "False"
+    assert _path(url).is_relative_to(tmp_path / "profiles")
+    assert '<html lang="fr">' in _text(url)
+    assert "<td><code>lin_mm_km</code></td><td>Altération linéaire</td><td>mm/km</td>" in _text(url)
+    said = json.loads(profile.process("help", "meridienne:scalefactor", "--json"))
+    assert "lin_mm_km" in _text(said["algorithm_details"]["help_url"])
 
 
 def test_each_algorithm_and_its_stand_in_have_a_page_of_their_own():
