@@ -18,7 +18,8 @@ from meridienne.ui.manual import open_manual
 from support.desktop import Profile
 
 PRESS_HELP = """
-import os, sys, processing
+import os, sys, traceback
+import processing
 from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialogButtonBox
@@ -35,8 +36,10 @@ try:
     dialog = processing.createAlgorithmDialog("meridienne:scalefactor")
     dialog.show()
     dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help).click()
-finally:
-    os._exit(0)
+except Exception:
+    os.write(2, traceback.format_exc().encode())
+    os._exit(1)
+os._exit(0)
 """
 
 
