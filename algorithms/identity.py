@@ -11,16 +11,18 @@ from qgis.PyQt.QtGui import QIcon
 PROVIDER_ID = "meridienne"
 ROOT = Path(__file__).resolve().parents[1]
 ICON = str(ROOT / "icon.svg")
+#: The custom property of the layers that the algorithms load.
+RESULT_PROPERTY = "meridienne/result"
 
 
 class AlgorithmBase(QgsProcessingAlgorithm):
     """What an algorithm and its stand-in in the toolbox have in common."""
 
     def icon(self) -> QIcon:
-        return QIcon(ICON)
+        return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return ICON
+        return str(ROOT / "algorithms" / self.groupId() / "icon.svg")
 
     def flags(self) -> Any:
         # Title case would turn dV into DV.

@@ -9,8 +9,10 @@ from typing import Any
 from ..algorithms.bridge.translation import tr
 from ..algorithms.identity import ICON
 from .bundled_grids import offer_grids
+from .epoch_banner import watch_banners
 from .menu import add_menu
 from .misplaced_layers import watch_layers
+from .models import add_models
 from .options import add_options_page
 from .panels import PanelAction
 
@@ -37,5 +39,7 @@ def install(iface: Any, undo: ExitStack) -> None:
     undo.callback(toolbar.deleteLater)
     undo.callback(toolbar.setParent, None)
     add_menu(iface, undo, panels, add_options_page(iface, undo))
+    add_models(undo)
+    watch_banners(iface.messageBar(), undo)
     watch_layers(iface.messageBar(), undo)
     offer_grids(iface.messageBar(), undo)

@@ -4,8 +4,10 @@ import json
 import os
 import sys
 import traceback
+from itertools import takewhile
 from pathlib import Path
 
+import processing
 import qgis.utils
 from qgis.core import (
     QgsApplication,
@@ -38,6 +40,10 @@ def _state():
     return {
         "menus": len(_menus()),
         "algorithms": len(provider.algorithms()) if provider else 0,
+        "models": sum(
+            a.id().startswith("meridienne_models:")
+            for a in QgsApplication.processingRegistry().algorithms()
+        ),
         "functions": sum(f.name().startswith("mer_") for f in QgsExpression.Functions()),
         "pieces": sum(piece.objectName().startswith("meridienne") for piece in pieces),
     }
@@ -81,8 +87,37 @@ def _open_options():
         dialog.accept()
 
     QTimer.singleShot(0, close)
-    _menus()[0].actions()[-1].trigger()
+    window.findChild(QAction, "meridienne_settings").trigger()
     return shown == [True]
+
+
+def _use_menu():
+    """The dialogs that its first entries open, the About box, and an example model's dialog."""
+    menu, titles, texts = _menus()[0], {}, []
+    menu.popup(window.pos())
+    _photograph(menu, "menu")
+    menu.close()
+    for action in takewhile(lambda action: not action.isSeparator(), menu.actions()):
+        QTimer.singleShot(0, lambda: _close_dialog(titles))
+        action.trigger()
+
+    def close():
+        box = QApplication.activeModalWidget()
+        texts.append(box.text())
+        _photograph(box, "about")
+        box.accept()
+
+    QTimer.singleShot(0, close)
+    window.findChild(QAction, "meridienne_about").trigger()
+    QTimer.singleShot(0, lambda: _close_dialog(titles))
+    processing.execAlgorithmDialog("meridienne_models:ntf_archive")
+    toolbox = window.findChild(QDockWidget, "ProcessingToolbox")
+    toolbox.show()
+    toolbox.searchBox.setText("NTF")
+    QTest.qWait(50)
+    _photograph(toolbox, "toolbox")
+    toolbox.hide()
+    return {"first": list(titles), "about": texts[0]}
 
 
 def _panel(name):
@@ -140,6 +175,7 @@ def _visit():
         "titles": _open_dialogs(),
         "options": _open_options(),
     }
+    seen |= _use_menu()
     items = len(canvas.scene().items())
     seen |= _use_panels()
     qgis.utils.unloadPlugin("meridienne")

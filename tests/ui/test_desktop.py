@@ -1,6 +1,7 @@
 """The real QGIS desktop, under Xvfb. Pictures of the interface are left in pytest's folder."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -30,6 +31,11 @@ def test_the_whole_interface_works_unloads_and_reloads(language, title, easting,
     assert set(seen["titles"]) == ids
     assert title in seen["titles"]["drawgeodesic"]
     assert (seen["options"], seen["copied"], seen["measured"]) == (True, easting, 6)
+    jobs = ["drawgeodesic", "reproject", "scalefactor", "reducelines", "convertheights"]
+    assert seen["first"] == [*jobs, "ntf_archive"]
+    version = re.search("^version=(.*)", (ROOT / "metadata.txt").read_text("utf-8"), re.M)[1]
+    assert all(word in seen["about"] for word in (version, "GNU", "Licence Ouverte", "EGM96"))
+    assert seen["loaded"]["models"] == 3
     assert set(seen["unloaded"].values()) == {0}, seen["unloaded"]
     assert seen["loaded"] == seen["reloaded"]
     assert (seen["loaded"]["menus"], seen["loaded"]["algorithms"]) == (1, len(ids))

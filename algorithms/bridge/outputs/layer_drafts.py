@@ -33,6 +33,7 @@ from ....core.heights.marks import Marks, Z
 from ....core.io.formats import FileOptions, Format
 from ....core.io.places import OutputAddress
 from ....core.messages import Message, Parameter
+from ...presentation import describe_fields
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
 from ..heights.kinds import heights_in
 from ..heights.marks import mark_file, mark_layer, postgis_comment
@@ -61,9 +62,7 @@ class MemoryDraft(Draft):
         self._marks = marks
         self._sink, run.results[name] = _processing_sink(run, name, schema)
         self._layer = run.context.temporaryLayerStore().mapLayer(run.results[name])
-        for index, field in enumerate(schema.fields):
-            if field.alias():
-                self._layer.setFieldAlias(index, field.alias())
+        describe_fields(schema.fields, self._layer)
         # QGIS has made it from the CRS's code alone, without the epoch; and it ignores a new CRS
         # that it finds equal.
         self._layer.setCrs(QgsCoordinateReferenceSystem())

@@ -1,4 +1,4 @@
-"""What is done to an output when QGIS adds it to the project: aliases and styles."""
+"""What is done to an output when QGIS adds it to the project: its name and its styles."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ...identity import RESULT_PROPERTY
+from ...layer_names import name_after_source
 from ..run import Run
 
 Style = Callable[[Any], None]
@@ -36,15 +38,17 @@ def load_on_completion(run: Run, name: str) -> None:
 
 
 def attach_styles(run: Run) -> None:
-    """Hand the styles of a run that has succeeded to QGIS."""
+    """Hand the names and the styles of a run that has succeeded to QGIS."""
     for styler in _WAITING[:]:  # Those of a model that failed after our step.
         if sip.isdeleted(styler):
             styler.forget()
-    for name, styles in run.styles.items():
-        identifier = run.results.get(name)
+    for definition in run.algorithm.destinationParameterDefinitions():
+        identifier = run.results.get(name := definition.name())
         if identifier and run.context.willLoadLayerOnCompletion(identifier):
-            _WAITING.append(styler := _Styler(styles))
-            run.context.layerToLoadOnCompletionDetails(identifier).setPostProcessor(styler)
+            _WAITING.append(styler := _Styler(run.styles.get(name, [])))
+            details = run.context.layerToLoadOnCompletionDetails(identifier)
+            details.setPostProcessor(styler)
+            name_after_source(run, name, details)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -53,6 +57,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self._styles = styles
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        layer.setCustomProperty(RESULT_PROPERTY, True)
         for style in self._styles:
             style(layer)
         self.forget()

@@ -14,6 +14,7 @@ from ....core.errors import InputError
 from ....core.heights.marks import Marks, Z
 from ....core.io.formats import DATABASE, MEMORY, format_named
 from ....core.messages import Message, Parameter
+from ...presentation import present, set_digits
 from ..layer import Layer
 from ..run import Run
 from ..systems.crs import heights_of_crs
@@ -54,6 +55,7 @@ class Sink:
         self._first_added = len(inherited)
         self.fields = extended(inherited, added)
         self._added = dict(zip(self.fields.names()[len(inherited) :], added))
+        set_digits(run, self.fields, self._added, crs)
         self._has_z = QgsWkbTypes.hasZ(wkb_type)
         self._marks = self._first_marks(crs, parent, changed)
         if not run.wants(name) and run.is_optional(name):
@@ -61,7 +63,7 @@ class Sink:
         key = parent.key_field("fid") if parent and ".gpkg" in run.destination(name).lower() else ""
         with self.writing():
             self._open(Schema(self.fields, wkb_type, crs, key, renumber), parent, changed)
-        when_loaded(run, name, partial(_set_aliases, self.fields))
+        when_loaded(run, name, partial(present, self.fields, run.text("NAME_FIELD")))
         for final, field in self._added.items():
             if final != field.name and len(field.name) <= MAX_NAME_LENGTH:
                 run.warn(
@@ -179,10 +181,3 @@ class Sink:
                 name=Parameter(self._name),
                 cause=str(error).strip(),
             ) from error
-
-
-def _set_aliases(fields: QgsFields, layer: Any) -> None:
-    """Most formats do not store them."""
-    for field in fields:
-        if field.alias() and (index := layer.fields().lookupField(field.name())) >= 0:
-            layer.setFieldAlias(index, field.alias())

@@ -1,0 +1,104 @@
+"""Makes an output layer readable: aliases, digits, column widths and labels. No value changes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsEditorWidgetSetup,
+    QgsExpression,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QFontMetrics
+
+from ..core.io.columns import Field
+from ..core.io.readable import naming_fields, useful_decimals
+from .bridge.compat import field_kind
+from .bridge.outputs.styles import labelled
+
+MAX_LABELLED = 5000  # Beyond, labels hide the points and slow the map.
+
+_COMPUTED = "MeridienneComputed"  # A key of ours in a widget's settings.
+_SAMPLED_ROWS = 100
+_HEADER_MARGIN, _CELL_MARGIN, _NARROWEST, _WIDEST_CELL = 30, 20, 60, 480  # Pixels.
+
+
+def set_digits(run: Any, fields: QgsFields, added: Mapping[str, Field], crs: Any) -> None:
+    """Give the ``added`` numbers among ``fields`` the widget that shows their useful digits."""
+    if run.raw("DECIMALS") is not None:  # They are rounded as the user asked.
+        return
+    others = [field.name for field in added.values()]
+    for name, field in added.items():
+        decimals = useful_decimals(field.name, field.alias, others, crs.isGeographic())
+        if field.kind is float and decimals is not None:
+            settings = {"Precision": decimals, "Style": "SpinBox", "AllowNull": True}
+            # What is imported must stay open to correction.
+            settings[_COMPUTED] = not run.algorithm.name().startswith("import")
+            fields[fields.indexOf(name)].setEditorWidgetSetup(
+                QgsEditorWidgetSetup("Range", settings)
+            )
+
+
+def describe_fields(fields: QgsFields, layer: Any) -> None:
+    """Give a layer the aliases and the digits of ``fields``, which most formats do not store."""
+    form = layer.editFormConfig()
+    for field in fields:
+        index, setup = layer.fields().lookupField(field.name()), field.editorWidgetSetup()
+        if index < 0:
+            continue
+        if field.alias():
+            layer.setFieldAlias(index, field.alias())
+        if setup.type() == "Range" and field_kind(layer.fields()[index]) == "number":
+            layer.setEditorWidgetSetup(index, setup)
+            # A form would save the rounded number whenever another field is edited.
+            form.setReadOnly(index, bool(setup.config().get(_COMPUTED)))
+    layer.setEditFormConfig(form)
+
+
+def present(fields: QgsFields, name_field: str, layer: Any) -> None:
+    """For a layer that is loaded. ``name_field`` is the one that the user chose, if any."""
+    describe_fields(fields, layer)
+    _fit_columns(layer)
+    is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+    if is_points and not layer.labelsEnabled() and (field := _label_field(layer, name_field)):
+        labelled(QgsExpression.quotedColumnRef(field))(layer)
+
+
+def _label_field(layer: Any, chosen: str) -> str:
+    """Points along a line all have the line's name, which labels none of them."""
+    count, fields = layer.featureCount(), layer.fields()
+    if not 0 < count <= MAX_LABELLED:
+        return ""
+    for name in filter(None, [chosen, *naming_fields(fields.names())]):
+        if (index := fields.lookupField(name)) >= 0:
+            values = [value for value in layer.uniqueValues(index) if value or value == 0]
+            if 3 * len(values) >= count:
+                return name
+    return ""
+
+
+def _fit_columns(layer: Any) -> None:
+    font = QgsApplication.font()
+    font.setBold(True)  # As the header of a selected column is.
+    width = QFontMetrics(font).horizontalAdvance
+    request = QgsFeatureRequest().setLimit(_SAMPLED_ROWS)
+    request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    rows = [feature.attributes() for feature in layer.getFeatures(request)]
+    table = layer.attributeTableConfig()
+    columns = table.columns()
+    for column in columns:
+        if (index := layer.fields().indexOf(column.name)) >= 0:
+            setup = layer.editorWidgetSetup(index)
+            shown = QgsApplication.fieldFormatterRegistry().fieldFormatter(setup.type())
+            texts = {
+                shown.representValue(layer, index, setup.config(), None, r[index]) for r in rows
+            }
+            cells = max((width(text[:200]) for text in texts), default=0) + _CELL_MARGIN
+            header = width(layer.attributeDisplayName(index)) + _HEADER_MARGIN
+            column.width = max(_NARROWEST, header, min(cells, _WIDEST_CELL))
+    table.setColumns(columns)
+    layer.setAttributeTableConfig(table)
