@@ -27,20 +27,21 @@ _SAMPLED_ROWS = 100
 _HEADER_MARGIN, _CELL_MARGIN, _NARROWEST, _WIDEST_CELL = 30, 20, 60, 480  # Pixels.
 
 
-def set_digits(run: Any, fields: QgsFields, added: Mapping[str, Field], crs: Any) -> None:
-    """Give the ``added`` numbers among ``fields`` the widget that shows their useful digits."""
+def with_digits(run: Any, fields: QgsFields, added: Mapping[str, Field], crs: Any) -> QgsFields:
+    """``fields``, whose ``added`` numbers have the widget that shows their useful digits."""
     if run.raw("DECIMALS") is not None:  # They are rounded as the user asked.
-        return
-    others = [field.name for field in added.values()]
-    for name, field in added.items():
-        decimals = useful_decimals(field.name, field.alias, others, crs.isGeographic())
-        if field.kind is float and decimals is not None:
-            settings = {"Precision": decimals, "Style": "SpinBox", "AllowNull": True}
-            # What is imported must stay open to correction.
-            settings[_COMPUTED] = not run.algorithm.name().startswith("import")
-            fields[fields.indexOf(name)].setEditorWidgetSetup(
-                QgsEditorWidgetSetup("Range", settings)
-            )
+        return fields
+    result, others = QgsFields(), [field.name for field in added.values()]
+    # What is imported must stay open to correction.
+    settings = {"Style": "SpinBox", _COMPUTED: not run.algorithm.name().startswith("import")}
+    for field in fields:
+        if (own := added.get(field.name())) and own.kind is float:
+            decimals = useful_decimals(own.name, own.alias, others, crs.isGeographic())
+            if decimals is not None:
+                setup = QgsEditorWidgetSetup("Range", settings | {"Precision": decimals})
+                field.setEditorWidgetSetup(setup)
+        result.append(field)
+    return result
 
 
 def describe_fields(fields: QgsFields, layer: Any) -> None:

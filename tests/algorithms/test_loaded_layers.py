@@ -143,7 +143,9 @@ def test_a_name_that_the_caller_gave_is_kept():
 
 
 @pytest.mark.parametrize(("prefer", "name"), [(True, "out"), (False, "test — With factors")])
-def test_a_file_is_named_as_processings_setting_says(prefer, name, tmp_path):
+def test_a_file_is_named_as_processings_setting_says(prefer, name, tmp_path, monkeypatch):
+    (tmp_path / "temp").mkdir()  # To QGIS, a file in the temporary folder has no name.
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "temp"))
     keys = ["Processing/Configuration/PREFER_FILENAME_AS_LAYER_NAME"]
     keys += [f"{top}/configuration/prefer-filename-as-layer-name" for top in ("qgis", "processing")]
     for key in keys:

@@ -14,7 +14,7 @@ from ....core.errors import InputError
 from ....core.heights.marks import Marks, Z
 from ....core.io.formats import DATABASE, MEMORY, format_named
 from ....core.messages import Message, Parameter
-from ...presentation import present, set_digits
+from ...presentation import present, with_digits
 from ..layer import Layer
 from ..run import Run
 from ..systems.crs import heights_of_crs
@@ -55,7 +55,7 @@ class Sink:
         self._first_added = len(inherited)
         self.fields = extended(inherited, added)
         self._added = dict(zip(self.fields.names()[len(inherited) :], added))
-        set_digits(run, self.fields, self._added, crs)
+        self.fields = with_digits(run, self.fields, self._added, crs)
         self._has_z = QgsWkbTypes.hasZ(wkb_type)
         self._marks = self._first_marks(crs, parent, changed)
         if not run.wants(name) and run.is_optional(name):
