@@ -45,10 +45,8 @@ def _explain(bar: Any) -> None:
     for item in banners:
         bar.popWidget(item)
     note = tr(
-        "“{layer}” is in {crs} at epoch {epoch:.3f}, which QGIS ignores on the way to WGS 84. To "
-        "change its CRS, reproject it with Méridienne.",
+        "“{layer}” is at epoch {epoch:.3f}. To change its CRS, use Méridienne.",
         layer=layer.name(),
-        crs=layer.crs().description(),
         epoch=layer.crs().coordinateEpoch(),
     )
     bar.pushMessage("Méridienne", html.escape(note, False), Qgis.MessageLevel.Info, _SECONDS)

@@ -43,9 +43,13 @@ _BY_NAME = (
     ("residual|sigma|detectable|ratio", "", 1),
     ("magnified", "", 0),
 )
-#: Directions that need no more, known by another field of their table.
-_COARSE_ANGLES = {("bearing", "major_mm"): 1, ("azimuth", "satellite"): 2}
-_COARSE_ANGLES |= {("elevation", "satellite"): 2}
+#: Coarse quantities, each known by its name and by another field of its table.
+_COARSE = (
+    ("bearing", "major_mm", 1),  # Of an error ellipse.
+    ("azimuth|elevation|residual", "satellite", 2),
+    (r"sd_\w+|rms", "pdop", 2),  # Positions by GNSS codes.
+    (r"sd_\w+", "epochs", 2),
+)
 
 
 def useful_decimals(
@@ -60,8 +64,8 @@ def useful_decimals(
     """
     stated = re.search(r"\(([^()]+)\)$", alias)
     unit = stated[1] if stated else ""
-    for (field, other), decimals in _COARSE_ANGLES.items():
-        if name == field and other in others:
+    for names, other, decimals in _COARSE:
+        if re.fullmatch(names, name) and other in others:
             return decimals
     for names, units, decimals in _BY_NAME:
         if re.fullmatch(names, name) and re.fullmatch(units, unit):

@@ -12,7 +12,7 @@ import qgis.utils
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QTableView
+from qgis.PyQt.QtWidgets import QTableView, QTextEdit
 
 HOME = Path(os.environ["HOME"])
 iface, project = qgis.utils.iface, QgsProject.instance()
@@ -27,13 +27,14 @@ def _run(name, parameters):
     before = set(project.mapLayers())
     dialog = processing.createAlgorithmDialog(f"meridienne:{name}", parameters)
     finished = []
-    dialog.algorithmFinished.connect(lambda *_: finished.append(True))
+    dialog.algorithmFinished.connect(lambda success, _: finished.append(success))
     dialog.show()
     dialog.runButton().click()
     for _ in range(600):
         QTest.qWait(50)
         if finished:
             break
+    assert finished == [True], dialog.findChild(QTextEdit, "txtLog").toPlainText()
     dialog.close()
     return [layer for key, layer in project.mapLayers().items() if key not in before]
 

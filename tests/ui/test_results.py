@@ -19,12 +19,12 @@ def test_gnss_results_load_with_no_red_banner_and_whole_headers(tmp_path):
     jobs = {}
     for name in ("pointposition", "baseline"):
         (tmp_path / name).mkdir()
-        jobs[name] = CASES[name](tmp_path / name)
+        jobs[name] = CASES[name](tmp_path / name) | {"TARGET_CRS": ""}
     (tmp_path / "jobs.json").write_text(json.dumps(jobs, default=str))
     printed = profile.desktop(Path(__file__).with_name("results_visit.py"), "fr")
     seen = json.loads(printed.splitlines()[-1])
     ((level, text),) = seen["pointposition"]["banners"]
-    assert (level, "ITRF20" in text) == (0, True)  # A note of ours.
+    assert (level, "époque 2024" in text) == (0, True)  # A note of ours.
     assert seen["baseline"]["banners"] == []
     assert [cut for job in seen.values() for cut in job["cut headers"].values()] == [[]] * 3
 
