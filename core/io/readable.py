@@ -35,6 +35,7 @@ _BY_UNIT = {
 _BY_NAME = (
     ("lon|lat", "°|gr", _DEGREES_OF_POSITION),
     ("c[xyz]{2}", "m²", 10),  # A variance of (0.1 mm)² keeps three figures.
+    ("dv(_back)?", "°|gr", 7),  # Often under a second of arc.
     # What a level, a total station or a baseline gives to 0.1 mm.
     (r"d?[xyz]|dn|levelling|slope|horizontal|observed|adjusted|closure", "m", 4),
     (r"(sd|res|dev|int|dh?|h)_\w+|loo(_\w+)?|residual", "m", 4),

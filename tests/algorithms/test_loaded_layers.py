@@ -77,6 +77,8 @@ def test_every_result_is_named_labelled_and_legible(name, language, tmp_path, re
     if language == "fr":
         request.getfixturevalue("french")
     case = CASES[name](tmp_path) | ({"SPACING": 10000} if name == "geodesiclines" else {})
+    if language == "fr" and ALGORITHMS[name].groupId() != "astronomy":
+        case["ANGLE_UNIT"] = 1
     given = [value for value in case.values() if isinstance(value, QgsVectorLayer)]
     own = {field.name() for layer in given for field in layer.fields()}
     sources = {layer.name() for layer in given}
