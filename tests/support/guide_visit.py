@@ -1,5 +1,6 @@
 """Run by the QGIS desktop: follows the guides by their own words, and takes their pictures."""
 
+import faulthandler
 import json
 import os
 import sys
@@ -19,8 +20,10 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QApplication,
+    QDialogButtonBox,
     QDockWidget,
-    QMessageBox,
+    QLabel,
+    QProgressBar,
     QScrollArea,
     QSplitter,
     QTableView,
@@ -124,7 +127,7 @@ def _run(values, step):
     step["warned"] = any(colour in log.toHtml() for colour in ALARMS)
     step["results"] = dialog.results()
     step["new"] = [layer for layer in _layers() if layer.id() not in before]
-    dialog.close()
+    QTimer.singleShot(0, dialog.buttonBox().button(QDialogButtonBox.StandardButton.Close).click)
 
 
 def _rows(layer):
@@ -171,6 +174,7 @@ def _follow(name):
                 picture = _map_picture() if "-map." in target else _table_picture(step["new"][-1])
             picture.save(str(HOME / target))
             continue
+        faulthandler.dump_traceback_later(30, exit=True, file=2)  # A step that hangs.
         step = {}
         if values:
             QTimer.singleShot(0, lambda values=values, step=step: _run(values, step))
@@ -223,8 +227,9 @@ def _make_room():
 
 
 def _refuse_boxes():
-    if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
-        raise AssertionError(f"A box says: {box.text()}")
+    box = QApplication.activeModalWidget()
+    if box and not hasattr(box, "algorithm") and not box.findChild(QProgressBar):
+        raise AssertionError(f"A box says: {[label.text() for label in box.findChildren(QLabel)]}")
 
 
 def _fail(*error):
