@@ -7,14 +7,17 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber
 
+from ...core.text.help_table import HelpTable
 from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
+from ..starting_values import by_name
 
 
 class PrecisionClass(TableAlgorithm):
     ID = "precisionclass"
+    RARE = ("HEIGHT_CLASS", "SAFETY", "INTERNAL")
 
     def displayName(self) -> str:
         return tr("Check a precision class (arrêté of 2003)")
@@ -26,6 +29,13 @@ class PrecisionClass(TableAlgorithm):
         yield tr(
             "Compares a survey with control points of the same names, and tests it against a "
             "precision class of the French arrêté of 16 September 2003."
+        )
+        yield HelpTable.parse(
+            tr(
+                "name | x | y | z\n"
+                "101 | 700012.31 | 6600045.12 | 98.45\n"
+                "102 | 700058.77 | 6600021.60 | 98.91"
+            )
         )
         yield tr(
             "For a class P and a safety coefficient C, L = P × (1 + 1 / 2C²) and T = k × L, where "
@@ -46,7 +56,8 @@ class PrecisionClass(TableAlgorithm):
     def declarations(self) -> Iterable[Any]:
         table = tr("Points, or a table with their names and coordinates.")
         yield parameters.layer("INPUT", tr("Survey to check"), table, parameters.TABLE)
-        yield parameters.layer("CONTROL", tr("Control survey"), table, parameters.TABLE)
+        control = parameters.layer("CONTROL", tr("Control survey"), table, parameters.TABLE)
+        yield by_name(control, "control controle controles")
         yield parameters.number(
             "CLASS",
             tr("Class to meet (cm)"),

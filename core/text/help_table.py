@@ -25,6 +25,11 @@ class HelpTable(str):
         table.header, table.rows = tuple(header), tuple(map(tuple, rows))
         return table
 
+    @classmethod
+    def parse(cls, text: str) -> HelpTable:
+        """From its plain text, which is translated as a whole."""
+        return cls(*([cell.strip() for cell in line.split("|")] for line in text.split("\n")))
+
     def html(self) -> str:
         """The table on one line, as Processing makes a paragraph of each line of a help."""
         rows = _row(self.header, "th") + "".join(_row(row, "td") for row in self.rows)
@@ -39,5 +44,6 @@ def help_html(paragraph: str) -> str:
 
 
 def _row(cells: Sequence[str], tag: str) -> str:
-    shown = (f'<{tag} align="left">{html.escape(cell, quote=False)}</{tag}>' for cell in cells)
+    opening = f'<{tag} align="left" style="white-space: nowrap">'
+    shown = (f"{opening}<small>{html.escape(cell, quote=False)}</small></{tag}>" for cell in cells)
     return f"<tr>{''.join(shown)}</tr>"

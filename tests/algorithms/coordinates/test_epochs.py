@@ -156,7 +156,7 @@ def test_an_epoch_that_changes_nothing_is_flagged(source, target, warning):
         ("reproject", 9989, PARIS, {}, "without their epoch"),
         ("reproject", 4171, PARIS, {"TARGET_CRS": "EPSG:9990"}, "without their epoch"),
         ("convertheights", 9989, PARIS, {}, "without their epoch"),
-        ("scalefactor", 9990, PARIS, {"PROJECTION": "EPSG:2154"}, "run “Reproject” first"),
+        ("scalefactor", 9990, PARIS, {"PROJECTION": "EPSG:2154"}, "which “Reproject” takes"),
         ("reproject", 7911, PARIS, {"EPOCH": 2012}, "only ITRF2014 and ITRF2020"),
         ("reproject", 9989, PARIS, {"EPOCH": 26.5}, "decimal year from 1988"),
         ("reproject", 9989, PARIS, {"EPOCH": 0}, "decimal year from 1988"),
@@ -167,7 +167,7 @@ def test_a_missing_or_implausible_epoch_points_to_the_parameter(name, crs, point
     options = {"TARGET_CRS": "EPSG:2154", **options}
     message = refusal(name, INPUT=points(f"EPSG:{crs}", [point]), **options)
     assert cause in message
-    assert "(EPOCH)" in message
+    assert "[EPOCH]" in message
 
 
 def test_the_tie_of_france_is_not_used_on_another_plate():
