@@ -28,7 +28,7 @@ _PAGE = """\
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title} · Méridienne</title>
+<title>{title}</title>
 <link rel="icon" href="{icon}">
 <link rel="stylesheet" href="{style}">
 </head>
@@ -68,14 +68,14 @@ def _html(source: Path) -> Path:
 
 def _written(source: Path, parent: str) -> Path | None:
     """The page, with all the others up to date around it; None if they cannot be written."""
-    folder = Path(parent, "meridienne-manual")
+    folder = Path(parent, f"meridienne-manual-{language()}")
     with suppress(OSError):
         sources = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
         statuses = [
             path.stat() for path in (*sources, Path(__file__), Path(markdown_html.__file__))
         ]
         dates = [(status.st_size, status.st_mtime_ns) for status in statuses]
-        stamp = json.dumps([str(ROOT), language(), qVersion(), dates]).encode()
+        stamp = json.dumps([str(ROOT), qVersion(), dates]).encode()
         page, stored = folder / _html(source), folder / "stamp.json"
         if not (page.is_file() and stored.is_file() and stored.read_bytes() == stamp):
             shutil.rmtree(folder, ignore_errors=True)

@@ -143,7 +143,10 @@ def _meaning(parameter: Any) -> str:
 
 
 def _in_scripts(parameter: Any) -> str:
-    words = [f"`{parameter.name()}`", KINDS.get(parameter.type(), parameter.type())]
+    kind = parameter.type()
+    if kind == "file" and parameter.behavior() == parameter.Behavior.Folder:
+        kind = "folder"
+    words = [f"`{parameter.name()}`", KINDS.get(kind, kind)]
     if (default := parameter.defaultValue()) is not None:
         value = f"{default:g}" if isinstance(default, float) else default
         words.append(Text(f"default `{value}`", f"`{value}` par défaut"))
