@@ -110,7 +110,7 @@ def _render(source: Path) -> str:
     if markdown_html.can_render():
         body = markdown_html.to_html(markdown, address)
     else:
-        notice = tr("Laying this page out takes Qt 5.14 or later. Here is its plain text.")
+        notice = tr("This QGIS has too old a Qt to lay the page out. Here is its plain text.")
         body = (
             f'<p class="notice">{escape(notice)}</p>\n<pre class="plain">{escape(markdown)}</pre>'
         )

@@ -215,5 +215,5 @@ def test_a_profile_that_cannot_be_written_does_not_matter(docs, monkeypatch):
 def test_without_qts_markdown_the_page_is_its_text_and_says_why(docs, monkeypatch):
     monkeypatch.setattr(markdown_html, "can_render", lambda: False)
     page = _text(manual.page_url("method"))
-    assert "Qt 5.14" in page
+    assert "too old a Qt" in page
     assert "# Method" in page
