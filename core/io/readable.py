@@ -12,25 +12,9 @@ from ..text.headers import Header
 SEPARATOR = " — "
 
 _DEGREES_OF_POSITION = 9  # 0.1 mm on the ground.
-_BY_UNIT = {
-    "m": 3,
-    "mm": 1,
-    "km": 3,
-    "m²": 2,
-    "mm/km": 2,
-    "%": 0,
-    "m²/s²": 3,
-    "GPU": 4,
-    "mGal": 3,
-    "°": 6,
-    "gr": 5,
-    "m, °": 5,
-    "m, gr": 5,
-    "″": 2,
-    "cc": 1,
-    "mgon": 2,
-    "DD.MMSS": 9,
-}
+_BY_UNIT = {"m": 3, "mm": 1, "km": 3, "m²": 2, "mm/km": 2, "%": 0}
+_BY_UNIT |= {"°": 6, "gr": 5, "m, °": 5, "m, gr": 5, "″": 2, "dmgr": 1, "DD.MMSS": 9}
+_BY_UNIT |= {"m²/s²": 3, "GPU": 4, "mGal": 3}
 #: The first that matches both a field's name and its unit holds. An empty unit is none.
 _BY_NAME = (
     ("lon|lat", "°|gr", _DEGREES_OF_POSITION),

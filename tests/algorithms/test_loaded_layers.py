@@ -29,6 +29,7 @@ _OUTPUTS = {
     name: [d for d in ALGORITHMS[name].destinationParameterDefinitions() if d.type() in _LAYERS]
     for name in RUNNABLE
 }
+_IN_DEGREES = ("astroazimuth", "astroposition", "reduceobservations")  # Their cases' readings.
 _SITE = [(700000, 6600000, 100), (700100, 6600000, 100)]
 
 
@@ -77,7 +78,7 @@ def test_every_result_is_named_labelled_and_legible(name, language, tmp_path, re
     if language == "fr":
         request.getfixturevalue("french")
     case = CASES[name](tmp_path) | ({"SPACING": 10000} if name == "geodesiclines" else {})
-    if language == "fr" and ALGORITHMS[name].groupId() != "astronomy":
+    if language == "fr" and name not in _IN_DEGREES:
         case["ANGLE_UNIT"] = 1
     given = [value for value in case.values() if isinstance(value, QgsVectorLayer)]
     own = {field.name() for layer in given for field in layer.fields()}
