@@ -24,7 +24,7 @@ from .kinds import Heights, stated_kind
 def declare_direction() -> Any:
     return parameters.choice(
         "DIRECTION",
-        tr("Direction"),
+        tr("Conversion"),
         tr("GNSS gives ellipsoidal heights; maps and levelling give altitudes."),
         [tr("Ellipsoidal height to altitude"), tr("Altitude to ellipsoidal height")],
     )
@@ -66,8 +66,8 @@ def chosen_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None = None) 
     geoid = _named_geoid(run, static, vertical)
     world = isinstance(geoid, Geoid) and geoid.model and geoid.model.frame == WGS84
     if drifting and not world:
-        return LoggedGeoid(run, frame, DatedGeoid(geoid, frame))
-    return LoggedGeoid(run, static, geoid)
+        return LoggedGeoid(run.operations, frame, DatedGeoid(geoid, frame))
+    return LoggedGeoid(run.operations, static, geoid)
 
 
 def _named_geoid(run: Run, frame: Frame, vertical: VerticalFrame | None) -> Separation:

@@ -214,7 +214,7 @@ class Outcome:
         return [(message, True) for message in found]
 
     def tell(self) -> None:
-        """The method, in the log. The report ends with it."""
+        """The method, in the log."""
         run, adjustment = self.run, self.adjustment
         kinds, counts = np.unique(self.rows["kind"], return_counts=True)
         run.say(
@@ -239,7 +239,7 @@ class Outcome:
             run.say(
                 Message(
                     "Ellipses are at {level:g} %, or {factor:.3f} times the standard ones, and are "
-                    "drawn {scale:.0f} times too large.",
+                    "drawn at {scale:.0f} to 1.",
                     level=100 * self.confidence,
                     factor=self.factor,
                     scale=self.magnification,
