@@ -13,7 +13,7 @@ from pathlib import Path
 from .errors import MeridienneError
 
 BUNDLED_FOLDER = Path(__file__).resolve().parents[1] / "libraries"
-_OLDEST = {"ezdxf": (1, 1), "laspy": (2, 5)}
+_OLDEST = {"ezdxf": (1, 1), "laspy": (2, 5), "rasterio": (1, 4)}
 
 
 class MissingLibraryError(MeridienneError):
@@ -22,14 +22,14 @@ class MissingLibraryError(MeridienneError):
 
 def require_library(name: str) -> None:
     """Make ``import name`` work, or say how to install it in this Python."""
-    cause = _import_failure(name)
+    cause = import_failure(name)
     # One may have been installed since QGIS started, in a folder that did not exist then.
     own = [site.getusersitepackages()] if site.ENABLE_USER_SITE else []
     for folder in (*own, str(BUNDLED_FOLDER)):
         if cause and os.path.isdir(folder):
             if folder not in sys.path:
                 sys.path.append(folder)
-            cause = _import_failure(name)
+            cause = import_failure(name)
     if cause:
         command = _for_shell(install_command(name))
         raise MissingLibraryError(
@@ -55,8 +55,10 @@ def install_command(name: str) -> list[str]:
     return [*command, name, f"numpy=={numpy.__version__}"]
 
 
-def _import_failure(name: str) -> str:
-    invalidate_caches()
+def import_failure(name: str) -> str:
+    """Why a library cannot be imported, or is too old; empty if it can be used."""
+    if name not in sys.modules:
+        invalidate_caches()
     try:
         version = str(getattr(import_module(name), "__version__", ""))
     except (ImportError, AttributeError, SyntaxError, TypeError, ValueError) as error:

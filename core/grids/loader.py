@@ -1,21 +1,20 @@
-"""Grid files to ``Grid`` values, and back. This is the only part of core that needs GDAL."""
+"""Grid files to ``Grid`` values, and back."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..datums import MAX_GEOID_M
 from ..errors import GridFileError
+from ..numerics.arrays import Array
 from .catalogue import ALTITUDE_GRIDS
 from .grid import Grid
+from .raster_file import Band, RasterFile, open_raster, unreadable, write_raster
 from .text_format import is_text_grid, read_text_grid
 
 MAX_NODES = 60_000_000
@@ -27,8 +26,6 @@ HEIGHTS_TAG = "MERIDIENNE_HEIGHTS"
 
 _GTX_NO_DATA = np.float32(-88.8888)
 _HEADER_BYTES = {"GTX": 40, "NTv2": 352}
-# Formats that hold their own values. Others, such as VRT, may name remote files.
-_DRIVERS = ["GTiff", "GTX", "NTv2", "AAIGrid", "GSAG", "GSBG", "GS7BG", "ISG", "BYN", "NGSGEOID"]
 _PROJ_NO_DATA = -32768.0
 _METRE = ("", "m", "metre", "meter", "metres", "meters", "mètre", "mètres")
 _OTHER_QUANTITY = re.compile(
@@ -70,7 +67,7 @@ def read_grid(path: str | Path, name: str = "") -> Grid:
     path = Path(path)
     if not path.is_file():
         raise GridFileError("The grid file {path} does not exist.", path=str(path))
-    grid = read_text_grid(path, name or path.name) if is_text_grid(path) else _by_gdal(path, name)
+    grid = (read_text_grid if is_text_grid(path) else _read_raster)(path, name or path.name)
     if math.isclose(grid.values.shape[2] * grid.lon_step, 360):  # Close a world grid on itself.
         closed = np.concatenate([grid.values, grid.values[:, :, :1]], axis=2)
         classes = None if grid.classes is None else np.hstack([grid.classes, grid.classes[:, :1]])
@@ -80,106 +77,59 @@ def read_grid(path: str | Path, name: str = "") -> Grid:
 
 def write_geotiff(grid: Grid, path: Path) -> None:
     """Write heights or geocentric translations in PROJ's GeoTIFF form."""
-    from osgeo import gdal, osr
-
-    bands, rows, columns = grid.values.shape
-    kind, names = _PROJ_TAGS[bands]
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(path), columns, rows, bands, gdal.GDT_Float64
+    kind, names = _PROJ_TAGS[len(grid.values)]
+    left, top = grid.west - grid.lon_step / 2, grid.area.north + grid.lat_step / 2
+    write_raster(
+        path,
+        np.nan_to_num(grid.values[:, ::-1], nan=_PROJ_NO_DATA),
+        transform=(left, grid.lon_step, 0, top, 0, -grid.lat_step),
+        tags={"TYPE": kind, "AREA_OR_POINT": "Point"},
+        names=names,
+        no_data=_PROJ_NO_DATA,
     )
-    if dataset is None:
-        raise OSError(gdal.GetLastErrorMsg())
-    corner = (grid.west - grid.lon_step / 2, grid.area.north + grid.lat_step / 2)
-    dataset.SetMetadata({"TYPE": kind, "AREA_OR_POINT": "Point"})
-    dataset.SetGeoTransform((corner[0], grid.lon_step, 0, corner[1], 0, -grid.lat_step))
-    dataset.SetProjection(osr.SRS_WKT_WGS84_LAT_LONG)  # PROJ only needs to know that it is degrees.
-    for index, (name, values) in enumerate(zip(names, grid.values), 1):
-        band = dataset.GetRasterBand(index)
-        band.SetDescription(name)
-        band.SetUnitType("metre")
-        band.SetNoDataValue(_PROJ_NO_DATA)
-        data = np.nan_to_num(values[::-1], nan=_PROJ_NO_DATA).tobytes()
-        if band.WriteRaster(0, 0, columns, rows, data) or band.FlushCache():
-            raise OSError(gdal.GetLastErrorMsg())
 
 
 def _other_content(path: Path) -> str:
     """The words by which a raster says that it is something else than geoid heights in metres."""
-    with _open(path) as dataset:
-        band, kind = dataset.GetRasterBand(1), dataset.GetMetadataItem("TYPE")
-        description, unit = band.GetDescription(), band.GetUnitType()
-        is_terrain = dataset.GetMetadataItem(HEIGHTS_TAG) is not None
+    with open_raster(path) as raster:
+        band, kind = raster.bands[0], raster.tags.get("TYPE")
     if kind and kind.endswith(("_OFFSET", "_VERTICAL", "TRANSLATION")) and kind != GEOID_TYPE:
         return kind
-    if is_terrain or _OTHER_QUANTITY.search(description):
-        return description or "Z"
-    return "" if unit.lower() in _METRE else unit
+    if HEIGHTS_TAG in raster.tags or _OTHER_QUANTITY.search(band.description):
+        return band.description or "Z"
+    return "" if band.unit.lower() in _METRE else band.unit
 
 
-def _by_gdal(path: Path, name: str) -> Grid:
-    with _open(path) as dataset:
-        west, south, lon_step, lat_step = _lattice(dataset, path)
-        bands = [_read_band(dataset, index, path) for index in range(dataset.RasterCount)]
+def _read_raster(path: Path, name: str) -> Grid:
+    with open_raster(path) as raster:
+        if not raster.bands or _is_truncated(raster, path):
+            raise unreadable(path)
+        west, south, lon_step, lat_step = _lattice(raster, path)
+        bands = [_read_band(band, raster.driver) for band in raster.bands]
     values = np.array(bands)[:, :: 1 if lat_step > 0 else -1]
-    return Grid(name or path.name, west, south, lon_step, abs(lat_step), values, str(path))
+    return Grid(name, west, south, lon_step, abs(lat_step), values, str(path))
 
 
-@contextmanager
-def _open(path: Path) -> Iterator[Any]:
-    from osgeo import gdal
-
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
-        # GDAL returns None or raises, depending on a global setting that is not ours to change.
-        dataset = gdal.OpenEx(str(path), gdal.OF_RASTER, allowed_drivers=_DRIVERS)
-        if dataset is None or not dataset.RasterCount or _is_truncated(dataset, path):
-            raise _unreadable(path)
-        yield dataset
-    except RuntimeError as error:
-        raise _unreadable(path) from error
-    finally:
-        gdal.PopErrorHandler()
-
-
-def _unreadable(path: Path) -> GridFileError:
-    return GridFileError(
-        "{path} cannot be read as a grid: it is damaged, incomplete or in an unknown format. "
-        "Get a new copy of it, as GeoTIFF, GTX or one of IGN's text grids.",
-        path=str(path),
-    )
-
-
-def _is_truncated(dataset: Any, path: Path) -> bool:
+def _is_truncated(raster: RasterFile, path: Path) -> bool:
     """GDAL may read the missing end of a raw file as zeros."""
-    header = _HEADER_BYTES.get(dataset.GetDriver().ShortName)
-    if header is None:
-        return False
-    node = memoryview(dataset.ReadRaster(0, 0, 1, 1) or b"").nbytes
-    return (
-        not node or path.stat().st_size < header + node * dataset.RasterXSize * dataset.RasterYSize
-    )
+    header = _HEADER_BYTES.get(raster.driver)
+    node = sum(band.value_bytes for band in raster.bands)
+    return header is not None and path.stat().st_size < header + node * raster.columns * raster.rows
 
 
-def _lattice(dataset: Any, path: Path) -> tuple[float, float, float, float]:
+def _lattice(raster: RasterFile, path: Path) -> tuple[float, float, float, float]:
     """The south-west node and the steps; the latitude step is negative if rows run south."""
-    columns, rows = dataset.RasterXSize, dataset.RasterYSize
-    if columns * rows * dataset.RasterCount > MAX_NODES:
+    if raster.columns * raster.rows * len(raster.bands) > MAX_NODES:
         raise GridFileError(
             "{path} has more than {limit} values. Clip it to your area first.",
             path=str(path),
             limit=MAX_NODES,
         )
-    transform = dataset.GetGeoTransform(can_return_null=True) or (0,) * 6
-    left, lon_step, skew_x, top, skew_y, lat_step = transform
-    latitudes = (top + lat_step / 2, top + lat_step * (rows - 0.5))
-    crs = dataset.GetSpatialRef()
-    in_degrees = crs is None or (
-        crs.IsGeographic()
-        and math.isclose(crs.GetAngularUnits(), math.radians(1))
-        and not float(crs.GetAttrValue("PRIMEM", 1) or 0)
-    )
+    left, lon_step, skew_x, top, skew_y, lat_step = raster.transform or (0,) * 6
+    latitudes = (top + lat_step / 2, top + lat_step * (raster.rows - 0.5))
     regular = lon_step > 0 and lat_step and not (skew_x or skew_y)
-    if not (in_degrees and regular and max(map(abs, latitudes)) < 90.001 and abs(left) < 361):
+    on_earth = max(map(abs, latitudes)) < 90.001 and abs(left) < 361
+    if not (raster.in_degrees and regular and on_earth):
         raise GridFileError(
             "{path} is not laid out in degrees of longitude from Greenwich and latitude. "
             "Warp it to the geographic CRS of its frame first.",
@@ -188,16 +138,10 @@ def _lattice(dataset: Any, path: Path) -> tuple[float, float, float, float]:
     return left + lon_step / 2, min(latitudes), lon_step, lat_step
 
 
-def _read_band(dataset: Any, index: int, path: Path) -> Any:
-    from osgeo import gdal
-
-    band = dataset.GetRasterBand(index + 1)
-    data = band.ReadRaster(buf_type=gdal.GDT_Float64)
-    if data is None:
-        raise _unreadable(path)
-    values = np.frombuffer(data, dtype=float).reshape(dataset.RasterYSize, dataset.RasterXSize)
-    no_data = _GTX_NO_DATA if dataset.GetDriver().ShortName == "GTX" else band.GetNoDataValue()
+def _read_band(band: Band, driver: str) -> Array:
+    values = band.read()
+    no_data = _GTX_NO_DATA if driver == "GTX" else band.no_data
     missing = ~np.isfinite(values)
     if no_data is not None:
         missing |= np.isclose(values, no_data, rtol=1e-7, atol=0)
-    return np.where(missing, np.nan, values * (band.GetScale() or 1) + (band.GetOffset() or 0))
+    return np.where(missing, np.nan, values * band.scale + band.offset)

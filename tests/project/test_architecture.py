@@ -65,8 +65,9 @@ def test_run_time_needs_only_what_qgis_ships_and_core_needs_no_qgis():
     for module in FILES:
         allowed = {"numpy", "osgeo", "qgis", "processing"}
         if module[0] == "core":
-            allowed = {"numpy", "osgeo"} if module[1:] == ("grids", "loader") else {"numpy"}
-            allowed |= OPTIONAL_LIBRARIES.get(module[1:2], set())
+            allowed = {"numpy"} | OPTIONAL_LIBRARIES.get(module[1:2], set())
+            if module[1:] == ("grids", "raster_file"):
+                allowed |= {"osgeo", "rasterio"}
         assert _imports(module)[1] - allowed - sys.stdlib_module_names == set(), module
 
 
