@@ -1,13 +1,17 @@
-"""The four main jobs, through QGIS Processing, on a few French places."""
+"""The four main jobs, through QGIS Processing, on a few French places; then two whole jobs."""
 
 from __future__ import annotations
 
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
 from demo_map import draw_map
 from headless import ROOT, leave, start_qgis
+
+SAMPLES = ROOT / "examples" / "data"
 
 # Town centres to the nearest kilometre or so, in Lambert II étendu. The ellipsoidal heights are
 # round figures of the right size, standing in for a GNSS survey.
@@ -30,7 +34,7 @@ def main(folder: Path) -> None:
     from meridienne.algorithms.bridge.settings import grid_store
     from meridienne.core.heights import MODELS, height_model
 
-    places = _run("1. NTF to Lambert-93", "reproject", INPUT=_archive(), TARGET_CRS="EPSG:2154")
+    places = _run("1. NTF to Lambert-93", "reproject", INPUT=_places(), TARGET_CRS="EPSG:2154")
     model = 0
     if not (grid_store().find("RAF20") and grid_store().find("RAC23")):
         model = 1 + MODELS.index(height_model("EGM96"))
@@ -67,12 +71,54 @@ def main(folder: Path) -> None:
         )
 
     folder.mkdir(parents=True, exist_ok=True)
-    _save(folder / "demo.gpkg", places=places, geodesic=geodesic, segments=segments)
+    _migrate_archive(folder)
+    survey = _adjust_field_book(folder, model)
+    _save(folder / "demo.gpkg", places=places, geodesic=geodesic, segments=segments, survey=survey)
     draw_map(folder / "demo.png", places, segments)
-    print(f"\nWrote {folder / 'demo.gpkg'} and {folder / 'demo.png'}")
+    print(f"\nWrote demo.gpkg, demo.png, archive/, archive.html and survey.html in {folder}")
 
 
-def _archive() -> Any:
+def _migrate_archive(folder: Path) -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        # A new folder each time: the last demo's would be resumed, with the grids that it had.
+        archive = Path(temporary, "archive")
+        results = _results(
+            "5. An NTF archive and its project to Lambert-93",
+            "migrate",
+            INPUT=str(SAMPLES / "archive"),
+            TARGET_CRS="EPSG:2154",
+            OUTPUT=str(archive),
+            REPORT=str(folder / "archive.html"),
+        )
+        shutil.copytree(archive, folder / "archive", dirs_exist_ok=True)
+    print(
+        "\nFiles: {CONVERTED} converted, {COPIED} copied, {NOT_CONVERTED} not converted".format_map(
+            results
+        )
+    )
+
+
+def _adjust_field_book(folder: Path, model: int) -> Any:
+    points = _run(
+        "6. A traverse and its detail points, from a Leica GSI field book",
+        "adjustnetwork",
+        INPUT=str(SAMPLES / "survey" / "control.geojson"),
+        FIELD_BOOK=str(SAMPLES / "survey" / "fieldbook.gsi"),
+        ANGLE_UNIT=1,
+        MODEL=model,
+        REPORT=str(folder / "survey.html"),
+    )
+    print(f"\n{'':5}{'E (m)':>12}{'N (m)':>13}{'H (m)':>9}{'σE (mm)':>9}{'σN (mm)':>9}")
+    for row in points.getFeatures():
+        point = row.geometry().constGet()
+        print(
+            f"{row['name']:5}{point.x():12.3f}{point.y():13.3f}{point.z():9.3f}"
+            f"{row['sd_x_mm'] or 0:9.1f}{row['sd_y_mm'] or 0:9.1f}"
+        )
+    return points
+
+
+def _places() -> Any:
     from qgis.core import QgsFeature, QgsGeometry, QgsPoint, QgsVectorLayer
 
     layer = QgsVectorLayer("Point?crs=EPSG:27572&field=name:string&field=h:double", "", "memory")
@@ -85,11 +131,15 @@ def _archive() -> Any:
 
 
 def _run(title: str, algorithm: str, **parameters: Any) -> Any:
+    return _results(title, algorithm, OUTPUT="memory:", **parameters)["OUTPUT"]
+
+
+def _results(title: str, algorithm: str, **parameters: Any) -> dict[str, Any]:
     import processing
 
-    results = processing.run(f"meridienne:{algorithm}", {**parameters, "OUTPUT": "memory:"})
+    results = processing.run(f"meridienne:{algorithm}", parameters)
     print(f"\n{title} (meridienne:{algorithm})", *results["OPERATION"].splitlines(), sep="\n   ")
-    return results["OUTPUT"]
+    return results
 
 
 def _save(path: Path, **layers: Any) -> None:

@@ -12,7 +12,8 @@ import tempfile
 from pathlib import Path
 
 from headless import ROOT, leave, start_qgis
-from zip_libraries import add_libraries
+from plugin_repository import CONTACTS, refusals
+from zip_libraries import add_libraries, declare_libraries
 
 _CREDITS = """\
 The files fr_ign_* are grids of the Institut national de l'information géographique et forestière
@@ -26,8 +27,6 @@ with its software Circé, which gives the EVRF2019 grids (fr_2019*) as coming fr
 The plugin's licence does not cover them.
 """
 
-_CONTACTS = ("email", "repository", "tracker", "homepage")
-
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/package", description=__doc__)
@@ -37,10 +36,13 @@ def main() -> None:
     parser.add_argument("--download", action="store_true", help="get the grids from PROJ's CDN")
     parser.add_argument("--no-grids", action="store_true", help="leave users to install them")
     parser.add_argument("--no-libraries", action="store_true", help="the same for ezdxf and laspy")
-    for name in _CONTACTS:
-        parser.add_argument(f"--{name}", help="for metadata.txt")
+    parser.add_argument("--email", help="the maintainer's address")
+    parser.add_argument("--repository", help="URL of the source code")
+    parser.add_argument("--tracker", help="URL at which to report faults")
+    parser.add_argument("--homepage", help="URL; by default, the repository")
     parser.add_argument("--output", type=Path, default=ROOT / "dist", help="folder for the zip")
     options = parser.parse_args()
+    options.homepage = options.homepage or options.repository
     if options.no_grids == bool(options.grids or options.download):
         parser.error("give --grids, --download or both, or else --no-grids")
 
@@ -59,9 +61,22 @@ def main() -> None:
         if done.returncode:
             raise SystemExit(done.stdout + done.stderr)
         options.output.mkdir(parents=True, exist_ok=True)
-        print(shutil.move(copy / "meridienne.zip", options.output / f"meridienne-{version}.zip"))
-    if absent := [f"--{name}" for name in _CONTACTS[:3] if not getattr(options, name)]:
-        print(f"QGIS's plugin repository also wants {', '.join(absent)}.", file=sys.stderr)
+        path = options.output / f"meridienne-{version}.zip"
+        shutil.move(copy / "meridienne.zip", path)
+    if not options.no_libraries:
+        declare_libraries(path)
+    print(path)
+    print(_verdict(path), file=sys.stderr)
+
+
+def _verdict(path: Path) -> str:
+    if reasons := list(refusals(path)):
+        title = "This zip installs in QGIS, but the plugin repository would REFUSE it:"
+        return "\n  ".join([title, *reasons])
+    return (
+        f"This zip ({path.stat().st_size / 1e6:.1f} MB) meets the plugin repository's rules, "
+        "provided that its URLs answer: they were not tried."
+    )
 
 
 def _copy_plugin(copy: Path) -> None:
@@ -102,7 +117,9 @@ def _add_grids(folder: Path, sources: list[str]) -> None:
 
 def _complete_metadata(path: Path, options: dict[str, str]) -> str:
     with path.open("a", encoding="utf-8") as stream:
-        stream.writelines(f"{name}={options[name]}\n" for name in _CONTACTS if options[name])
+        for name in filter(options.get, CONTACTS):
+            value = options[name].replace("%", "%%")  # Its readers interpolate.
+            stream.write(f"{name}={value}\n")
     metadata = configparser.ConfigParser(interpolation=None)
     metadata.read(path, encoding="utf-8")
     return metadata["general"]["version"]

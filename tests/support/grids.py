@@ -1,5 +1,7 @@
 """Small synthetic grids. A bilinear surface is interpolated exactly, so it is its own reference."""
 
+from pathlib import Path
+
 import numpy as np
 from osgeo import gdal, osr
 
@@ -24,3 +26,26 @@ def write_geoid(path, driver="GTiff", hole=None, no_data=-9999.0, epsg=4171, val
         dataset.GetRasterBand(1).SetNoDataValue(no_data)
     gdal.GetDriverByName(driver).CreateCopy(str(path), dataset).FlushCache()
     return str(path)
+
+
+def users_grids(folder):
+    """Geoids as users may bring them: in other encodings, damaged, or no geoids at all."""
+    sound = write_geoid(folder / "sound.tif", hole=(2, 46))
+    paths = [sound, write_geoid(folder / "hole.gtx", "GTX", (2, 46), -88.8888)]
+    paths += [write_geoid(folder / f"{code}.tif", epsg=code) for code in (2154, 4807, 4813, 4965)]
+    for name, options in {
+        "lzw é!#.tif": "-co COMPRESS=LZW -co PREDICTOR=3 -co TILED=YES",
+        "zstd.tif": "-co COMPRESS=ZSTD -co BIGTIFF=YES -co ENDIANNESS=BIG",
+        "scaled.tif": "-ot Int16 -a_scale 0.5 -a_offset 10 -co COMPRESS=DEFLATE -co PREDICTOR=2",
+        "terrain.tif": "-mo MERIDIENNE_HEIGHTS=altitude",
+        "esri.asc": "-of AAIGrid",
+        "virtual.vrt": "-of VRT",
+    }.items():
+        gdal.Translate(str(folder / name), sound, options=options).FlushCache()
+        paths.append(folder / name)
+    for whole in map(Path, paths[:2]):
+        paths.append(folder / f"cut{whole.suffix}")
+        paths[-1].write_bytes(whole.read_bytes()[:-8])
+    paths.append(folder / "unplaced.tif")
+    gdal.GetDriverByName("GTiff").Create(str(paths[-1]), 5, 5).FlushCache()
+    return list(map(Path, paths))
