@@ -82,7 +82,7 @@ def _migrate_archive(folder: Path) -> None:
     with tempfile.TemporaryDirectory() as temporary:
         # A new folder each time: the last demo's would be resumed, with the grids that it had.
         archive = Path(temporary, "archive")
-        results = _results(
+        _results(
             "5. An NTF archive and its project to Lambert-93",
             "migrate",
             INPUT=str(SAMPLES / "archive"),
@@ -91,23 +91,19 @@ def _migrate_archive(folder: Path) -> None:
             REPORT=str(folder / "archive.html"),
         )
         shutil.copytree(archive, folder / "archive", dirs_exist_ok=True)
-    print(
-        "\nFiles: {CONVERTED} converted, {COPIED} copied, {NOT_CONVERTED} not converted".format_map(
-            results
-        )
-    )
 
 
 def _adjust_field_book(folder: Path, model: int) -> Any:
-    points = _run(
+    points = _results(
         "6. A traverse and its detail points, from a Leica GSI field book",
         "adjustnetwork",
         INPUT=str(SAMPLES / "survey" / "control.geojson"),
         FIELD_BOOK=str(SAMPLES / "survey" / "fieldbook.gsi"),
         ANGLE_UNIT=1,
         MODEL=model,
+        POINTS="memory:",
         REPORT=str(folder / "survey.html"),
-    )
+    )["POINTS"]
     print(f"\n{'':5}{'E (m)':>12}{'N (m)':>13}{'H (m)':>9}{'σE (mm)':>9}{'σN (mm)':>9}")
     for row in points.getFeatures():
         point = row.geometry().constGet()

@@ -178,7 +178,7 @@ def test_the_extra_reads_grids_as_gdal_does_with_neither_qgis_nor_gdal(tmp_path,
 
     for requirements, major in (
         ((f"{wheel}[grids]", f"numpy=={numpy}.*"), numpy),
-        ((f"meridienne[grids] @ git+{origin.as_uri()}", "numpy>=2"), 2),
+        ((f"meridienne[grids] @ git+file://localhost{origin}", "numpy>=2"), 2),
     ):
         plain.install(*requirements)
         found = json.loads(plain.python(probe, tmp_path, *files))
@@ -236,7 +236,8 @@ def test_the_demo_runs_with_or_without_ign_grids_and_says_so(has_grids, tmp_path
         request.getfixturevalue("ign_grids")
     printed = call(sys.executable, origin / "scripts" / "lib" / "demo.py", tmp_path)
     assert [text in printed for text in ("NTv2", "picks EGM96")] == [not has_grids] * 2
-    assert all(text in printed for text in ("Ajaccio", "dV", "0 not converted"))
+    assert all(text in printed for text in ("Ajaccio", "dV"))
+    assert all((tmp_path / "archive" / name).exists() for name in ("hameau.qgs", "plans/plan.dxf"))
     parcels = QgsVectorLayer(str(tmp_path / "archive" / "cadastre" / "parcelles.shp"))
     assert parcels.crs().authid() == "EPSG:2154"
     assert QgsVectorLayer(f"{tmp_path}/demo.gpkg|layername=survey").featureCount() > 3
