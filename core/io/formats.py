@@ -10,6 +10,10 @@ from typing import NamedTuple
 MARK_SUFFIX = ".heights"
 
 
+#: Formats that are told apart here, and that GDAL writes with the driver of another.
+SHARED_DRIVERS = {"MapInfo MIF": "MapInfo File", "Zipped GPKG": "GPKG"}
+
+
 class Format(NamedTuple):
     """A format that is not listed is trusted with everything, and checked when it is read back."""
 
@@ -79,6 +83,7 @@ _KML = Format("KML", arcs=False, m=False, wgs84_only=True)
 
 _FORMATS = {
     "GPKG": GEOPACKAGE,
+    "Zipped GPKG": GEOPACKAGE._replace(name="Zipped GeoPackage", direct=False),
     "SQLite": Format(
         "SQLite", binary=True, layer_options=("LAUNDER=NO",), own_columns=("ogc_fid", "GEOMETRY")
     ),

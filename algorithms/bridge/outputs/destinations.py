@@ -47,6 +47,8 @@ def driver_of(path: str) -> str:
     extension = Path(path).suffix.lower().lstrip(".")
     if extension == "mif":  # GDAL has one driver for both of MapInfo's formats.
         return "MapInfo MIF"
+    if path.lower().endswith(".gpkg.zip") and QgsVectorFileWriter.driverForExtension("gpkg.zip"):
+        return "Zipped GPKG"
     return QgsVectorFileWriter.driverForExtension(extension) if extension else ""
 
 

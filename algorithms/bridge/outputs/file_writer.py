@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFeatureSink, QgsVectorFileWriter
 
 from ....core.io.columns import quoted
-from ....core.io.formats import GEOPACKAGE, FileOptions, Format
+from ....core.io.formats import GEOPACKAGE, SHARED_DRIVERS, FileOptions, Format
 from ....core.io.mapinfo import fitting_bounds
 from ....core.io.mending import remove_guards, restore_name
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
@@ -116,7 +116,7 @@ class FileWriter:
 
     def _export(self, options: list[str]) -> None:
         form, crs = self._form, self._schema.crs
-        driver = "MapInfo File" if form.driver == "MapInfo MIF" else form.driver
+        driver = SHARED_DRIVERS.get(form.driver, form.driver)
         options += ["-f", driver, "-nln", self._options.table or self._path.stem]
         options += ["-a_srs", full_wkt(crs) if crs.isValid() else "None"]
         if form.driver == "GPKG" and crs.coordinateEpoch() > 0:

@@ -137,7 +137,8 @@ class FileDraft(StagedFile):
 
     def add(self, features: list[Any]) -> None:
         if self._writer:
-            self._written.note(self._adapter.filled_rows(features), self._key)
+            rows = read_back.readable(self._adapter.filled_rows(features), self._adapter.format)
+            self._written.note(rows, self._key)
             self._writer.add(features)
 
     def hand_over(self) -> tuple[Path, Path, read_back.Written] | None:

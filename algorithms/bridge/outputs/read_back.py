@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsGeometry
 
 from ....core.io.expected import Expected, WrittenFeature
+from ....core.io.formats import Format
 from ....core.io.sql_dump import dumped_geometries, from_ewkb
 from ....core.messages import Message
 from ..gdal_access import crs_of_table, open_dataset, quiet
@@ -36,6 +37,15 @@ class Written(Expected):
     def require_crs(self, wkt: str) -> None:
         if self.crs.isValid() and not same_horizontal_crs(full_wkt(self.crs), wkt):
             raise self.mismatch(Message("another CRS, or none"))
+
+
+def readable(features: list[Any], form: Format) -> list[Any]:
+    """A GDAL built without libkml writes a placemark that has no geometry, but does not read it."""
+    from osgeo import gdal
+
+    if form.driver == "KML" and gdal.GetDriverByName("LIBKML") is None:
+        return [feature for feature in features if not feature.geometry().isEmpty()]
+    return features
 
 
 def _geometry_of(sample: WrittenFeature) -> Any:

@@ -109,7 +109,10 @@ def test_each_main_job_is_right_in_each_format_or_refused_before_it_starts(
     if not flat and job != "drawgeodesic":
         assert found[:, 2] == pytest.approx(expected[:, 2], abs=0.0001)
     for name in {"scale", "lin_mm_km", "length"} & set(truth.fields().names()):
-        stored = column(result, "ogr_" * (extension == "gpx") + name)
+        if extension == "kml":  # A GDAL built without libkml reads none of a KML's fields.
+            stored = re.findall(f'<SimpleData name="{name}">(.*?)<', path.read_text("utf-8"))
+        else:
+            stored = column(result, "ogr_" * (extension == "gpx") + name)
         assert list(map(float, stored)) == pytest.approx(column(truth, name), rel=1e-12)
 
 
@@ -252,6 +255,8 @@ def test_ordinary_layers_pass_the_check(wkts, extension, tmp_path):
     else:
         assert run("reproject", log, INPUT=source, OUTPUT=output)["OUTPUT"] == output
         assert log.warnings == []
+        if extension == "kml":
+            assert (tmp_path / "out.kml").read_text("utf-8").count("<Placemark") == len(wkts)
 
 
 def _shifted(features):
