@@ -45,6 +45,7 @@ def running():
         port = free.getsockname()[1]
     call("initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
     options = f"-p {port} -c listen_addresses=127.0.0.1 -k {folder} -c fsync=off"
+    options += " -c lock_timeout=60s"  # A connection left open must fail a test, not hang it.
     call("pg_ctl", "-o", options, "-l", folder / "log", "-w", "start")
     try:
         server = Server(port, programs)

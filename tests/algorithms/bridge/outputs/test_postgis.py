@@ -4,6 +4,7 @@ import json
 
 import pytest
 from qgis.core import QgsVectorLayer
+from qgis.PyQt import sip
 
 from support import postgis
 from support.layers import Log, appending_to, column, points, refusal, run
@@ -65,6 +66,8 @@ def test_the_input_table_is_not_replaced_however_it_is_read(source, server, tmp_
     assert "overwrite" in refusal(
         "reproject", INPUT=given, OUTPUT="postgres://" + server.uri("bornes")
     )
+    # QGIS 3.44 keeps a cursor open on a VRT that has a JSON field, for as long as the layer lives.
+    sip.delete(given)
     assert server.run(f"{COORDINATES} FROM bornes") == AT_P
 
 
