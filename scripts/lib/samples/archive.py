@@ -24,6 +24,16 @@ _LAYERS = {
     "plans/plan.dxf": ("Plan", "#555555"),
     "topo/bornes.mif": ("Bornes", "#b2182b"),
 }
+# Each version of PROJ has its own spelling of it.
+_PRJ = (
+    'PROJCS["NTF_Paris_Lambert_Zone_II",GEOGCS["GCS_NTF_Paris",'
+    'DATUM["D_NTF",SPHEROID["Clarke_1880_IGN",6378249.2,293.466021293627]],'
+    'PRIMEM["Paris",2.33722917],UNIT["Grad",0.0157079632679489]],'
+    'PROJECTION["Lambert_Conformal_Conic"],PARAMETER["False_Easting",600000.0],'
+    'PARAMETER["False_Northing",2200000.0],PARAMETER["Central_Meridian",0.0],'
+    'PARAMETER["Standard_Parallel_1",52.0],PARAMETER["Scale_Factor",0.99987742],'
+    'PARAMETER["Latitude_Of_Origin",52.0],UNIT["Meter",1.0]]'
+)
 
 
 def write(folder: Path) -> None:
@@ -32,6 +42,7 @@ def write(folder: Path) -> None:
     parcels = {n: f"POLYGON(({_text([*r, r[0]])}))" for n, r in hamlet.PARCELS.items()}
     options = ["DBF_DATE_LAST_UPDATE=1998-06-15"]
     _vector(folder / "cadastre" / "parcelles.shp", "ESRI Shapefile", parcels, options)
+    (folder / "cadastre" / "parcelles.prj").write_text(_PRJ, encoding="ascii")
     marks = {name: f"POINT({_text([point])})" for name, point in hamlet.MARKS.items()}
     _vector(folder / "topo" / "bornes.mif", "MapInfo File", marks, [])
     hamlet.save(folder / "plans" / "plan.dxf", _drawing())
