@@ -174,7 +174,7 @@ def _follow(name):
                 picture = _map_picture() if "-map." in target else _table_picture(step["new"][-1])
             picture.save(str(HOME / target))
             continue
-        faulthandler.dump_traceback_later(30, exit=True, file=2)  # A step that hangs.
+        faulthandler.dump_traceback_later(20, exit=True, file=2)  # A step that hangs.
         step = {}
         if values:
             QTimer.singleShot(0, lambda values=values, step=step: _run(values, step))

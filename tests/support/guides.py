@@ -53,7 +53,7 @@ def follow(home, language, grids, names=GUIDES):
     (home / "Documents").mkdir()
     more = {"MERIDIENNE_GRIDS": str(grids), "GUIDES": " ".join(names), "GUIDE_LANGUAGE": language}
     script = str(Path(__file__).with_name("guide_visit.py"))
-    screen = ("xvfb-run", "-a", "-s", "-screen 0 1500x1200x24", "timeout", "500")
+    screen = ("xvfb-run", "-a", "-s", "-screen 0 1500x1200x24", "timeout", "70")
     qgis = ("qgis", "--nologo", "--noversioncheck", "--lang", language, "--code", script)
-    call(*screen, *qgis, env=profile.environment | more, timeout=520)
+    call(*screen, *qgis, env=profile.environment | more, timeout=320)
     return json.loads((home / "seen.json").read_text(encoding="utf-8"))
