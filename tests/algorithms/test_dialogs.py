@@ -23,6 +23,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QMainWindow
 from meridienne.algorithms.bridge.settings import ANGLE_UNIT
 from meridienne.algorithms.dialog import layer_box
 from meridienne.algorithms.listing import algorithm_classes
+from meridienne.algorithms.report_heading import REMEMBERED
 
 IDS = [kind.ID for kind in algorithm_classes()]
 FROM_THE_PROJECT = {
@@ -94,6 +95,20 @@ def _batch_row(name, window):
 
     dialog = BatchAlgorithmDialog(_algorithm(name), window)
     return {w.parameterDefinition().name(): w for w in dialog.mainWidget().wrappers[0] if w}
+
+
+def test_the_job_and_the_operator_pass_from_one_dialog_to_the_next():
+    try:
+        for typed in (["2026-114", "Me"], ["2026-115", ""]):
+            dialog = _dialog("adjustgama", INPUT=__file__)
+            for name, text in zip(REMEMBERED, typed):
+                dialog.mainWidget().wrappers[name].wrappedWidget().setText(text)
+            dialog.createProcessingParameters()  # What its Run button does first.
+            values = _values(_dialog("fithelmert"))
+            assert [values[name] or "" for name in REMEMBERED] == typed
+    finally:
+        for setting in REMEMBERED.values():
+            setting.set("")
 
 
 def test_angles_start_in_grads_in_french_unless_the_user_chose_degrees(request):
