@@ -20,7 +20,6 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QApplication,
-    QDialogButtonBox,
     QDockWidget,
     QLabel,
     QProgressBar,
@@ -127,7 +126,7 @@ def _run(values, step):
     step["warned"] = any(colour in log.toHtml() for colour in ALARMS)
     step["results"] = dialog.results()
     step["new"] = [layer for layer in _layers() if layer.id() not in before]
-    QTimer.singleShot(0, dialog.buttonBox().button(QDialogButtonBox.StandardButton.Close).click)
+    dialog.hide()  # Processing then closes it. Closed from here, it may be deleted too early.
 
 
 def _rows(layer):
