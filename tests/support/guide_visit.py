@@ -20,7 +20,6 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QApplication,
-    QDialogButtonBox,
     QDockWidget,
     QLabel,
     QProgressBar,
@@ -127,7 +126,7 @@ def _run(values, step):
     step["warned"] = any(colour in log.toHtml() for colour in ALARMS)
     step["results"] = dialog.results()
     step["new"] = [layer for layer in _layers() if layer.id() not in before]
-    QTimer.singleShot(0, dialog.buttonBox().button(QDialogButtonBox.StandardButton.Close).click)
+    dialog.hide()  # Processing then closes it. Closed from here, it may be deleted too early.
 
 
 def _rows(layer):
@@ -174,7 +173,7 @@ def _follow(name):
                 picture = _map_picture() if "-map." in target else _table_picture(step["new"][-1])
             picture.save(str(HOME / target))
             continue
-        faulthandler.dump_traceback_later(30, exit=True, file=2)  # A step that hangs.
+        faulthandler.dump_traceback_later(20, exit=True, file=2)  # A step that hangs.
         step = {}
         if values:
             QTimer.singleShot(0, lambda values=values, step=step: _run(values, step))
