@@ -47,7 +47,6 @@ TERMS = {
 #: Algorithms of QGIS, by the start of their name, and the one that the French names.
 NATIVE = {
     "Swap X and Y coordinates": "Swap X and Y coordinates",
-    "Repair Shapefile": "Repair Shapefile",
     "Segmentize": "Segmentize by maximum distance",
 }
 #: Quoted, with a capital, but no label.
