@@ -77,9 +77,7 @@ def convert_shapefile(job: Job) -> None:
     """The .dbf is copied, so no text, encoding or field can change."""
     shp, shx = job.dataset.path, job.dataset.side_file(".shx")
     if shx is None:  # GDAL may be set to make one, beside the original.
-        raise InputError(
-            "Its .shx is missing. Make a new one with QGIS's tool for repairing shapefiles."
-        )
+        raise InputError("Its .shx is missing. Use QGIS's tool for repairing shapefiles.")
     if is_cut_short(shp):
         raise InputError("The shapefile is cut short: its last features are incomplete or lost.")
     dataset = opened(shp)
