@@ -3,6 +3,7 @@
 import faulthandler
 import json
 import os
+import re
 import sys
 import traceback
 from pathlib import Path
@@ -126,6 +127,7 @@ def _run(values, step):
     step["warned"] = any(colour in log.toHtml() for colour in ALARMS)
     step["results"] = dialog.results()
     step["new"] = [layer for layer in _layers() if layer.id() not in before]
+    step["labels"] += [field.alias() for layer in step["new"] for field in layer.fields()]
     dialog.hide()  # Processing then closes it. Closed from here, it may be deleted too early.
 
 
@@ -139,8 +141,13 @@ def _rows(layer):
     ]
 
 
-def _map_picture():
-    QTest.qWait(100)
+def _map_picture(extent):
+    _make_room()
+    for node in project.layerTreeRoot().findLayers():
+        node.setExpanded(False)
+        if re.search(r"(check|control|sights)\.geojson|points\.csv", node.layer().source()):
+            node.setItemVisibilityChecked(False)
+    canvas.setExtent(extent)
     canvas.refresh()
     QTest.qWait(100)
     canvas.waitWhileRendering()
@@ -164,13 +171,15 @@ def _table_picture(layer):
 def _follow(name):
     from support.guides import actions
 
-    steps, step = [], {}
+    steps, step, extent = [], {}, None
     for kind, target, values in actions(name, os.environ["GUIDE_LANGUAGE"]):
         if kind == "picture":
             if "-dialog." in target:
                 picture = step["picture"]
             else:
-                picture = _map_picture() if "-map." in target else _table_picture(step["new"][-1])
+                picture = (
+                    _map_picture(extent) if "-map." in target else _table_picture(step["new"][0])
+                )
             picture.save(str(HOME / target))
             continue
         faulthandler.dump_traceback_later(20, exit=True, file=2)  # A step that hangs.
@@ -185,6 +194,7 @@ def _follow(name):
             step["new"] = _layers()
             if name == "geodesics":
                 _zoom_to_towns()
+            extent = canvas.extent()
         QTest.qWait(100)
         layers = [layer for layer in step["new"] if isinstance(layer, QgsVectorLayer)]
         seen = {key: value for key, value in step.items() if key not in ("picture", "new")}
@@ -221,7 +231,7 @@ def _make_room():
     window.showNormal()
     window.setGeometry(0, 0, 1000, 580)
     legend = window.findChild(QDockWidget, "Layers")
-    window.resizeDocks([legend], [270], Qt.Orientation.Horizontal)
+    window.resizeDocks([legend], [330], Qt.Orientation.Horizontal)
     QTest.qWait(100)
 
 

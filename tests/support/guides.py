@@ -7,6 +7,7 @@ shows at that point: ``-dialog``, ``-map`` or ``-table``.
 
 import json
 import re
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 GUIDES = ("migration", "altitudes", "scale-factor", "geodesics", "field-book", "rgp-base")
 _ACTIONS = re.compile(
     r"\*\*(?P<menu>[^*]+ > [^*]+)\*\*"
-    r"|^\| \*\*(?P<label>[^*]+)\*\* \| (?P<value>.+) \|$"
+    r"|^\| \*\*(?P<label>[^*]+)\*\* \| (?P<value>[^|\n]+) \|$"
     r"|`(?P<project>[^`]+\.qgs)`"
     r"|\]\(\.\./images/(?P<picture>[^)]+)\)",
     re.MULTILINE,
@@ -52,6 +53,7 @@ def follow(home, language, grids, names=GUIDES):
     (profile.plugins / "meridienne").symlink_to(ROOT)
     (home / "Documents").mkdir()
     more = {"MERIDIENNE_GRIDS": str(grids), "GUIDES": " ".join(names), "GUIDE_LANGUAGE": language}
+    more["PYTHONPATH"] = str(Path(find_spec("ezdxf").origin).parents[1])  # The zip carries it.
     script = str(Path(__file__).with_name("guide_visit.py"))
     screen = ("xvfb-run", "-a", "-s", "-screen 0 1500x1200x24", "timeout", "70")
     qgis = ("qgis", "--nologo", "--noversioncheck", "--lang", language, "--code", script)
