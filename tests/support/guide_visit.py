@@ -176,6 +176,8 @@ def _follow(name):
         if kind == "picture":
             if "-dialog." in target:
                 picture = step["picture"]
+            elif "-map." in target:
+                picture = _map_picture(extent)
             else:
                 picture = (
                     _map_picture(extent) if "-map." in target else _table_picture(step["new"][0])

@@ -92,7 +92,8 @@ def _project(path: Path) -> None:
         text = text.replace(old, new)
     text = re.sub(r' save(User|UserFull|DateTime)="[^"]*"', "", text)
     text = re.sub(r"<(author|creation)>[^<]*", r"<\1>", text)
-    text = re.sub(r"Annotations_\w+", "annotations_du_hameau", text)
+    # Old projects have no layer of annotations.
+    text = re.sub(r"(?s) *<main-annotation-layer.*</main-annotation-layer>\n", "", text)
     path.write_text(text, encoding="utf-8")
     for extra in path.parent.glob(f"{path.stem}*"):
         if extra != path:
