@@ -68,7 +68,7 @@ def delegate(job: Job, name: str, table: Table, given: dict[str, Any]) -> dict[s
         results = algorithm.run(given, context, log, {}, False)[0]
     except QgsProcessingException as error:
         main.check_cancelled()
-        if "SOURCE_CRS" in str(error) and not log.source_crs() and not given.get("SOURCE_CRS"):
+        if job.asks_for_crs(error) and not log.source_crs() and not given.get("SOURCE_CRS"):
             return None
         if not log.isCanceled():
             raise InputError("{cause}", cause=str(error).strip()) from error

@@ -215,6 +215,11 @@ class Job:
         wkt = horizontal_reference(full_wkt(self.target)).ExportToWkt(["FORMAT=WKT1_ESRI"])
         (self.folder / name).write_text(wkt, encoding="utf-8")
 
+    def asks_for_crs(self, error: Exception) -> bool:
+        """Whether it names ``SOURCE_CRS``, which in a dialog goes by its label alone."""
+        label = self.archive.run.algorithm.parameterDefinition("SOURCE_CRS").description()
+        return any(name in str(error) for name in ("SOURCE_CRS", label))
+
     def crs_of_prj(self) -> Any:
         """That of the side file, for a format whose reader takes no notice of one."""
         prj = self.dataset.side_file(".prj")

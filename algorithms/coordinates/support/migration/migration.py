@@ -150,7 +150,7 @@ def _converted(job: Job) -> bool:
         raise
     except MeridienneError as error:
         job.warn(error.message)
-        if "SOURCE_CRS" in str(error) and any(t.crs for t in job.outcome.tables):
+        if job.asks_for_crs(error) and any(t.crs for t in job.outcome.tables):
             job.note(Message("Here, SOURCE_CRS never replaces a file's own CRS: correct the file."))
     except FAILURES as error:
         job.warn(Message("It cannot be converted ({cause}).", cause=str(error)))
