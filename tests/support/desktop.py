@@ -37,7 +37,10 @@ class Profile:
         (folder / "QGIS").mkdir()
         (folder / "QGIS" / "QGIS3.ini").write_text(
             f"[PythonPlugins]\n{plugin}=true\nprocessing=true\n"
-            "[qgis]\ncheckVersion=false\n[app]\nplugin_installer\\checkOnStart=false\n"
+            # The sample archive's project is old on purpose, which a newer QGIS would point out.
+            "[qgis]\nwarnOldProjectVersion=false\ncheckVersion=false\n"
+            "[app]\nplugin_installer\\checkOnStart=false\n"
+            "[fonts]\ndownloadMissingFonts=false\n"
             "[plugin-manager]\nautomatically-check-for-updates=false\n"
             "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
             "NewsFeed\\items\\httpsfeedqgisorg\\disabled=true\n"
