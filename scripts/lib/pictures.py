@@ -15,6 +15,17 @@ from headless import ROOT
 _SMALL = ("-strip", "+dither", "-colors", "128", "-quality", "95")
 
 
+def _photograph_calculator(folder: Path, language: str, grids: str | Path) -> None:
+    """The desktop's own test takes this one."""
+    home = folder / "calculator"
+    profile = import_module("support.desktop").Profile(home)
+    profile.environment["MERIDIENNE_GRIDS"] = str(grids)
+    (profile.plugins / "meridienne").symlink_to(ROOT)
+    profile.desktop(ROOT / "tests" / "ui" / "desktop_visit.py", language)
+    suffix = ".png" if language == "en" else f".{language}.png"
+    (home / "calculator.png").rename(folder / f"calculator{suffix}")
+
+
 def main() -> None:
     guides = import_module("support.guides")
     parser = argparse.ArgumentParser(prog="scripts/pictures", description=__doc__)
@@ -25,6 +36,8 @@ def main() -> None:
     for language in [options.language] if options.language else ["en", "fr"]:
         with tempfile.TemporaryDirectory() as home:
             guides.follow(Path(home), language, grids, options.guide)
+            if options.guide is guides.GUIDES:
+                _photograph_calculator(Path(home), language, grids)
             for picture in sorted(Path(home).glob("*.png")):
                 target = ROOT / "docs" / "images" / picture.name
                 subprocess.run(["convert", picture, *_SMALL, f"PNG8:{target}"], check=True)

@@ -96,7 +96,7 @@ def _fill(dialog, values, folder):
 
 def _dialog_picture(dialog, values):
     """With no help panel, and down to the last parameter that the guide fills in."""
-    widgets = _fill(dialog, values, f"…/{Path(project.homePath()).name}")
+    widgets = _fill(dialog, values, "…/" + Path(project.homePath()).name.rstrip(" 0123456789"))
     dialog.findChild(QSplitter).setSizes([1, 0])
     dialog.resize(600, 1100)
     QTest.qWait(50)
@@ -180,11 +180,13 @@ def _follow(name):
                 picture = _map_picture(extent)
             else:
                 picture = (
-                    _map_picture(extent) if "-map." in target else _table_picture(step["new"][0])
+                    _map_picture(extent)
+                    if "-map." in target
+                    else _table_picture(min(step["new"], key=lambda new: len(new.fields())))
                 )
             picture.save(str(HOME / target))
             continue
-        faulthandler.dump_traceback_later(20, exit=True, file=2)  # A step that hangs.
+        faulthandler.dump_traceback_later(60, exit=True, file=2)  # A step that hangs.
         step = {}
         if values:
             QTimer.singleShot(0, lambda values=values, step=step: _run(values, step))

@@ -51,11 +51,13 @@ def follow(home, language, grids, names=GUIDES):
 
     profile = Profile(home)
     (profile.plugins / "meridienne").symlink_to(ROOT)
-    (home / "Documents").mkdir()
+    for name in ("Documents", "tmp"):
+        (home / name).mkdir()
     more = {"MERIDIENNE_GRIDS": str(grids), "GUIDES": " ".join(names), "GUIDE_LANGUAGE": language}
     more["PYTHONPATH"] = str(Path(find_spec("ezdxf").origin).parents[1])  # The zip carries it.
+    more["TMPDIR"] = str(home / "tmp")  # QGIS flags every layer under it as temporary.
     script = str(Path(__file__).with_name("guide_visit.py"))
-    screen = ("xvfb-run", "-a", "-s", "-screen 0 1500x1200x24", "timeout", "70")
+    screen = ("xvfb-run", "-a", "-s", "-screen 0 1500x1200x24", "timeout", "300")
     qgis = ("qgis", "--nologo", "--noversioncheck", "--lang", language, "--code", script)
     call(*screen, *qgis, env=profile.environment | more, timeout=320)
     return json.loads((home / "seen.json").read_text(encoding="utf-8"))

@@ -1,7 +1,8 @@
 """A traverse from A to B that picks up the boundary marks, as a Leica GSI-16 file.
 
 Sights are straight lines in geocentric space, read against the plumb line of RAF20 and then
-refracted. The instrument has a collimation error, an index error and noise.
+refracted. The instrument has a collimation error, an index error and noise, and each set-up is
+about a millimetre off its mark.
 """
 
 from __future__ import annotations
@@ -19,11 +20,12 @@ POINTS = hamlet.CONTROL | hamlet.STATIONS | hamlet.MARKS
 ROUTE = ("C", "A", "S1", "S2", "S3", "B", "D")
 #: In grads.
 COLLIMATION, INDEX, ANGLE_NOISE = 25e-4, -18e-4, 10e-4
+_UP = np.array([0, 0, 1])
 CHECKED = ("101", "103", "105", "107", "109", "111", "113", "115", "117", "119")
 
 
 def write(folder: Path) -> None:
-    random = np.random.default_rng(2)
+    random = np.random.default_rng(4)
     hamlet.save(folder / "survey" / "fieldbook.gsi", gsi(_shots(random)))
     hamlet.save_layer(folder / "survey" / "control.geojson", "Point", hamlet.CONTROL)
     check = {name: hamlet.MARKS[name] + random.normal(0, (0.004, 0.004, 0.005)) for name in CHECKED}
@@ -38,11 +40,12 @@ def _shots(random: np.random.Generator) -> list[Shot]:
     shots = []
     for back, station, forward in zip(ROUTE, ROUTE[1:], ROUTE[2:]):
         zero, hi = random.uniform(0, 400), round(random.uniform(1.5, 1.7), 3)
+        off = {name: point + random.normal(0, 0.001, 3) for name, point in POINTS.items()}
         sights = [(back, 1), (forward, 1), (forward, -1), (back, -1)]
         sights += [(mark, 1) for mark in hamlet.MARKS if nearest_station(mark) == station]
         for target, face in sights:
             ht, code = (1.3, "BORNE") if target in hamlet.MARKS else (1.6, "ST")
-            azimuth, zenith, slope = _sight(station, target, hi, ht)
+            azimuth, zenith, slope = _sight(off[station] + hi * _UP, off[target] + ht * _UP)
             noise = random.normal(0, (ANGLE_NOISE, ANGLE_NOISE, 0.002))
             hz = azimuth - zero + 100 * (1 - face) + face * COLLIMATION + noise[0]
             v = (face * zenith) % 400 + INDEX + noise[1]
@@ -52,9 +55,8 @@ def _shots(random: np.random.Generator) -> list[Shot]:
     return shots
 
 
-def _sight(station: str, target: str, hi: float, ht: float) -> tuple[float, float, float]:
+def _sight(start: np.ndarray, end: np.ndarray) -> tuple[float, float, float]:
     """Azimuth and zenith angle in grads, and slope distance in metres."""
-    start, end = np.add(POINTS[station], (0, 0, hi)), np.add(POINTS[target], (0, 0, ht))
     vector = hamlet.geocentric(end) - hamlet.geocentric(start)
     # The plumb line is square to the surface of equal altitude.
     along_x, along_y = (
