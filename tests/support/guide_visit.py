@@ -156,8 +156,9 @@ def _map_picture(extent):
     return window.grab(legend.geometry().united(window.centralWidget().geometry()))
 
 
-def _table_picture(layer):
-    table = iface.showAttributeTable(layer)
+def _table_picture(layers):
+    """Of the layer that has the fewest columns."""
+    table = iface.showAttributeTable(min(layers, key=lambda layer: len(layer.fields())))
     table.window().resize(1200, 500)
     QTest.qWait(200)
     view = table.findChild(QTableView, "mTableView")
@@ -179,11 +180,7 @@ def _follow(name):
             elif "-map." in target:
                 picture = _map_picture(extent)
             else:
-                picture = (
-                    _map_picture(extent)
-                    if "-map." in target
-                    else _table_picture(min(step["new"], key=lambda new: len(new.fields())))
-                )
+                picture = _table_picture(step["new"])
             picture.save(str(HOME / target))
             continue
         faulthandler.dump_traceback_later(60, exit=True, file=2)  # A step that hangs.

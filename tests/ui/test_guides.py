@@ -178,13 +178,13 @@ def test_the_field_book_gives_the_true_points_and_meets_its_class(language, seen
     def found(name):
         return np.array(_row(adjusted, name, having="shot_from")["xyz"][0])
 
-    # The book's noise is 2 mm and 1 mgr. Bounds are at three standard deviations.
+    # The book's noise is 2 mm, 1 mgr and 1 mm a set-up. Bounds are at about 3 σ.
     for value, truth in zip(found("S2"), hamlet.STATIONS["S2"]):
         figures.quotes(value, 3, truth, 0.004)
     assert max(np.abs(found(name) - truth).max() for name, truth in hamlet.MARKS.items()) < 0.008
     angular, plane = _logged(adjusted, r"S3 → B .*? # dmgr .*? # mm")
     figures.quotes(angular, 1, 0, 3 * 10 * 5**0.5)
-    figures.quotes(plane, 1, 0, 12)
+    figures.quotes(plane, 1, 0, 3 * np.hypot(3.5, 5.1))  # Along four legs of 100 m, and across.
     figures.quotes(adjusted["results"]["VARIANCE_FACTOR"], 2, 1, 3 * (2 / 44) ** 0.5)
     assert (adjusted["results"]["TEST_PASSED"], adjusted["results"]["BLUNDER"]) == (True, "")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from support import gnss_files as files
-from support.gnss_simulator import Site, observe
+from support import gnss_files as files  # type: ignore[import-not-found]
+from support.gnss_simulator import Site, observe  # type: ignore[import-not-found]
 
 from . import hamlet
 

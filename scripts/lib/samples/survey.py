@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from support.field_books import Shot, gsi
-from support.gnss_simulator import axes
+from support.field_books import Shot, gsi  # type: ignore[import-not-found]
+from support.gnss_simulator import axes  # type: ignore[import-not-found]
 
 from . import hamlet
 
