@@ -210,6 +210,7 @@ def _follow(name):
 
 def _open(what):
     """As if the user chose not to save what is open."""
+    iface.messageBar().clearWidgets()  # QGIS has its own at start-up, with no network.
     project.removeAllMapLayers()
     project.setDirty(False)
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

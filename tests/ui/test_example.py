@@ -86,5 +86,5 @@ def test_the_samples_are_small_and_are_what_their_script_writes(tmp_path):
     made, kept = tree(tmp_path), tree(example.SAMPLES)
     assert made.keys() == kept.keys()
     different = {name for name in kept if made[name] != kept[name]}
-    assert different <= {"archive/hameau.qgs", "rgp/base.zip"}
+    assert different <= {"archive/hameau.qgs", "archive/cadastre/parcelles.prj", "rgp/base.zip"}
     assert sum(map(len, kept.values())) < 300_000

@@ -72,7 +72,9 @@ def _phrases(language):
 def test_no_step_gives_a_warning_or_a_banner(name, seen):
     assert len(seen[name]) > 1
     assert [step["log"] for step in seen[name] if step.get("warned")] == []
-    assert [banner for step in seen[name] for banner in step["banners"]] == []
+    banners = [banner for step in seen[name] for banner in step["banners"]]
+    # A later QGIS remarks that the archive's project was saved by 3.22.
+    assert [banner for banner in banners if "3.22" not in banner] == []
 
 
 @pytest.mark.parametrize("name", guides.GUIDES)
