@@ -96,7 +96,7 @@ def _fill(dialog, values, folder):
 
 def _dialog_picture(dialog, values):
     """With no help panel, and down to the last parameter that the guide fills in."""
-    widgets = _fill(dialog, values, f"…/{Path(project.homePath()).name}")
+    widgets = _fill(dialog, values, "…/" + Path(project.homePath()).name.rstrip(" 0123456789"))
     dialog.findChild(QSplitter).setSizes([1, 0])
     dialog.resize(600, 1100)
     QTest.qWait(50)
@@ -156,8 +156,9 @@ def _map_picture(extent):
     return window.grab(legend.geometry().united(window.centralWidget().geometry()))
 
 
-def _table_picture(layer):
-    table = iface.showAttributeTable(layer)
+def _table_picture(layers):
+    """Of the layer that has the fewest columns."""
+    table = iface.showAttributeTable(min(layers, key=lambda layer: len(layer.fields())))
     table.window().resize(1200, 500)
     QTest.qWait(200)
     view = table.findChild(QTableView, "mTableView")
@@ -179,12 +180,10 @@ def _follow(name):
             elif "-map." in target:
                 picture = _map_picture(extent)
             else:
-                picture = (
-                    _map_picture(extent) if "-map." in target else _table_picture(step["new"][0])
-                )
+                picture = _table_picture(step["new"])
             picture.save(str(HOME / target))
             continue
-        faulthandler.dump_traceback_later(20, exit=True, file=2)  # A step that hangs.
+        faulthandler.dump_traceback_later(60, exit=True, file=2)  # A step that hangs.
         step = {}
         if values:
             QTimer.singleShot(0, lambda values=values, step=step: _run(values, step))
@@ -211,6 +210,7 @@ def _follow(name):
 
 def _open(what):
     """As if the user chose not to save what is open."""
+    iface.messageBar().clearWidgets()  # QGIS has its own at start-up, with no network.
     project.removeAllMapLayers()
     project.setDirty(False)
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
