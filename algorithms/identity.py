@@ -29,6 +29,6 @@ class AlgorithmBase(QgsProcessingAlgorithm):
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagDisplayNameIsLiteral
 
     def helpUrl(self) -> str:
-        from .manual import page_url
+        from .presentation.manual import page_url
 
         return page_url(f"reference/{self.name()}")

@@ -32,7 +32,7 @@ def algorithm_classes() -> Iterator[Any]:
 
     folder = Path(__file__).parent
     for group in pkgutil.iter_modules([str(folder)]):
-        if not group.ispkg or group.name == "bridge":
+        if not group.ispkg or group.name in ("bridge", "presentation"):
             continue
         for file in pkgutil.iter_modules([str(folder / group.name)]):
             module = import_module(f".{group.name}.{file.name}", __package__)

@@ -11,7 +11,7 @@ from ..algorithms.bridge.translation import tr
 
 def open_manual(page: str = "index") -> None:
     """The home page, or another such as ``guides/migration``, in the language of QGIS."""
-    from ..algorithms.manual import page_url
+    from ..algorithms.presentation.manual import page_url
 
     url = QUrl(page_url(page or "index"))  # A menu's action passes False.
     if not QDesktopServices.openUrl(url):

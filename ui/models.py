@@ -124,7 +124,7 @@ class _Model(QgsProcessingModelAlgorithm):
         return super().flags() | _LITERAL
 
     def helpUrl(self) -> str:
-        from ..algorithms.manual import page_url
+        from ..algorithms.presentation.manual import page_url
 
         return page_url("interface")
 

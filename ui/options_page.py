@@ -29,7 +29,7 @@ from qgis.PyQt.QtWidgets import (
 from ..algorithms.bridge import settings
 from ..algorithms.bridge import settings as preferences
 from ..algorithms.bridge.translation import tr
-from ..algorithms.dialog import add_browsing
+from ..algorithms.presentation.dialog import add_browsing
 from ..core.errors import GridFileError
 from ..core.grids import GridSet, GridStore
 from ..core.grids.catalogue import DOWNLOAD_URL, FILES, TEXT_FILES, TEXT_ONLY

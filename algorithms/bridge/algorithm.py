@@ -18,9 +18,9 @@ from ...core.errors import MeridienneError
 from ...core.messages import Message
 from ...core.numerics.progress import interruptible
 from ...core.text.help_table import help_html
-from ..naming import naming_parameters
-from ..report_heading import RemembersHeading, declare_report_heading
-from ..search_words import search_tags
+from ..presentation.naming import naming_parameters
+from ..presentation.report_heading import RemembersHeading, declare_report_heading
+from ..presentation.search_words import search_tags
 from .compat import is_null
 from .outputs.drafts import commit_outputs
 from .outputs.overwriting import refuse_overwriting
@@ -92,7 +92,7 @@ class Algorithm(RemembersHeading):
         self.addOutput(QgsProcessingOutputString("OPERATION", tr("What was done")))
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        from ..dialog import algorithm_dialog
+        from ..presentation.dialog import algorithm_dialog
 
         self.recall_heading()
         return algorithm_dialog(self, parent)

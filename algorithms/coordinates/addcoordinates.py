@@ -26,7 +26,7 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.planning import declare_epoch, plan_and_log, recognise_and_log
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support.point_heights import (
     UnusedHeights,
     declare_kind_of_z,

@@ -23,7 +23,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.run import Run
 from ..bridge.settings import chosen_grid_folder, grid_store, profile_grid_folder
 from ..bridge.translation import tr
-from ..starting_values import browsable
+from ..presentation.starting_values import browsable
 from .support.download import download, is_url
 
 

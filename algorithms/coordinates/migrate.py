@@ -17,7 +17,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.run import CancelledError, Run
 from ..bridge.systems.planning import declare_method
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support.migration.migration import migrate
 from .support.migration.report import conclude, tell_file
 from .support.migration.scope import survey

@@ -29,7 +29,7 @@ from ..bridge.systems.planning import (
 )
 from ..bridge.systems.precision import declare_precision, precision_columns, precision_fields
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support.point_heights import (
     UnusedHeights,
     declare_kind_of_z,

@@ -25,7 +25,7 @@ from ..bridge.systems.planning import (
     with_run_epoch,
 )
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support.warping import (
     RESAMPLINGS,
     Warp,

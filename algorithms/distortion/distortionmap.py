@@ -25,7 +25,7 @@ from ..bridge.systems.canvas import Canvas
 from ..bridge.systems.planning import recognise_and_log
 from ..bridge.systems.projection import require_projected
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support.alteration_map import AlterationMap
 from .support.isolines import write_isolines
 from .support.legends import alteration_ramp

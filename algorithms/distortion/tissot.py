@@ -25,7 +25,7 @@ from ..bridge.run import Run
 from ..bridge.systems.canvas import Canvas
 from ..bridge.systems.planning import recognise_and_log
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support.extents import area_around, area_of_use, chosen_extent, positions_in
 from .support.legends import indicatrix_classes
 

@@ -26,7 +26,7 @@ from ..bridge.systems.planning import (
     recognise_and_log,
 )
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support.cloud_file import CloudFile, declare_cloud, declare_new_cloud, on_a_map
 from .support.whole_files import (
     declare_count,

@@ -30,7 +30,7 @@ from ..bridge.systems.planning import (
     recognise_and_log,
 )
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support.whole_files import (
     declare_count,
     declare_input,

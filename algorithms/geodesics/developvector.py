@@ -30,7 +30,7 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.crs import without_heights
 from ..bridge.translation import tr
-from ..starting_values import by_name
+from ..presentation.starting_values import by_name
 from .support.expressions import Expression
 from .support.portions import PortionedLayer, write_copies
 

@@ -22,7 +22,7 @@ from ..bridge.outputs.styles import BLUE, Rule, by_rules
 from ..bridge.run import Run
 from ..bridge.streaming import Compute, Result, stream
 from ..bridge.translation import tr
-from ..starting_values import by_name
+from ..presentation.starting_values import by_name
 from .support.buffering import Buffering, united
 from .support.declarations import declare_distance_unit, declare_target_crs, distance_unit
 from .support.expressions import Expression, declare_expression

@@ -25,7 +25,7 @@ from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.canvas import Canvas
 from ..bridge.translation import tr
-from ..starting_values import by_name
+from ..presentation.starting_values import by_name
 from .support.drawing import chosen_canvas, drawn_on
 from .support.portions import write_copies
 from .support.searching import Shapes, Targets

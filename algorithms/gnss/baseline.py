@@ -25,7 +25,7 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support import inputs, outputs, stations, target_crs
 from .support.baseline_report import Session, baseline_report, description, occupation
 

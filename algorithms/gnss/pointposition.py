@@ -22,7 +22,7 @@ from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from ..starting_values import from_project
+from ..presentation.starting_values import from_project
 from .support import inputs, outputs, stations, target_crs
 from .support.target_crs import Target
 

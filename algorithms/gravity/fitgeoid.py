@@ -27,7 +27,7 @@ from ..bridge.layer import Layer
 from ..bridge.run import Run
 from ..bridge.streaming import Rejects, Result
 from ..bridge.translation import tr
-from ..starting_values import by_name
+from ..presentation.starting_values import by_name
 from .support import stations
 from .support.fit_log import cautions, method_names, tell_fit, tell_grid
 from .support.fit_report import Control, fit_report

@@ -29,7 +29,7 @@ from ..bridge.outputs.sink import Sink
 from ..bridge.run import Run
 from ..bridge.streaming import Rejects, Result, stream
 from ..bridge.translation import tr
-from ..starting_values import by_name
+from ..presentation.starting_values import by_name
 from .support import stations
 
 # In the order of the options, each with the size of its unit. KIND has two more: levelling, and

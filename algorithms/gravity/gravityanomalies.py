@@ -20,7 +20,7 @@ from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
 from ..bridge.translation import tr
-from ..starting_values import by_name
+from ..presentation.starting_values import by_name
 from .support import stations
 from .support.ground import Reader, chosen_ground
 

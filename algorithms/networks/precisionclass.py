@@ -12,7 +12,7 @@ from ..bridge import parameters
 from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
-from ..starting_values import by_name
+from ..presentation.starting_values import by_name
 
 
 class PrecisionClass(TableAlgorithm):

@@ -21,9 +21,9 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QMainWindow
 
 from meridienne.algorithms.bridge.settings import ANGLE_UNIT
-from meridienne.algorithms.dialog import layer_box
 from meridienne.algorithms.listing import algorithm_classes
-from meridienne.algorithms.report_heading import REMEMBERED
+from meridienne.algorithms.presentation.dialog import layer_box
+from meridienne.algorithms.presentation.report_heading import REMEMBERED
 
 IDS = [kind.ID for kind in algorithm_classes()]
 FROM_THE_PROJECT = {

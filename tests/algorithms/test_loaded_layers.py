@@ -19,7 +19,7 @@ from qgis.gui import QgsAttributeForm, QgsGui
 from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtGui import QFontMetrics
 
-from meridienne.algorithms.presentation import MAX_LABELLED
+from meridienne.algorithms.presentation.layers import MAX_LABELLED
 from support.cases import CASES
 from support.layers import column, points, run
 from support.rules import ALGORITHMS, RUNNABLE

@@ -11,7 +11,7 @@ from translations import translated
 
 from meridienne.algorithms.bridge.translation import render
 from meridienne.algorithms.listing import algorithm_classes
-from meridienne.algorithms.naming import names_of
+from meridienne.algorithms.presentation.naming import names_of
 from meridienne.core.messages import Message, Parameter
 from meridienne.core.parameter_names import ParameterNames
 from support.layers import points, refusal

@@ -8,7 +8,7 @@ import pytest
 from headless import ROOT
 from qgis.core import QgsApplication
 
-from meridienne.algorithms.report_heading import REMEMBERED
+from meridienne.algorithms.presentation.report_heading import REMEMBERED
 from support.cases import CASES
 from support.layers import Log, points, run, saved
 from support.reference import shared

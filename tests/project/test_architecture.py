@@ -7,6 +7,7 @@ from functools import cache
 from headless import ROOT
 
 LAYERS = ["core", "algorithms", "ui", "plugin"]
+SHARED = ("bridge", "presentation")
 OPTIONAL_LIBRARIES = {("drawings",): {"ezdxf"}, ("clouds",): {"laspy", "lazrs"}}
 FILES = {
     tuple(part for part in path.relative_to(ROOT).with_suffix("").parts if part != "__init__"): path
@@ -39,10 +40,10 @@ def _imports(module):
 
 
 def _group(module):
-    """The toolbox group that a module belongs to, or "ui"; None for the bridge and for core."""
+    """The toolbox group that a module belongs to, or "ui"; None for what they share."""
     if module[0] in ("ui", "plugin"):
         return "ui"
-    is_group = module[0] == "algorithms" and len(module) > 2 and module[1] != "bridge"
+    is_group = module[0] == "algorithms" and len(module) > 2 and module[1] not in SHARED
     return module[1] if is_group else None
 
 

@@ -11,7 +11,7 @@ import reference_fields
 from headless import ROOT
 from reference_words import GUIDES, METHODS
 
-from meridienne.algorithms.markdown_html import anchor
+from meridienne.algorithms.presentation.markdown_html import anchor
 from support.reference import shared
 
 DOCS = ROOT / "docs"

@@ -13,7 +13,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 
-from meridienne.algorithms import manual, markdown_html
+from meridienne.algorithms.presentation import manual, markdown_html
 from meridienne.ui.manual import open_manual
 from support.desktop import Profile
 
@@ -31,7 +31,7 @@ class Browser(QObject):
 
 try:
     browser = Browser()
-    browser.loaded_at_start = "meridienne.algorithms.manual" in sys.modules
+    browser.loaded_at_start = "meridienne.algorithms.presentation.manual" in sys.modules
     QDesktopServices.setUrlHandler("file", browser.open)
     dialog = processing.createAlgorithmDialog("meridienne:scalefactor")
     dialog.show()

@@ -20,7 +20,7 @@ from ...algorithms.bridge.settings import Setting, preferred_angle_unit
 from ...algorithms.bridge.systems.crs import definition_of, system_of
 from ...algorithms.bridge.systems.qgis_operation import crs_from
 from ...algorithms.bridge.translation import render, tr
-from ...algorithms.starting_values import working_crs
+from ...algorithms.presentation.starting_values import working_crs
 from ...core.errors import CrsError, MeridienneError
 from ...core.frames import NTF, CoordinateSystem
 from ...core.messages import Message

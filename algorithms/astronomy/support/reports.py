@@ -17,7 +17,7 @@ from ...bridge.outputs.styles import BLUE, GREY, RED
 from ...bridge.outputs.svg import Figure
 from ...bridge.run import Run
 from ...bridge.translation import tr
-from ...report_heading import crs_name
+from ...presentation.report_heading import crs_name
 from .bearing import Bearing
 from .methods import azimuth_method, position_method
 from .station import Station

@@ -33,7 +33,7 @@ from ....core.heights.marks import Marks, Z
 from ....core.io.formats import FileOptions, Format
 from ....core.io.places import OutputAddress
 from ....core.messages import Message, Parameter
-from ...presentation import describe_fields
+from ...presentation.layers import describe_fields
 from ..gdal_access import crs_of_table, open_dataset, quiet, translate_vectors
 from ..heights.kinds import heights_in
 from ..heights.marks import mark_file, mark_layer, postgis_comment

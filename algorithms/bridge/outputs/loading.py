@@ -13,7 +13,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ...identity import RESULT_PROPERTY
-from ...layer_names import name_after_source
+from ...presentation.layer_names import name_after_source
 from ..run import Run
 
 Style = Callable[[Any], None]

@@ -10,7 +10,7 @@ from typing import Any
 
 from ....core.io.html_page import Column, Page, Surround
 from ....core.messages import Message
-from ...report_heading import heading_of, without_folders
+from ...presentation.report_heading import heading_of, without_folders
 from ..run import Run
 from ..translation import language, render, tr
 from .drafts import StagedFile

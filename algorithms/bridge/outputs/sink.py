@@ -14,7 +14,7 @@ from ....core.errors import InputError
 from ....core.heights.marks import Marks, Z
 from ....core.io.formats import DATABASE, MEMORY, format_named
 from ....core.messages import Message, Parameter
-from ...presentation import present, with_digits
+from ...presentation.layers import present, with_digits
 from ..layer import Layer
 from ..run import Run
 from ..systems.crs import heights_of_crs

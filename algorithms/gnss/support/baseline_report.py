@@ -20,7 +20,7 @@ from ....core.topocentric import to_local
 from ...bridge.outputs.report import Column, Report, number
 from ...bridge.run import Run
 from ...bridge.translation import render, tr
-from ...report_heading import crs_name, heights_name
+from ...presentation.report_heading import crs_name, heights_name
 
 
 class Session(NamedTuple):

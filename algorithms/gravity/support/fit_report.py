@@ -19,7 +19,7 @@ from ...bridge.outputs.report import Column, Report, number
 from ...bridge.outputs.svg import Figure, on_page
 from ...bridge.run import Run
 from ...bridge.translation import render, tr
-from ...report_heading import crs_name, without_folders
+from ...presentation.report_heading import crs_name, without_folders
 from .fit_log import method_names
 
 _WIDTH, _HEIGHT, _MARGIN, _LONGEST_BAR = 760, 340, 66, 50

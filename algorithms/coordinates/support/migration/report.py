@@ -10,7 +10,7 @@ from .....core.messages import Message
 from ....bridge.outputs.report import Column, Report
 from ....bridge.systems.crs import system_of
 from ....bridge.translation import tr
-from ....report_heading import crs_name, heights_name
+from ....presentation.report_heading import crs_name, heights_name
 from .inventory import ASIDE, Dataset
 from .job import Archive
 from .outcome import Outcome, Status, Table

@@ -12,7 +12,7 @@ from .....core.networks.precision_class import THRESHOLD_FACTORS
 from .....core.numerics.arrays import Array
 from ....bridge.outputs.report import Column, Report, number
 from ....bridge.translation import render, tr
-from ....report_heading import crs_name, heights_name
+from ....presentation.report_heading import crs_name, heights_name
 from .checks import CM, Axes, Check, Checks, result_of
 from .layer import COLOURS, grade_names
 

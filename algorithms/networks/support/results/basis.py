@@ -12,7 +12,7 @@ from .....core.messages import Message
 from .....core.networks.model import HORIZONTAL_ANGLES, VERTICAL, Kind, among
 from .....core.networks.spaces import Projected, Space, Spherical
 from ....bridge.translation import tr
-from ....report_heading import heights_name
+from ....presentation.report_heading import heights_name
 from ..precision import chosen_precision
 from ..table import MM, fine_unit
 from .outcome import Outcome

@@ -13,7 +13,7 @@ from .....core.numerics.arrays import Array
 from ....bridge.outputs.fields import attribute_values
 from ....bridge.outputs.report import Column, Report, number
 from ....bridge.translation import render, tr
-from ....report_heading import crs_name
+from ....presentation.report_heading import crs_name
 from ..links import loop_table
 from ..survey.closures import report_traverses
 from ..survey.rejection import report_rejected

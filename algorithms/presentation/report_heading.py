@@ -13,15 +13,15 @@ from typing import Any
 
 from qgis.core import Qgis, QgsDataSourceUri
 
-from ..core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
-from ..core.errors import MeridienneError
-from .bridge import parameters
-from .bridge.gdal_access import source_parts
-from .bridge.run import Run
-from .bridge.settings import Setting
-from .bridge.systems.local import system_or_none
-from .bridge.translation import tr
-from .identity import ROOT, AlgorithmBase
+from ...core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
+from ...core.errors import MeridienneError
+from ..bridge import parameters
+from ..bridge.gdal_access import source_parts
+from ..bridge.run import Run
+from ..bridge.settings import Setting
+from ..bridge.systems.local import system_or_none
+from ..bridge.translation import tr
+from ..identity import ROOT, AlgorithmBase
 
 REMEMBERED = {
     "JOB": Setting("meridienne/report_job", ""),

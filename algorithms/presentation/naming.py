@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..core.parameter_names import ParameterNames
-from .bridge.translation import RUNNING, tr
+from ...core.parameter_names import ParameterNames
+from ..bridge.translation import RUNNING, tr
 
 
 def names_of(algorithm: Any, with_ids: bool = True) -> ParameterNames:

@@ -18,9 +18,9 @@ from urllib.parse import quote, unquote, urlsplit
 from qgis.core import QgsApplication, QgsProcessingUtils
 from qgis.PyQt.QtCore import QUrl, qVersion
 
+from ..bridge.translation import language, tr
+from ..identity import ROOT
 from . import markdown_html
-from .bridge.translation import language, tr
-from .identity import ROOT
 
 _PAGE = """\
 <!DOCTYPE html>

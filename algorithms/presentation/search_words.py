@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..core.text.folding import folded
+from ...core.text.folding import folded
 
 _ZONES = ",".join(f"CC{zone}" for zone in range(42, 51))
 _PROJECTIONS = f"{_ZONES},conique conforme,Lambert-93,Lambert 93,L93"

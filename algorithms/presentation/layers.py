@@ -15,10 +15,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QFontMetrics
 
-from ..core.io.columns import Field
-from ..core.io.readable import naming_fields, useful_decimals
-from .bridge.compat import field_kind
-from .bridge.outputs.styles import labelled
+from ...core.io.columns import Field
+from ...core.io.readable import naming_fields, useful_decimals
+from ..bridge.compat import field_kind
+from ..bridge.outputs.styles import labelled
 
 MAX_LABELLED = 5000  # Beyond, labels hide the points and slow the map.
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.io.readable import SEPARATOR, file_title
-from .identity import RESULT_PROPERTY
+from ...core.io.readable import SEPARATOR, file_title
+from ..identity import RESULT_PROPERTY
 
 #: The parameters that may hold a run's source. Observations say more than their control points.
 _SOURCES = ("FIELD_BOOK", "ROVER", "OBSERVATIONS", "INPUT", "ORBITS", "AREA", "GFC")

@@ -20,9 +20,9 @@ from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtGui import QTextDocument
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QLineEdit, QTextBrowser
 
-from ..core.text.help_table import HelpTable
-from ..core.text.titles import only_title, read_title
-from .bridge.translation import tr
+from ...core.text.help_table import HelpTable
+from ...core.text.titles import only_title, read_title
+from ..bridge.translation import tr
 from .starting_values import BROWSE, MEANING
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
 from qgis.PyQt.QtCore import QThread
 
-from ..core.datums import SUCCESSORS
-from ..core.errors import MeridienneError
-from .bridge.systems.crs import system_of, without_heights
+from ...core.datums import SUCCESSORS
+from ...core.errors import MeridienneError
+from ..bridge.systems.crs import system_of, without_heights
 
 #: Keys of a parameter's metadata, which ``dialog`` reads.
 MEANING, BROWSE = "meridienne_meaning", "meridienne_browse"
