@@ -31,9 +31,10 @@ def with_digits(run: Any, fields: QgsFields, added: Mapping[str, Field], crs: An
     """``fields``, whose ``added`` numbers have the widget that shows their useful digits."""
     if run.raw("DECIMALS") is not None:  # They are rounded as the user asked.
         return fields
+    if run.algorithm.name().startswith("import"):  # Open to correction: a form would round them.
+        return fields
     result, others = QgsFields(), [field.name for field in added.values()]
-    # What is imported must stay open to correction.
-    settings = {"Style": "SpinBox", _COMPUTED: not run.algorithm.name().startswith("import")}
+    settings = {"Style": "SpinBox", _COMPUTED: True}
     for field in fields:
         if (own := added.get(field.name())) and own.kind is float:
             decimals = useful_decimals(own.name, own.alias, others, crs.isGeographic())

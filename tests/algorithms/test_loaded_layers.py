@@ -22,6 +22,7 @@ from qgis.PyQt.QtGui import QFontMetrics
 from meridienne.algorithms.presentation.layers import MAX_LABELLED
 from support.cases import CASES
 from support.layers import column, points, run
+from support.reference import shared
 from support.rules import ALGORITHMS, RUNNABLE
 
 _LAYERS = ("sink", "rasterDestination")
@@ -97,7 +98,8 @@ def test_every_result_is_named_labelled_and_legible(name, language, tmp_path, re
         widths = {c.name: c.width for c in layer.attributeTableConfig().columns()}
         for index, field in enumerate(layer.fields()):
             assert widths[field.name()] > width(layer.attributeDisplayName(index))
-            if field.typeName() == "double" and field.name() not in own:
+            is_computed = field.name() not in own and not name.startswith("import")
+            if field.typeName() == "double" and is_computed:
                 assert "Precision" in field.editorWidgetSetup().config(), (key, field.alias())
         is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
         if is_points and "name" in layer.fields().names() and layer.featureCount():
@@ -118,17 +120,34 @@ def test_digits_are_only_shown_fewer(destination, tmp_path):
     assert stored[0] != round(stored[0], 6)
 
 
-def test_editing_a_name_in_the_form_rounds_no_number():
+def _edit_in_form(layer, feature, field, value):
     if not QgsGui.editorWidgetRegistry().factories():
         QgsGui.editorWidgetRegistry().initEditors()
-    layer = _load("scalefactor", INPUT=points("EPSG:2154", _SITE, name=["A", "B"]))["OUTPUT"]
-    before = column(layer, "lin_mm_km")
     layer.startEditing()
-    form = QgsAttributeForm(layer, next(layer.getFeatures()))
-    form.changeAttribute("name", "C")
+    form = QgsAttributeForm(layer, feature)
+    form.changeAttribute(field, value)
     assert form.save()
     assert layer.commitChanges()
+
+
+def test_editing_a_name_in_the_form_rounds_no_number():
+    layer = _load("scalefactor", INPUT=points("EPSG:2154", _SITE, name=["A", "B"]))["OUTPUT"]
+    before = column(layer, "lin_mm_km")
+    _edit_in_form(layer, next(layer.getFeatures()), "name", "C")
     assert (column(layer, "name"), column(layer, "lin_mm_km")) == (["C", "B"], before)
+
+
+@pytest.mark.parametrize("book", ["gsi-level/test.gsi", "rw5/Leica1200.rw5"])
+def test_correcting_an_imported_book_in_the_form_changes_no_other_value(book):
+    """These hold staff readings to 0.001 mm, lengths in feet and angles in sexagesimal."""
+    outputs = dict.fromkeys(("OUTPUT", "POINTS"), "TEMPORARY_OUTPUT")
+    layers = _load("importfieldbook", outputs, INPUT=str(shared(f"fieldbooks/{book}")))
+    for layer in layers.values():
+        assert not any(map(layer.editFormConfig().readOnly, layer.attributeList()))
+        for feature in list(layer.getFeatures())[:5]:
+            _edit_in_form(layer, feature, "code", "mine")
+            feature["code"] = "mine"
+            assert layer.getFeature(feature.id()).attributes() == feature.attributes()
 
 
 def test_a_chain_of_runs_keeps_the_first_name_and_the_digits():
