@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsDataSourceUri
+from qgis.core import Qgis, QgsDataSourceUri, QgsVectorLayer
 
 from ...core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
 from ...core.errors import MeridienneError
@@ -87,6 +87,12 @@ def heights_name(vertical: VerticalFrame) -> str:
     return tr("Altitudes") if vertical == ALTITUDES else vertical.name
 
 
+def has_points_of_book(run: Run) -> bool:
+    """Whether ``INPUT`` is the nameless layer that is made for a field book given alone."""
+    given = run.raw("INPUT")
+    return run.wants("FIELD_BOOK") and isinstance(given, QgsVectorLayer) and not given.name()
+
+
 def without_folders(run: Run, text: str) -> str:
     """With the user's own geoid grid under its name alone."""
     grid = run.read("File", "GRID") if run.wants("GRID") else ""
@@ -105,7 +111,7 @@ def _version() -> str:
 def _inputs(run: Run) -> Iterator[str]:
     for definition in run.algorithm.parameterDefinitions():
         name, kind = definition.name(), definition.type()
-        if not run.wants(name):
+        if not run.wants(name) or (name == "INPUT" and has_points_of_book(run)):
             continue
         if kind == "file":
             yield Path(os.path.abspath(run.read("File", name))).name

@@ -10,12 +10,13 @@ from qgis.core import QgsApplication
 
 from meridienne.algorithms.presentation.report_heading import REMEMBERED
 from support.cases import CASES
-from support.layers import Log, points, run, saved
+from support.layers import Log, column, points, run, saved
 from support.reference import shared
 from support.reports import heading_of, method_of, nine_points, source_of, text_of
 from support.rules import destinations, full_case
 
 REPORTING = [name for name in sorted(CASES) if "REPORT" in (d.name() for d in destinations(name))]
+SURVEY = ROOT / "examples/data/survey"
 JOB = '</style><script>"Les Vignes" & {co}\\'
 VERSION = re.search("^version=(.*)$", (ROOT / "metadata.txt").read_text("utf-8"), re.MULTILINE)[1]
 
@@ -117,9 +118,54 @@ def test_an_internal_class_in_3d_lists_the_deviations_of_its_own_fit(tmp_path):
     tilted = true @ [[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]]
     survey, control = (points(None, xyz + 500, name=list("ABCDE")) for xyz in (tilted, true))
     options = {"DIMENSION": 2, "INTERNAL": True, "REPORT": str(tmp_path / "r.html")}
-    source = source_of(run("precisionclass", INPUT=survey, CONTROL=control, **options))
+    results = run("precisionclass", INPUT=survey, CONTROL=control, **options)
+    source = source_of(results)
     cells = re.findall(r'<td class="number">(.*?)</td>', source.rpartition("<table>")[2])
     assert cells == ["0.0"] * 25
+    for field in ("int_e", "int_n", "int_z", "int_plan", "int_3d"):
+        assert column(results["OUTPUT"], field) == pytest.approx([0] * 5, abs=1e-7)
+
+
+def _example(folder, **more):
+    book = str(SURVEY / "fieldbook.gsi")
+    outputs = {"POINTS": "memory:", "REPORT": str(folder / "r.html")}
+    return run("adjustnetwork", FIELD_BOOK=book, **outputs, **more)
+
+
+def test_a_traverse_is_named_by_its_stations_though_detail_points_come_between(tmp_path):
+    results = _example(tmp_path, INPUT=str(SURVEY / "control.geojson"), HEIGHT_KIND=0)
+    assert "A → S1 → S2 → S3 → B" in source_of(results)
+
+
+def test_a_book_with_no_control_is_said_to_be_in_a_local_grid(tmp_path):
+    results = _example(tmp_path)
+    heading = heading_of(results)
+    assert heading["Input data"] == "fieldbook.gsi"
+    assert heading["Coordinate system"] == heading["System of heights"] == "Local system"
+    assert "a free network in a local grid: A is near" in method_of(results)
+
+
+def test_the_heights_that_a_crs_states_are_named_with_the_reductions_off(tmp_path):
+    control = {"INPUT": str(SURVEY / "control.geojson"), "SOURCE_CRS": "EPSG:5698"}
+    results = _example(tmp_path, **control, REDUCE=False)
+    assert "IGN69" in heading_of(results)["System of heights"]
+
+
+def test_a_large_variance_factor_has_no_exponent(tmp_path):
+    results = _example(tmp_path, SIGMA_DIRECTION=0.01, SIGMA_DISTANCE=0.01, PPM=0)
+    assert results["VARIANCE_FACTOR"] > 1e4
+    assert re.search(r"Variance factor: \d{5,}\.\d{3},", source_of(results))
+
+
+@pytest.mark.parametrize(("north", "words"), [(0, "true north"), (1, "the north of the centre")])
+def test_a_comp3d_report_says_what_is_left_out_its_north_and_its_traverses(north, words, tmp_path):
+    book = shared("fieldbooks/comp3d/topo/figure.obs")
+    outputs = {"POINTS": "memory:", "REPORT": str(tmp_path / "r.html")}
+    results = run("adjustnetwork", FIELD_BOOK=str(book), COMP3D_NORTH=north, **outputs)
+    assert "Deactivated lines, left out (2): figure.obs (59, 432)." in method_of(results)
+    assert f"Azimuths count from {words}" in method_of(results)
+    assert "HLLST0001 → HLLST0002 → HLLST0003 → HLLST0001" in source_of(results)
+    assert "Misclosures out of tolerance: 0 of 1." in source_of(results)
 
 
 def test_a_french_report_sets_its_observations_in_halves_to_save_paper(french, tmp_path):

@@ -72,7 +72,7 @@ def adjust_comp3d(run: Run, path: str | Path) -> None:
                 sigma=outcome.test.factor**0.5,
             )
         )
-    basis = comp3d_basis(files, frame, space)
+    basis = comp3d_basis(files, frame, space, traverses)
     publish(outcome, tr("Adjustment of a Comp3D project"), basis=basis)
 
 
@@ -110,7 +110,7 @@ def _declared_points(run: Run, files: Files) -> dict[str, PointLine]:
 def _observations(run: Run, files: Files, declared: Mapping[str, PointLine]) -> Observations:
     found, ignored, lacking = comp3d.select(read_observations(files.observations), declared)
     if found.deactivated:
-        run.say(
+        run.operations.say(
             Message(
                 "Deactivated lines, left out ({count}): {lines}.",
                 count=len(found.deactivated),
@@ -118,7 +118,7 @@ def _observations(run: Run, files: Files, declared: Mapping[str, PointLine]) -> 
             )
         )
     if ignored:
-        run.say(
+        run.operations.say(
             Message("Lines left out with the points of code −1: {lines}.", lines=places(ignored))
         )
     if lacking:

@@ -163,7 +163,7 @@ class Frame:
             return
         azimuths = Kind.AZIMUTH in result.network.observations["kind"]
         if azimuths:
-            run.say(
+            run.operations.say(
                 Message("Azimuths count from true north at their station, as from Comp3D 5.24.")
                 if self._true_north
                 else Message("Azimuths count from the north of the centre, as before Comp3D 5.24.")

@@ -170,6 +170,13 @@ class Checks:
             values[check.rows] = found.lengths if axis is None else found.vectors[:, axis]
         return values
 
+    def vectors(self, internal: bool) -> Array:
+        """East, north and up. An internal class in 3D has a fit of its own, which may tilt."""
+        parts = [(Axes.PLAN, 0), (Axes.PLAN, 1), (Axes.HEIGHT, 0)]
+        if internal and self.judged[0].internal and self.judged[0].axes is Axes.SPACE:
+            parts = [(Axes.SPACE, axis) for axis in range(3)]
+        return np.column_stack([self.column(axes, internal, axis) for axes, axis in parts])
+
     def results(self) -> dict[str, Any]:
         def worst(*checks: Check | None) -> float | None:
             classes = [round(check.best / CM, 3) for check in checks if check]

@@ -8,7 +8,6 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from .....core.io.wkb import encode_points
-from .....core.numerics.arrays import Array
 from ....bridge.outputs.arrows import with_arrows
 from ....bridge.outputs.fields import Field
 from ....bridge.outputs.loading import when_loaded
@@ -26,14 +25,9 @@ def grade_names() -> tuple[str, ...]:
     return tr("Within T"), tr("Over T"), tr("Over 1.5 T"), tr("Not judged")
 
 
-def plane_vectors(checks: Checks) -> Array:
-    """East and north of the deviations that are judged, total or internal."""
-    internal = checks.judged[0].internal
-    return np.column_stack([checks.column(Axes.PLAN, internal, axis) for axis in (0, 1)])
-
-
 def write_deviations(checks: Checks) -> None:
     run, points, grades = checks.run, checks.points, checks.grades()
+    east, north, up = checks.vectors(internal=True).T
     columns = {
         Field("name", tr("Point name"), str): points.names,
         Field("status", tr("Status"), str): [_CODES[grade] for grade in grades.tolist()],
@@ -44,10 +38,10 @@ def write_deviations(checks: Checks) -> None:
         Field("dev_3d", tr("Deviation in 3D (m)")): np.linalg.norm(
             points.surveyed - points.checked, axis=1
         ),
-        Field("int_e", tr("Internal, east (m)")): checks.column(Axes.PLAN, True, 0),
-        Field("int_n", tr("Internal, north (m)")): checks.column(Axes.PLAN, True, 1),
-        Field("int_z", tr("Internal, in height (m)")): checks.column(Axes.HEIGHT, True, 0),
-        Field("int_plan", tr("Internal, in plan (m)")): checks.column(Axes.PLAN, True),
+        Field("int_e", tr("Internal, east (m)")): east,
+        Field("int_n", tr("Internal, north (m)")): north,
+        Field("int_z", tr("Internal, in height (m)")): up,
+        Field("int_plan", tr("Internal, in plan (m)")): np.hypot(east, north),
         Field("int_3d", tr("Internal, in 3D (m)")): checks.column(Axes.SPACE, True),
     }
     placed: Any = np.isfinite(points.places).all(axis=1)
@@ -75,7 +69,9 @@ def _style(checks: Checks, grades: list[int]) -> None:
         style = by_rules(*rules)
         label = f"\"name\" || coalesce(' ' || format_number(100 * \"{prefix}_z\", 1) || ' cm', '')"
     else:
-        style = with_arrows(rules, f"{prefix}_e", f"{prefix}_n", plane_vectors(checks))
+        style = with_arrows(
+            rules, f"{prefix}_e", f"{prefix}_n", checks.vectors(judged.internal)[:, :2]
+        )
         label = '"name"'
     when_loaded(checks.run, "OUTPUT", style)
     when_loaded(checks.run, "OUTPUT", labelled(label))

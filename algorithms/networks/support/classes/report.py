@@ -9,7 +9,6 @@ import numpy as np
 from .....core.io.arrow_figure import arrow_figure
 from .....core.messages import Message
 from .....core.networks.precision_class import THRESHOLD_FACTORS
-from .....core.numerics.arrays import Array
 from ....bridge.outputs.report import Column, Report, number
 from ....bridge.translation import render, tr
 from ....presentation.report_heading import crs_name, heights_name
@@ -140,15 +139,6 @@ def _add_classes(report: Report, checks: Checks) -> None:
     )
 
 
-def _vectors(checks: Checks) -> Array:
-    """East, north and up. An internal class in 3D has a fit of its own, which may tilt."""
-    first = checks.judged[0]
-    parts = [(Axes.PLAN, 0), (Axes.PLAN, 1), (Axes.HEIGHT, 0)]
-    if first.internal and first.axes is Axes.SPACE:
-        parts = [(Axes.SPACE, axis) for axis in range(3)]
-    return np.column_stack([checks.column(axes, first.internal, axis) for axes, axis in parts])
-
-
 def _add_deviations(report: Report, checks: Checks) -> None:
     points, grades, internal = checks.points, checks.grades(), checks.judged[0].internal
     report.heading(tr("Deviations"))
@@ -157,7 +147,7 @@ def _add_deviations(report: Report, checks: Checks) -> None:
         if internal
         else tr("Surveyed minus control, in centimetres.")
     )
-    vectors = _vectors(checks)
+    vectors = checks.vectors(internal)
     drawn = np.flatnonzero(np.isfinite(vectors[:, :2]).all(axis=1))
     if drawn.size > 1 and checks.judged[0].axes is not Axes.HEIGHT:
         names = [points.names[row] for row in drawn]

@@ -9,10 +9,11 @@ import numpy as np
 
 from .....core.datums import ALTITUDES, ELLIPSOIDAL, VerticalFrame
 from .....core.messages import Message
+from .....core.networks.fieldwork.traverses import Traverse
 from .....core.networks.model import HORIZONTAL_ANGLES, VERTICAL, Kind, among
 from .....core.networks.spaces import Projected, Space, Spherical
 from ....bridge.translation import tr
-from ....presentation.report_heading import heights_name
+from ....presentation.report_heading import has_points_of_book, heights_name
 from ..precision import chosen_precision
 from ..table import MM, fine_unit
 from .outcome import Outcome
@@ -23,11 +24,13 @@ if TYPE_CHECKING:
 
 
 class Basis(NamedTuple):
-    """``heights`` names their system, and ``files`` are those read beside the parameters."""
+    """``heights`` names their system, and ``files`` are those read beside the parameters.
+    ``traverses`` are those of an adjustment that has no fieldwork to hold them."""
 
     heights: str
     paragraphs: Sequence[str]
     files: Sequence[str] = ()
+    traverses: Sequence[Traverse] = ()
 
 
 def basis_of(outcome: Outcome) -> Basis:
@@ -42,7 +45,7 @@ def basis_of(outcome: Outcome) -> Basis:
     return describe[outcome.run.algorithm.name()](outcome)
 
 
-def comp3d_basis(files: Files, frame: Frame, space: Spherical) -> Basis:
+def comp3d_basis(files: Files, frame: Frame, space: Spherical, traverses: list[Traverse]) -> Basis:
     x, y = frame.site.centre
     sentences = [
         tr(
@@ -60,7 +63,7 @@ def comp3d_basis(files: Files, frame: Frame, space: Spherical) -> Basis:
     ]
     paths = (files.project.path if files.project else None, files.observations, files.points)
     heights = _heights(ALTITUDES if space.separation else ELLIPSOIDAL)
-    return Basis(heights, [" ".join(sentences)], [path.name for path in paths if path])
+    return Basis(heights, [" ".join(sentences)], [path.name for path in paths if path], traverses)
 
 
 def _stated(outcome: Outcome) -> VerticalFrame | None:
@@ -87,7 +90,12 @@ def _has_heights(outcome: Outcome) -> bool:
 
 def _survey(outcome: Outcome) -> Basis:
     space = outcome.fieldwork.space if outcome.fieldwork else None
-    heights = _heights_on_ellipsoid(outcome) if isinstance(space, Projected) else _heights(None)
+    if isinstance(space, Projected):
+        heights = _heights_on_ellipsoid(outcome)
+    elif has_points_of_book(outcome.run) and outcome.adjustment.defect:
+        heights = tr("Local system")
+    else:
+        heights = _heights(_stated(outcome))
     sentences = list(_reductions(space))
     if not _has_heights(outcome):
         heights = tr("No height is adjusted")

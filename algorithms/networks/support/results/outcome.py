@@ -183,7 +183,7 @@ class Outcome:
                 "The test fails: the observations agree better than their standard deviations say."
             )
         message = Message(
-            "Variance factor: {factor:.4g}, expected between {lower:.3f} and {upper:.3f} (χ² at "
+            "Variance factor: {factor:.3f}, expected between {lower:.3f} and {upper:.3f} (χ² at "
             "{level:g} %). {verdict}",
             level=100 * self.confidence,
             verdict=verdict,

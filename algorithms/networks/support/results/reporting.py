@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .....core.networks.differences import Loop
+from .....core.networks.fieldwork.traverses import Traverse
 from .....core.networks.model import ANGLES, COORDINATES, VECTOR, Kind, among
 from .....core.numerics.arrays import Array
 from ....bridge.outputs.fields import attribute_values
@@ -32,7 +33,9 @@ def report_of(
     outcome: Outcome, title: str, subject: str, loops: list[Loop], basis: Basis
 ) -> Report:
     report = Report(title, crs_name(outcome.presentation.crs), basis.heights, basis.files)
-    _add_verdict(outcome, report, loops)
+    work = outcome.fieldwork
+    traverses = work.traverses if work else list(basis.traverses)
+    _add_verdict(outcome, report, loops, traverses)
     report.method += [*basis.paragraphs, adjustment_method(outcome)]
     report.heading(tr("The network"))
     if subject:
@@ -48,9 +51,10 @@ def report_of(
         forms = {"path": "", "length_km": ".2f"}
         failed = [index for index, loop in enumerate(loops) if loop.size > loop.tolerance]
         report.table([Column(f.alias, forms.get(f.name, ".1f")) for f in fields], rows, failed)
-    if work := outcome.fieldwork:
+    if work:
         report_rejected(report, work.asides)
-        report_traverses(report, outcome.network.names, work.traverses, outcome.unit)
+    report_traverses(report, outcome.network.names, traverses, outcome.unit)
+    if work:
         report_faces(report, work.faces, outcome.network.names, outcome.unit)
     if len(outcome.adjustment.rounds) and not outcome.simulated:
         _add_orientations(outcome, report)
@@ -59,10 +63,12 @@ def report_of(
     return report
 
 
-def _add_verdict(outcome: Outcome, report: Report, loops: list[Loop]) -> None:
+def _add_verdict(
+    outcome: Outcome, report: Report, loops: list[Loop], traverses: list[Traverse]
+) -> None:
     findings, work = outcome.findings(), outcome.fieldwork
     ratios = [loop.size / loop.tolerance for loop in loops]
-    ratios += [traverse.ratio for traverse in work.traverses] if work else []
+    ratios += [traverse.ratio for traverse in traverses]
     failed = sum(ratio > 1 for ratio in ratios)
     if not outcome.solution.freedom:
         pass  # Its only finding says that nothing is checked.

@@ -103,7 +103,7 @@ def _take_points_from(run: Run, book: FieldBook, found: recorded.BookRows) -> bo
     """Put the book's control in the place of ``INPUT``. True if it has none, and is free."""
     known, observed = known_points(book, found), set(found.names)
     if control := [point.name for point in known if point.name in observed]:
-        run.say(
+        run.operations.say(
             Message(
                 "The control is taken from the coordinates that the book records: {names}.",
                 names=listed(control),
@@ -122,7 +122,7 @@ def _take_points_from(run: Run, book: FieldBook, found: recorded.BookRows) -> bo
             "Give “Points”."
         )
     places = recorded.local_places(found, run.check_cancelled)
-    run.say(
+    run.operations.say(
         Message(
             "The book records no control point, so this is a free network in a local grid: "
             "{name} is near {origin}, and the zero of its circle points north.",
@@ -154,7 +154,7 @@ def _oriented(points: Points, rows: Array, zeros: dict[int, float], assume: bool
             added.append(recorded.bearing_row(rows, index, zeros.get(setup, 0.0)))
             (stated if setup in zeros else assumed).append(points.names[rows["start"][index]])
     if stated:
-        points.run.say(
+        points.run.operations.say(
             Message(
                 "These set-ups sight no known point, and keep the instrument's orientation: "
                 "{names}.",

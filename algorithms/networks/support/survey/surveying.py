@@ -59,6 +59,10 @@ def computed_survey(points: Points, sightings: Sightings, precision: Precision) 
     asides = set_aside(screening, sightings.blanks)
     write_rejected(points, screening, asides, result, space, sightings.codes)
     codes = point_codes(result.network, sightings.codes)
+    # The framework numbers its points without the detail points.
+    number = {name: point for point, name in enumerate(result.network.names)}
+    in_whole = [number[name] for name in framework.network.names]
+    traverses = [t._replace(points=[in_whole[point] for point in t.points]) for t in traverses]
     fieldwork = Fieldwork(
         faces, traverses, framework.details, codes, screening.dropped, asides, space
     )
