@@ -42,7 +42,7 @@ class Run:
         self.results: dict[str, Any] = {}
         self.lines: list[str] = []
         self.warnings: list[str] = []
-        self.operations = Journal(self)  # The log of the grids and changes of frame.
+        self.operations = Journal(self)  # For the method of a report: grids, frames and datums.
         self.uses_geoid = False
         #: Outputs that wait for the end of the run, and the styles of those that QGIS will load.
         self.drafts: list[Any] = []

@@ -151,6 +151,21 @@ def test_the_heights_that_a_crs_states_are_named_with_the_reductions_off(tmp_pat
     assert "IGN69" in heading_of(results)["System of heights"]
 
 
+def test_a_levelling_report_gives_the_heights_that_the_level_started_from(tmp_path):
+    book = shared("fieldbooks/gsi-level/test.gsi")
+    outputs = {"POINTS": "memory:", "REPORT": str(tmp_path / "r.html")}
+    method = method_of(run("adjustlevelling", FIELD_BOOK=str(book), **outputs))
+    assert re.search("typed into the level serve: .*G = 0.00000 m", method)
+
+
+@pytest.mark.parametrize(("count", "is_claimed"), [(2, False), (4, True)])
+def test_a_fit_claims_to_leave_points_out_only_if_it_has_one_to_spare(count, is_claimed, tmp_path):
+    local = np.array([(0, 0), (500, 0), (500, 400), (0, 400.0)])[:count]
+    source, target = (points(None, xy, name=list("ABCD")[:count]) for xy in (local, local + 1000))
+    results = run("fithelmert", INPUT=source, TARGET=target, REPORT=str(tmp_path / "r.html"))
+    assert ("left out in turn" in method_of(results)) == is_claimed
+
+
 def test_a_large_variance_factor_has_no_exponent(tmp_path):
     results = _example(tmp_path, SIGMA_DIRECTION=0.01, SIGMA_DISTANCE=0.01, PPM=0)
     assert results["VARIANCE_FACTOR"] > 1e4

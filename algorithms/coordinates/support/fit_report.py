@@ -92,11 +92,13 @@ def _method(checked: CheckedFit, pairing: Pairing) -> Iterator[str]:
         "The parameters are estimated by least squares, from points known in both systems."
     )
     yield f"{estimate} {weights} {render(pairing.spaces.describe())}"
-    checks = tr(
-        "Each point is also left out in turn, and is suspect if the others then fit far better. A "
-        "suspect point stays in the fit. The transformation holds among the points: beyond them, "
-        "nothing checks it."
-    )
+    checks = tr("The transformation holds among the points: beyond them, nothing checks it.")
+    if not math.isnan(checked.left_out_rms):
+        in_turn = tr(
+            "Each point is also left out in turn, and is suspect if the others then fit far "
+            "better. A suspect point stays in the fit."
+        )
+        checks = f"{in_turn} {checks}"
     if not checked.points.used.all():
         checks += " " + tr("Check points take no part in the fit, and are only compared with it.")
     yield checks

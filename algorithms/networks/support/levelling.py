@@ -17,6 +17,7 @@ from ....core.networks.model import MAX_OBSERVATIONS, listed, require_size
 from ....core.text.tables import TableRow, TextTable
 from ....core.text.titles import Quantity, stated_unit
 from ...bridge import tables
+from ...bridge.outputs.report import number
 from ...bridge.run import Run
 from ...bridge.tables import Table
 from .book_file import read_book
@@ -171,15 +172,15 @@ def _told_apart(
 def _recorded_points(run: Run, heights: dict[str, float], left_out: list[RecordedPoint]) -> Points:
     if not heights:
         raise InputError("The file records no height to start from. Give “Benchmarks”.")
-    run.say(
+    run.operations.say(
         Message(
             "No benchmarks are given, so the heights that were typed into the level serve: "
             "{heights}.",
-            heights=listed([f"{name} = {z:.5f} m" for name, z in heights.items()]),
+            heights=listed([f"{name} = {number(z, '.5f')} m" for name, z in heights.items()]),
         )
     )
     if restarts := dict.fromkeys(point.name for point in left_out if point.z == 0):
-        run.say(
+        run.operations.say(
             Message(
                 "Other lines start from 0: {names}. They are tied to those benchmarks instead, so "
                 "their heights are not the level's.",
