@@ -140,11 +140,12 @@ class DevelopVector(Algorithm):
             run, "PROFILE", point, crs, _profile_fields(unit), layer, renumber=True, changed="xyz"
         )
         components = [Expression(layer, name) for name in _COMPONENTS]
-        layer.weigh = lambda batch: np.abs([c.estimates(batch) for c in components]).sum(0) / step
+        metres = np.array([component.length_unit(1.0) for component in components])
+        layer.weigh = lambda batch: metres @ np.abs([c.estimates(batch) for c in components]) / step
 
         def develop(batch: Batch) -> Result:
             station = (*locate(*batch.points[:2])[:2], heights(batch))
-            dx, dy, dz = map(batch.numbers, names)
+            dx, dy, dz = (batch.numbers(name) * size for name, size in zip(names, metres))
             raised = surface(batch)
             found = develop_vector(
                 frame.ellipsoid, station, (dx, dy, dz), step, raised, run.check_cancelled

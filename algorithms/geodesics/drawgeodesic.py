@@ -29,6 +29,7 @@ from .support.declarations import (
     declare_distance_unit,
     declare_max_segment,
     distance_unit,
+    read_in,
 )
 from .support.typed_points import both_ends, line_end, typed_angles
 
@@ -159,6 +160,7 @@ def _trace(
         return trace_between(ellipsoid, origin, destination, *drawing)
     if end is None and azimuth is not None and distance is not None:
         origin = start.position(run, system)
+        run.say(read_in("AZIMUTH", run.angle_unit().symbol))
         degrees = float(run.angle_unit().to_degrees(azimuth))
         return trace_from(ellipsoid, origin, degrees, distance * distance_unit(run), *drawing)
     raise InputError(

@@ -89,12 +89,13 @@ class GeodesicBuffer(Algorithm):
         yield parameters.rejected()
 
     def compute(self, run: Run) -> None:
-        layer, percent, unit = PortionedLayer(run), run.number("TOLERANCE"), distance_unit(run)
+        layer, percent = PortionedLayer(run), run.number("TOLERANCE")
         if not _FINEST_PERCENT <= percent <= _COARSEST_PERCENT:
             raise InputError("The tolerance (TOLERANCE) must be from 0.001 to 10 %.")
         distances = Expression(layer, "DISTANCE")
         if not distances:
             raise InputError("Give a distance (DISTANCE).")
+        unit = distances.length_unit(distance_unit(run))
         buffering = Buffering(layer, percent / 100)
         vanished: list[int] = []
         run.say(Message("The outline is within {percent:g} % of the distance.", percent=percent))

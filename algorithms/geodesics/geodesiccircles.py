@@ -106,7 +106,7 @@ class GeodesicCircles(Algorithm):
         radii = Expression(layer, "RADIUS")
         if not radii:
             raise InputError("Give a radius (RADIUS).")
-        unit = distance_unit(run)
+        unit = radii.length_unit(distance_unit(run))
         canvas, locate = chosen_canvas(layer)
         run.say(Message("Every vertex is at the exact geodesic distance from its centre."))
         anchors, filled = Anchors(layer.has_z, layer.has_m), shape != OUTLINES

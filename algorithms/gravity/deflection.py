@@ -12,13 +12,13 @@ from ...core.gravity import astronomic_deflection, deflection_in_frame, geoid_de
 from ...core.messages import Message
 from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
-from ..bridge.angle_fields import angles
 from ..bridge.batch import Batch
 from ..bridge.heights.geoids import chosen_geoid, declare_geoid
 from ..bridge.layer import Layer
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.streaming import Result, stream
+from ..bridge.tables import degrees
 from ..bridge.translation import tr
 from .support import stations
 
@@ -118,7 +118,9 @@ class DeflectionOfVertical(Algorithm):
             if geoid is not None:
                 found = geoid_deflection(geoid, *position)
             else:
-                lon, lat = (angles(batch, field, unit) for field in observed)
+                lon, lat = (
+                    degrees(batch, field, unit, optional=False, strict=False) for field in observed
+                )
                 found = astronomic_deflection(*position, lon, lat)
             if in_ntf is not None:
                 found = deflection_in_frame(found, *position, *in_ntf(*batch.points)[:2])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ....core.angles import AngleUnit
-from ....core.messages import Message
+from ....core.messages import Message, Parameter
 from ...bridge import parameters
 from ...bridge.outputs.fields import Field, angle_field
 from ...bridge.run import Run
@@ -55,6 +55,10 @@ def distance_unit(run: Run) -> float:
     if metres != 1:
         run.say(Message("Distances are given in units of {metres:g} m.", metres=metres))
     return metres
+
+
+def read_in(name: str, symbol: str) -> Message:
+    return Message("Unit taken for {name}: {unit}.", name=Parameter(name), unit=symbol)
 
 
 def declare_curve() -> Any:

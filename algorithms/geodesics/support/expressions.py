@@ -14,11 +14,14 @@ from ....core.messages import Parameter
 from ....core.numerics.arrays import Array, where_possible
 from ....core.text.angle_text import read_angle
 from ....core.text.numbers import parse_number
+from ....core.text.titles import Quantity, stated_unit
 from ...bridge.angle_fields import angles
 from ...bridge.batch import Batch
 from ...bridge.compat import is_null
 from ...bridge.layer import Layer
 from ...bridge.parameters import described
+from ...bridge.tables import degrees
+from .declarations import read_in
 
 
 def declare_expression(name: str, label: str, help_text: str, optional: bool = False) -> Any:
@@ -33,6 +36,7 @@ class Expression:
         run, given = layer.run, layer.run.parameters.get(name)
         given = given.asExpression() if isinstance(given, QgsProperty) else run.raw(name)
         self._name, self._text = name, "" if given is None else str(given).strip()
+        self._run, self._field = run, ""
         if not self._text:
             return
         formula = self._text
@@ -49,6 +53,8 @@ class Expression:
             )
         for column in self._expression.referencedColumns() - {"#!allattributes!#"}:
             layer.require_field(column)
+            if self._expression.isField():
+                self._field = column
         self._context = run.algorithm.createExpressionContext(
             run.parameters, run.context, layer.source
         )
@@ -61,9 +67,25 @@ class Expression:
     def numbers(self, batch: Batch) -> Array:
         return _Computed(self._evaluated(batch)).numbers(self._text)
 
+    def length_unit(self, chosen: float) -> float:
+        """In metres: the unit in the title of a bare field, or else the ``chosen`` one."""
+        stated = stated_unit(self._field, Quantity.LENGTH, strict=False)
+        if stated is None or stated.size == chosen:
+            return chosen
+        self._run.say(read_in(self._name, stated.symbol))
+        return stated.size
+
+    def say_angle_unit(self, chosen: AngleUnit) -> None:
+        """Nothing in an azimuth tells grads from degrees, so the log does."""
+        unit = stated_unit(self._field, Quantity.ANGLE, strict=False) or chosen
+        self._run.say(read_in(self._name, unit.symbol))
+
     def angles(self, batch: Batch, unit: AngleUnit) -> Array:
-        """In degrees."""
-        return angles(_Computed(self._evaluated(batch)), self._text, unit)
+        """In degrees. The unit in the title of a bare field prevails."""
+        computed = _Computed(self._evaluated(batch))
+        if self._field:
+            return degrees(computed, self._field, unit, optional=False, strict=False)
+        return angles(computed, self._text, unit)
 
     def coordinates(self, batch: Batch, axis: str, unit: float) -> Array:
         """Longitudes ("lon") or latitudes ("lat") in a unit of so many degrees. Text may have

@@ -60,7 +60,10 @@ class LineSource:
             raise InputError("The layer has no geometry. Give the start (START_X and START_Y).")
         self._unit, self._curve = layer.run.angle_unit(), Curve(layer.run.choice("CURVE"))
         self._metres = metres_per_unit(layer.crs, layer.system)
-        self._system, self._distance_unit = layer.system, distance_unit(layer.run)
+        self._system = layer.system
+        self._distance_unit = self._polar[1].length_unit(distance_unit(layer.run))
+        if not self.has_end:
+            self._polar[0].say_angle_unit(self._unit)
 
     def lines(self, batch: Batch, ellipsoid: Ellipsoid, locate: Transformation) -> Routes:
         given = batch.points[:2] if self.needs_geometry else self._coordinates(batch, self._start)
