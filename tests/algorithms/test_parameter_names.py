@@ -85,6 +85,14 @@ def test_no_id_is_left_in_any_message_that_a_panel_or_an_expression_could_show()
     assert _left(ParameterNames(), templates) == []
 
 
+def test_french_keeps_as_many_sentences_of_advice_as_english():
+    def sentences(text):
+        return len(re.split(r"(?<=\.)\s", ParameterNames().resolved(text)))
+
+    templates = [*_templates(ROOT / "core"), *_templates(ROOT / "algorithms/bridge")]
+    assert [text for text in templates if sentences(_french()[text]) < sentences(text)] == []
+
+
 def test_no_help_names_a_parameter_by_its_id():
     for algorithm in (_algorithm(kind.ID) for kind in KINDS):
         helps = [d.help() for d in algorithm.parameterDefinitions()]
