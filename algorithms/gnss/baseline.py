@@ -25,7 +25,6 @@ from ..bridge.algorithm import Algorithm
 from ..bridge.outputs.fields import Field
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from ..presentation.starting_values import from_project
 from .support import inputs, outputs, stations, target_crs
 from .support.baseline_report import Session, baseline_report, description, occupation
 
@@ -78,17 +77,15 @@ class StaticBaseline(Algorithm):
         yield inputs.declare_more_files("ROVER", tr("More files of the rover"))
         yield inputs.declare_more_files("BASE", tr("More files of the base"))
         yield from inputs.declare_window()
-        yield from_project(
-            parameters.crs(
-                "TARGET_CRS",
-                tr("CRS of the rover's position"),
-                tr(
-                    "Such as Lambert-93 or a CC zone. The rover's position is then written in it, "
-                    "with its altitude as Z. If it is empty: longitude, latitude and ellipsoidal "
-                    "height."
-                ),
-                optional=True,
-            )
+        yield parameters.crs(
+            "TARGET_CRS",
+            tr("CRS of the rover's position"),
+            tr(
+                "Such as Lambert-93 or a CC zone. The rover's position is then written in it, "
+                "with its altitude as Z. If it is empty: longitude, latitude and ellipsoidal "
+                "height."
+            ),
+            optional=True,
         )
         yield inputs.declare_systems()
         yield inputs.declare_mask(15.0)

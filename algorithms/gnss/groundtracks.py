@@ -126,7 +126,9 @@ def _declare_elements() -> Iterator[Any]:
         ("MEAN_ANOMALY", tr("Mean anomaly"), tr("From the perigee, at the start.")),
     ):
         yield parameters.number(name, label, help_text, 0.0)
-    yield parameters.angle_unit()
+    unit = parameters.angle_unit()
+    unit.setGuiDefaultValueOverride(None)  # Orbital elements are published in degrees.
+    yield unit
 
 
 def _constellation(run: Run) -> Constellation:

@@ -22,7 +22,6 @@ from ..bridge.outputs.fields import Field
 from ..bridge.outputs.loading import when_loaded
 from ..bridge.run import Run
 from ..bridge.translation import tr
-from ..presentation.starting_values import from_project
 from .support import inputs, outputs, stations, target_crs
 from .support.target_crs import Target
 
@@ -77,17 +76,15 @@ class PointPosition(Algorithm):
         yield inputs.declare_more_files("OBSERVATIONS", tr("More observation files"))
         yield inputs.declare_more_files("BASE", tr("More files of the base"))
         yield from inputs.declare_window()
-        yield from_project(
-            parameters.crs(
-                "TARGET_CRS",
-                tr("CRS of the positions"),
-                tr(
-                    "Such as Lambert-93 or a CC zone. The points are then brought to its frame, "
-                    "from the date of the file, with their altitude as Z. If it is empty: "
-                    "longitude, latitude and ellipsoidal height."
-                ),
-                optional=True,
-            )
+        yield parameters.crs(
+            "TARGET_CRS",
+            tr("CRS of the positions"),
+            tr(
+                "Such as Lambert-93 or a CC zone. The points are then brought to its frame, "
+                "from the date of the file, with their altitude as Z. If it is empty: "
+                "longitude, latitude and ellipsoidal height."
+            ),
+            optional=True,
         )
         yield inputs.declare_systems()
         yield inputs.declare_mask(10.0)

@@ -28,7 +28,7 @@ from meridienne.algorithms.presentation.report_heading import REMEMBERED
 IDS = [kind.ID for kind in algorithm_classes()]
 FROM_THE_PROJECT = {
     *((name, "TARGET_CRS") for name in IDS if name.startswith("reproject")),
-    *((name, "TARGET_CRS") for name in ("migrate", "addcoordinates", "baseline", "pointposition")),
+    *((name, "TARGET_CRS") for name in ("migrate", "addcoordinates")),
     ("distortionmap", "PROJECTION"),
     ("tissot", "CRS"),
 }
@@ -114,7 +114,9 @@ def test_the_job_and_the_operator_pass_from_one_dialog_to_the_next():
 def test_angles_start_in_grads_in_french_unless_the_user_chose_degrees(request):
     assert set(_starts("ANGLE_UNIT").values()) == {(0, 0)}
     request.getfixturevalue("french")
-    assert set(_starts("ANGLE_UNIT").values()) == {(1, 0)}
+    starts = _starts("ANGLE_UNIT")
+    assert starts.pop(("groundtracks", "ANGLE_UNIT")) == (0, 0)  # An inclination is in degrees.
+    assert set(starts.values()) == {(1, 0)}
     assert _values(_dialog("reducelines"))["ANGLE_UNIT"] == 1
     ANGLE_UNIT.set(0)
     assert set(_starts("ANGLE_UNIT").values()) == {(0, 0)}
@@ -137,6 +139,12 @@ def test_the_dialog_and_a_batch_show_the_projects_crs(window):
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:3948"))
     assert _values(_dialog("reproject"))["TARGET_CRS"].authid() == "EPSG:3948"
     assert _batch_row("reproject", window)["TARGET_CRS"].parameterValue().authid() == "EPSG:3948"
+
+
+@pytest.mark.parametrize("name", ["baseline", "pointposition"])
+def test_gnss_starts_with_no_crs_which_would_need_a_base_frame_and_a_geoid(name):
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:3948"))
+    assert not _values(_dialog(name))["TARGET_CRS"]
 
 
 def test_a_stored_model_keeps_the_scripts_defaults_when_its_step_is_edited(french):
