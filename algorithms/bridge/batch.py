@@ -18,6 +18,7 @@ from ...core.io.wkb import Vertices
 from ...core.messages import Message
 from ...core.numerics.arrays import Array
 from ...core.text.numbers import parse_number
+from ...core.text.titles import Quantity, stated_unit
 from .compat import is_null
 
 
@@ -82,8 +83,9 @@ class Batch:
         return numbers
 
     def heights(self, field: str) -> Array:
-        """A field's numbers or, if its name is empty, each feature's Z."""
-        return self.numbers(field) if field else self.points[2]
+        """A field, in metres if its title states a unit; or, with no field, each feature's Z."""
+        unit = stated_unit(field, Quantity.LENGTH, strict=False)
+        return self.numbers(field) * (unit.size if unit else 1) if field else self.points[2]
 
     @contextmanager
     def errors_by_feature(self, owner: Array | None = None) -> Iterator[None]:

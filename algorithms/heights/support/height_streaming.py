@@ -85,7 +85,7 @@ def stream_heights(layer: Layer, change: HeightChange) -> Sink:
 
     def on_field(batch: Batch) -> Result:
         lon, lat, _ = change.locate(*batch.points)
-        before = batch.numbers(field)
+        before = batch.heights(field)
         after = change.convert(lon, lat, before)
         classes = rating(lon, lat, np.arange(len(batch)), len(batch))
         return Result([after, *classes, *change.details(before, after)])

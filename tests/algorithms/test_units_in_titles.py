@@ -64,3 +64,12 @@ def test_astronomic_coordinates():
     fields = {"LONGITUDE_FIELD": "lon_deg", "LATITUDE_FIELD": "lat_deg"}
     output = run("deflection", INPUT=station, ANGLE_UNIT=GRADS, **fields)["OUTPUT"]
     assert column(output, "xi") == pytest.approx([3.6], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "result"), [("convertheights", "altitude"), ("scalefactor", "combined")]
+)
+def test_a_thousand_feet_of_height_are_304_8_metres(name, result, ign_grids):
+    site = points("EPSG:2154", [(700000, 6600000)], **{"h (ft)": [1000.0], "h": [304.8]})
+    feet, metres = (run(name, INPUT=site, HEIGHT_FIELD=f)["OUTPUT"] for f in ("h (ft)", "h"))
+    assert column(feet, result) == pytest.approx(column(metres, result), abs=1e-10)
