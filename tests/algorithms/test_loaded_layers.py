@@ -27,7 +27,9 @@ from support.rules import ALGORITHMS, RUNNABLE
 
 _LAYERS = ("sink", "rasterDestination")
 _OUTPUTS = {
-    name: [d for d in ALGORITHMS[name].destinationParameterDefinitions() if d.type() in _LAYERS]
+    name: [
+        d.name() for d in ALGORITHMS[name].destinationParameterDefinitions() if d.type() in _LAYERS
+    ]
     for name in RUNNABLE
 }
 _IN_DEGREES = ("astroazimuth", "astroposition", "reduceobservations")  # Their cases' readings.
@@ -85,7 +87,7 @@ def test_every_result_is_named_labelled_and_legible(name, language, tmp_path, re
     own = {field.name() for layer in given for field in layer.fields()}
     sources = {layer.name() for layer in given}
     sources |= {path.stem for path in tmp_path.rglob("*")}
-    outputs = {d.name(): "TEMPORARY_OUTPUT" for d in _OUTPUTS[name]}
+    outputs = dict.fromkeys(_OUTPUTS[name], "TEMPORARY_OUTPUT")
     loaded = _load(name, outputs, **case)
     assert loaded
     width = QFontMetrics(QgsApplication.font()).horizontalAdvance

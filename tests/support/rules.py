@@ -1,14 +1,32 @@
 """What the tests that run over every algorithm share."""
 
+from collections.abc import Mapping
+
 from qgis.core import QgsApplication, QgsProcessingException
 
 from support.cases import CASES
 from support.layers import run
 
-ALGORITHMS = {
-    algorithm.name(): algorithm
-    for algorithm in QgsApplication.processingRegistry().providerById("meridienne").algorithms()
-}
+
+class _Registered(Mapping):
+    """The toolbox's stand-ins by name, looked up anew: refreshing the toolbox deletes them."""
+
+    @staticmethod
+    def _all():
+        found = QgsApplication.processingRegistry().providerById("meridienne").algorithms()
+        return {algorithm.name(): algorithm for algorithm in found}
+
+    def __getitem__(self, name):
+        return self._all()[name]
+
+    def __iter__(self):
+        return iter(self._all())
+
+    def __len__(self):
+        return len(self._all())
+
+
+ALGORITHMS = _Registered()
 # It has no layer and no output file, and its default source is on the web.
 RUNNABLE = sorted(set(ALGORITHMS) - {"installgrids"})
 

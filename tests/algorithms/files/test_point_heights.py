@@ -1,5 +1,6 @@
 """Plans and clouds use heights as ``reproject`` does, whose own tests hold it to Circé."""
 
+import re
 from pathlib import Path
 
 import ezdxf
@@ -31,6 +32,11 @@ def _by_reproject(crs, rows, **parameters):
     return vertices(layer, "xyz"), log.warnings
 
 
+def _unlabelled(warnings):
+    """Each dialog has its own label for the parameter."""
+    return [re.sub(r"“[^”]*” (?=\[HEIGHT_KIND\])", "", warning) for warning in warnings]
+
+
 def _as_cloud(path, **parameters):
     log = Log()
     output = run("reprojectcloud", log, INPUT=path, **parameters)["OUTPUT"]
@@ -52,12 +58,12 @@ def test_the_same_points_and_warnings_as_a_layer(source, target, place, given, w
     assert (farthest(expected[0, :2], expected[1, :2]) > 0.01) == (not warnings)
     found, said = _as_cloud(cloud(tmp_path / "in.las", source, rows, scale=1e-4), **given)
     assert farthest(found, expected) < 1e-4
-    assert said == told
+    assert _unlabelled(said) == _unlabelled(told)
     drawing = ezdxf.new()
     drawing.modelspace().add_line(*rows)
     model, said = _as_drawing(drawing, tmp_path, SOURCE_CRS=source, **given)
     assert farthest(drawn(model[0]), expected) < 1e-6
-    assert said == told
+    assert _unlabelled(said) == _unlabelled(told)
 
 
 def test_a_mark_of_altitudes_in_no_known_frame_serves_the_next_run(tmp_path):
@@ -75,7 +81,7 @@ def test_a_z_that_cannot_be_a_height_is_warned_of(tmp_path):
     expected, told = _by_reproject("EPSG:27572+5720", rows)
     found, said = _as_cloud(cloud(tmp_path / "in.las", "EPSG:27572+5720", rows))
     assert farthest(found, expected) < 1e-3
-    assert said == told
+    assert _unlabelled(said) == _unlabelled(told)
     assert "-32768" in said[0]
 
 
