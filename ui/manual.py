@@ -9,11 +9,11 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 from ..algorithms.bridge.translation import tr
 
 
-def open_manual(page: str = "index") -> None:
-    """The home page, or another such as ``guides/migration``, in the language of QGIS."""
+def open_manual() -> None:
+    """The home page, in the language of QGIS."""
     from ..algorithms.presentation.manual import page_url
 
-    url = QUrl(page_url(page or "index"))  # A menu's action passes False.
+    url = QUrl(page_url())
     if not QDesktopServices.openUrl(url):
         text = tr("No browser could be started. The manual is in {path}.", path=url.toLocalFile())
         QMessageBox.warning(QApplication.activeWindow(), "Méridienne", text)

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsExpression,
     QgsFeatureRequest,
     QgsFields,
+    QgsValueMapFieldFormatter,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QFontMetrics
@@ -67,6 +68,15 @@ def present(fields: QgsFields, name_field: str, layer: Any) -> None:
     is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     if is_points and not layer.labelsEnabled() and (field := _label_field(layer, name_field)):
         labelled(QgsExpression.quotedColumnRef(field))(layer)
+
+
+def spell_out(field: str, words: Mapping[Any, str], layer: Any) -> None:
+    """Show the codes that a field stores, None among them, as words in the language of QGIS."""
+    if (index := layer.fields().lookupField(field)) >= 0:
+        null = QgsValueMapFieldFormatter.NULL_VALUE
+        pairs = [{word: code or null} for code, word in words.items()]
+        layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": pairs}))
+        _fit_columns(layer)
 
 
 def _label_field(layer: Any, chosen: str) -> str:

@@ -22,7 +22,7 @@ _BY_NAME = (
     ("dv(_back)?", "°|gr", 7),  # Often under a second of arc.
     # What a level, a total station or a baseline gives to 0.1 mm.
     (r"d?[xyz]|dn|levelling|slope|horizontal|observed|adjusted|closure", "m", 4),
-    (r"(sd|res|dev|int|dh?|h)_\w+|loo(_\w+)?|residual", "m", 4),
+    (r"(sd|res|dev|int|dh?)_\w+|h_(?!ellips)\w+|loo(_\w+)?|residual", "m", 4),
     (r"scale(_\w+)?|area_scale|combined", "", 9),
     (r"\w*dop|w|redundancy", "", 2),
     ("residual|sigma|detectable|ratio", "", 1),

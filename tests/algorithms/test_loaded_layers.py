@@ -176,6 +176,28 @@ def test_points_are_labelled_by_the_field_that_names_them(columns, label):
     assert _label(layer) == label
 
 
+def test_a_height_and_its_altitude_show_the_same_digits(ign_grids):
+    """RAF20 is 48.153 m at the origin of Lambert-93, by PROJ."""
+    site = points("EPSG:2154", _SITE)
+    layer = _load("convertheights", INPUT=site, ADD_FIELDS=True)["OUTPUT"]
+    shown = [_shown(layer, name) for name in ("h_ellips", "geoid_n", "altitude")]
+    assert shown == ["100.000", "48.153", "51.847"]
+
+
+@pytest.mark.parametrize(
+    ("name", "other", "code", "word"),
+    [
+        ("precisionclass", "CONTROL", "within", "En deçà de T"),
+        ("fithelmert", "TARGET", "fitted", "Point d’appui"),
+    ],
+)
+def test_a_status_is_stored_as_a_code_and_shown_in_french(name, other, code, word, french):
+    square = [(700000 + x, 6600000 + y) for x in (0, 100) for y in (0, 100)]
+    given = {key: points("EPSG:2154", square, name=list("ABCD")) for key in ("INPUT", other)}
+    layer = _load(name, CLASS=2, **given)["OUTPUT"]
+    assert (column(layer, "status")[0], _shown(layer, "status")) == (code, word)
+
+
 def test_a_huge_layer_is_not_labelled():
     count = MAX_LABELLED + 1
     site = points("EPSG:2154", _SITE[:1] * count, name=list(map(str, range(count))))

@@ -142,7 +142,7 @@ def test_the_scale_and_dv_are_those_of_proj(language, seen):
         figures.quotes(100 * row["combined"], 3, 100 * combined, 1e-6)
     convergence = factors.meridian_convergence * GRADS
     figures.quotes(row["combined"], 6, combined, 1e-8)
-    figures.quotes(row["converg"], 4, convergence, 1e-7)
+    figures.quotes(row["converg"], 5, convergence, 1e-7)
 
     row, end = _row(lines, "A-R1"), hamlet.LANDMARKS["R1"]
     far = Transformer.from_crs(2154, 4171, always_xy=True).transform(*end)
@@ -151,9 +151,9 @@ def test_the_scale_and_dv_are_those_of_proj(language, seen):
     bearing = np.degrees(np.arctan2(*chord)) * GRADS
     figures.quotes(row["s_ellips"], 3, length, 1e-5)
     figures.quotes(row["s_grid"], 3, np.hypot(*chord), 1e-5)
-    figures.quotes(row["azimuth"], 4, azimuth * GRADS, 1e-7)
-    figures.quotes(row["bearing"], 4, bearing, 1e-7)
-    figures.quotes(row["dv"], 4, bearing - azimuth * GRADS + convergence, 1e-7)
+    figures.quotes(row["azimuth"], 5, azimuth * GRADS, 1e-7)
+    figures.quotes(row["bearing"], 5, bearing, 1e-7)
+    figures.quotes(row["dv"], 5, bearing - azimuth * GRADS + convergence, 1e-7)
     assert figures.are_all_checked()
 
 

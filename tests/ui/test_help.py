@@ -113,7 +113,7 @@ def test_each_algorithm_and_its_stand_in_have_a_page_of_their_own():
 def test_the_menu_opens_the_home_page(browser, request):
     open_manual()
     request.getfixturevalue("french")
-    open_manual(False)
+    open_manual()
     titles = [re.search(r"<h1.*>(.+)</h1>", page)[1] for page in browser.opened]
     assert titles == ["Méridienne manual", "Manuel de Méridienne"]
 

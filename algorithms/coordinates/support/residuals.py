@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import (
@@ -19,6 +20,7 @@ from ...bridge.outputs.loading import when_loaded
 from ...bridge.outputs.sink import Sink
 from ...bridge.run import Run
 from ...bridge.translation import tr
+from ...presentation.layers import spell_out
 
 _COLOURS = {"fitted": styles.BLUE, "suspect": styles.RED, "check": styles.ORANGE}
 
@@ -51,6 +53,7 @@ def write_residuals(run: Run, checked: CheckedFit, crs: Any) -> None:
     }
     output = Sink(run, "OUTPUT", QgsWkbTypes.Type.Point, crs, list(columns))
     output.write(None, list(columns.values()), encode_points(*checked.places.T))
+    when_loaded(run, "OUTPUT", partial(spell_out, "status", status_names()))
     rules = [
         styles.Rule(name, _COLOURS[status], f"\"status\" = '{status}'", 2)
         for status, name in status_names().items()

@@ -37,7 +37,7 @@ def _line(archive: Archive, path: Path, outcome: Outcome) -> str:
     return tr(
         "{name}{crs}: {verdict}. {more}",
         name=archive.name(path),
-        crs=f" [{systems}]" if systems else "",
+        crs=f" ({systems})" if systems else "",
         verdict=_verdict(outcome, archive.dry),
         more=" ".join([*outcome.problems, *outcome.notes]),
     ).strip()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ....bridge.outputs.loading import when_loaded
 from ....bridge.outputs.sink import Sink
 from ....bridge.outputs.styles import BLUE, GREY, ORANGE, RED, Rule, by_rules, labelled
 from ....bridge.translation import tr
+from ....presentation.layers import spell_out
 from .checks import Axes, Checks
 
 #: By grade; the last is for points that are not judged.
@@ -55,6 +57,7 @@ def write_deviations(checks: Checks) -> None:
     shapes = [wkb if ok else b"" for wkb, ok in zip(encode_points(*points.places.T), placed)]
     sink = Sink(run, "OUTPUT", kind, points.crs, list(columns))
     sink.write(None, list(columns.values()), shapes if placed.any() else None)
+    when_loaded(run, "OUTPUT", partial(spell_out, "status", dict(zip(_CODES, grade_names()))))
     if placed.any():
         _style(checks, np.unique(grades).tolist())
 
