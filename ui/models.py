@@ -7,6 +7,7 @@ file is read only when it is opened, since that imports the algorithms of its st
 from __future__ import annotations
 
 from contextlib import ExitStack
+from functools import partial
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -142,5 +143,19 @@ class _Model(QgsProcessingModelAlgorithm):
         """A model's layers take the names of its outputs, which must not change with language."""
         for identifier in context.layersToLoadOnCompletion():
             details = context.layerToLoadOnCompletionDetails(identifier)
+            if details.name == "Sides":
+                _present_sides(details)
             details.name = self._example.labels.get(details.name, details.name)
         return {}
+
+
+def _present_sides(details: Any) -> None:
+    """QGIS's field calculator, the last step, drops the headers and digits of the one before."""
+    from ..algorithms.bridge.outputs.fields import Field
+    from ..algorithms.bridge.outputs.loading import set_styles
+    from ..algorithms.presentation.layers import present_last
+    from ..algorithms.presentation.segment_fields import segment_fields
+    from ..core.angles import AngleUnit
+
+    fields = [*segment_fields(AngleUnit.GRADS), Field("s_ground", tr("Length on the ground (m)"))]
+    set_styles(details, [partial(present_last, fields)])

@@ -11,12 +11,12 @@ from ..bridge import parameters
 from ..bridge.algorithm import Algorithm
 from ..bridge.batch import Batch
 from ..bridge.layer import Layer
-from ..bridge.outputs.fields import Field, angle_field
 from ..bridge.run import Run
 from ..bridge.segments import Segments, segment_type
 from ..bridge.streaming import Result, stream
 from ..bridge.systems.projection import chosen_projection, declare_projection
 from ..bridge.translation import tr
+from ..presentation.segment_fields import segment_fields
 
 
 class ReduceLines(Algorithm):
@@ -81,15 +81,4 @@ class ReduceLines(Algorithm):
             columns = [segments.rank, *lengths, *map(unit.from_degrees, angles)]
             return Result(columns, segments.geometries(layer), segments.owner)
 
-        fields = [
-            Field("segment", tr("Segment number"), int),
-            Field("s_ellips", tr("Length on the ellipsoid (m)")),
-            Field("s_grid", tr("Length on the grid (m)")),
-            Field("scale", tr("Mean scale factor")),
-            angle_field("azimuth", tr("Azimuth"), unit),
-            angle_field("bearing", tr("Bearing"), unit),
-            angle_field("converg", tr("Convergence"), unit),
-            angle_field("dv", tr("dV at the start"), unit),
-            angle_field("dv_back", tr("dV at the end, sighting back"), unit),
-        ]
-        stream(layer, reduce, fields, wkb_type=segment_type(layer), one_to_many=True)
+        stream(layer, reduce, segment_fields(unit), wkb_type=segment_type(layer), one_to_many=True)

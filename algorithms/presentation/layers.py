@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qgis.core import (
@@ -68,6 +68,22 @@ def present(fields: QgsFields, name_field: str, layer: Any) -> None:
     is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
     if is_points and not layer.labelsEnabled() and (field := _label_field(layer, name_field)):
         labelled(QgsExpression.quotedColumnRef(field))(layer)
+
+
+def present_last(added: Sequence[Field], layer: Any) -> None:
+    """For a layer that one of QGIS's algorithms wrote, and which should end with ``added``."""
+    names = [field.name for field in added]
+    if layer.fields().names()[-len(names) :] == names:  # Else the user's own have those names.
+        fields = QgsFields()
+        for own in added:
+            field = layer.fields().field(own.name)
+            field.setAlias(own.alias)
+            if (decimals := useful_decimals(own.name, own.alias)) is not None:
+                settings = {"Style": "SpinBox", _COMPUTED: True, "Precision": decimals}
+                field.setEditorWidgetSetup(QgsEditorWidgetSetup("Range", settings))
+            fields.append(field)
+        describe_fields(fields, layer)
+    _fit_columns(layer)
 
 
 def spell_out(field: str, words: Mapping[Any, str], layer: Any) -> None:

@@ -153,7 +153,7 @@ def test_the_scale_and_dv_are_those_of_proj(language, seen):
     figures.quotes(row["s_grid"], 3, np.hypot(*chord), 1e-5)
     figures.quotes(row["azimuth"], 5, azimuth * GRADS, 1e-7)
     figures.quotes(row["bearing"], 5, bearing, 1e-7)
-    figures.quotes(row["dv"], 5, bearing - azimuth * GRADS + convergence, 1e-7)
+    figures.quotes(row["dv"], 7, bearing - azimuth * GRADS + convergence, 1e-7)
     assert figures.are_all_checked()
 
 

@@ -7,7 +7,7 @@ import pytest
 from qgis.core import QgsApplication, QgsProject
 
 from meridienne.ui.models import FOLDER, PROVIDER_ID, add_models
-from support.layers import farthest, points, vertices
+from support.layers import farthest, layer, points, vertices
 from support.reference import P
 
 
@@ -43,8 +43,18 @@ def test_a_model_runs_and_names_its_layers_in_french(provider):
     parameters = {"archive": points("EPSG:27572", [P])}
     parameters |= dict.fromkeys(["zone:CC", "rgf93:Rejects"], "TEMPORARY_OUTPUT")
     processing.runAndLoadResults(f"{PROVIDER_ID}:ntf_archive", parameters)
-    layers = {layer.name(): layer for layer in QgsProject.instance().mapLayers().values()}
+    layers = {one.name(): one for one in QgsProject.instance().mapLayers().values()}
     assert set(layers) == {"Dans sa zone CC", "Entités rejetées"}
     assert (
         farthest(vertices(layers["Dans sa zone CC"]), (1649355.436, 6177976.454)) < 0.004
     )  # Circé.
+
+
+@pytest.mark.parametrize("provider", ["fr"], indirect=True)
+def test_the_sides_of_parcels_load_with_headers_and_useful_digits(provider, ign_grids):
+    side = layer("EPSG:2154", ["LineString(699500 6600000, 700500 6600000)"])
+    parameters = {"parcels": side, "altitude": 400, "ground:Sides": "TEMPORARY_OUTPUT"}
+    processing.runAndLoadResults(f"{PROVIDER_ID}:parcel_sides", parameters)
+    (sides,) = QgsProject.instance().mapLayersByName("Côtés")
+    shown = {f.alias(): f.editorWidgetSetup().config().get("Precision") for f in sides.fields()}
+    assert (shown["Gisement (gr)"], shown["Longueur au sol (m)"]) == (5, 3)

@@ -45,10 +45,15 @@ def attach_styles(run: Run) -> None:
     for definition in run.algorithm.destinationParameterDefinitions():
         identifier = run.results.get(name := definition.name())
         if identifier and run.context.willLoadLayerOnCompletion(identifier):
-            _WAITING.append(styler := _Styler(run.styles.get(name, [])))
             details = run.context.layerToLoadOnCompletionDetails(identifier)
-            details.setPostProcessor(styler)
+            set_styles(details, run.styles.get(name, []))
             name_after_source(run, name, details)
+
+
+def set_styles(details: Any, styles: list[Style]) -> None:
+    """Have them applied to the layer that QGIS is to load from these ``LayerDetails``."""
+    _WAITING.append(styler := _Styler(styles))
+    details.setPostProcessor(styler)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
