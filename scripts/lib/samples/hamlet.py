@@ -58,7 +58,7 @@ LANDMARKS = {"R1": (816_420.0, 6_689_310.0), "R2": (811_650.0, 6_692_080.0)}
 
 def _grid(name: str) -> Path:
     folders = os.environ.get("MERIDIENNE_GRIDS", "").split(os.pathsep)
-    for folder in [*filter(None, folders), ROOT.parent / "shared" / "data" / "grids"]:
+    for folder in [*filter(None, folders), str(ROOT.parent / "shared" / "data" / "grids")]:
         if (path := Path(folder, name)).is_file():
             return path
     raise SystemExit(f"Set MERIDIENNE_GRIDS to a folder that holds {name}.")
@@ -69,13 +69,13 @@ def _pipeline(steps: str) -> Transformer:
     return Transformer.from_pipeline(f"{_TO_DEGREES} {steps}")
 
 
-def geographic(point: Point) -> Point:
+def geographic(point: Point | np.ndarray) -> Point:
     """RGF93 longitude and latitude in degrees, and the ellipsoidal height by RAF20."""
     shift = f'+step +proj=vgridshift +grids="{_grid("fr_ign_RAF20.tif")}" +multiplier=1'
     return _pipeline(shift).transform(*point, errcheck=True)
 
 
-def geocentric(point: Point) -> np.ndarray:
+def geocentric(point: Point | np.ndarray) -> np.ndarray:
     return np.array(
         Transformer.from_pipeline("+proj=cart +ellps=GRS80").transform(*geographic(point))
     )
