@@ -7,11 +7,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsProjUtils
+from qgis.core import Qgis
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QPushButton
 
-from ..algorithms.bridge.settings import GRIDS_OFFERED, profile_grid_folder
+from ..algorithms.bridge.settings import GRIDS_OFFERED, profile_grid_folder, proj_folders
 from ..algorithms.bridge.translation import render, tr
 
 # Not taken from core, which must not be imported at start-up.
@@ -20,7 +20,7 @@ _NTF_GRID = "fr_ign_gr3df97a.tif"
 
 
 def offer_grids(bar: Any, undo: ExitStack) -> None:
-    searched = [profile_grid_folder(), *map(Path, filter(None, QgsProjUtils.searchPaths()))]
+    searched = proj_folders()
     if GRIDS_OFFERED.get() or not (BUNDLED_FOLDER / _NTF_GRID).is_file():
         return
     if any((folder / _NTF_GRID).is_file() for folder in searched):

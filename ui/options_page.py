@@ -27,7 +27,6 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..algorithms.bridge import settings
-from ..algorithms.bridge import settings as preferences
 from ..algorithms.bridge.translation import tr
 from ..algorithms.presentation.dialog import add_browsing
 from ..core.errors import GridFileError
@@ -48,7 +47,7 @@ class OptionsPage(QgsOptionsPageWidget):
         self.angle_unit.setCurrentIndex(settings.preferred_angle_unit())
         self.angle_unit.setToolTip(tr("For panels and dialogs. Scripts and models keep their own."))
         self.warn = QCheckBox(tr("Warn when QGIS would misplace a layer in NTF"))
-        self.warn.setChecked(preferences.WARN_OF_MISPLACED_LAYERS.get())
+        self.warn.setChecked(settings.WARN_OF_MISPLACED_LAYERS.get())
         general = QFormLayout()
         general.addRow(tr("Angle unit"), self.angle_unit)
         general.addRow(self.warn)
@@ -60,7 +59,7 @@ class OptionsPage(QgsOptionsPageWidget):
     def _grid_box(self) -> QGroupBox:
         self.folder = QgsFileWidget()
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
-        self.folder.setFilePath(preferences.GRID_FOLDER.get())
+        self.folder.setFilePath(settings.GRID_FOLDER.get())
         self.folder.lineEdit().setPlaceholderText(str(settings.profile_grid_folder()))
         self.folder.lineEdit().setShowClearButton(True)
         self.folder.fileChanged.connect(self._list_grids)
@@ -85,9 +84,9 @@ class OptionsPage(QgsOptionsPageWidget):
     def apply(self) -> None:
         # QGIS applies every page, even one that was never looked at: that is no choice.
         if self.angle_unit.currentIndex() != settings.preferred_angle_unit():
-            preferences.ANGLE_UNIT.set(self.angle_unit.currentIndex())
-        preferences.WARN_OF_MISPLACED_LAYERS.set(self.warn.isChecked())
-        preferences.GRID_FOLDER.set(self.folder.filePath().strip())
+            settings.ANGLE_UNIT.set(self.angle_unit.currentIndex())
+        settings.WARN_OF_MISPLACED_LAYERS.set(self.warn.isChecked())
+        settings.GRID_FOLDER.set(self.folder.filePath().strip())
         on_demand.forget()
 
     def _list_grids(self, *_: Any) -> None:
@@ -117,7 +116,7 @@ class OptionsPage(QgsOptionsPageWidget):
         return present == len(states)
 
     def _install(self) -> None:
-        preferences.GRID_FOLDER.set(self.folder.filePath().strip())  # Where they are to go.
+        settings.GRID_FOLDER.set(self.folder.filePath().strip())  # Where they are to go.
         parameters = {"SOURCE": self.source.text(), "SETS": sorted(set(self._incomplete))}
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
         task = QgsProcessingAlgRunnerTask(_installer(), parameters, context, feedback)

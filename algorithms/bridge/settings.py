@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
@@ -60,10 +61,20 @@ def profile_grid_folder() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath(), "proj")
 
 
+def proj_folders() -> list[Path]:
+    """Where QGIS's own PROJ looks for grids."""
+    return [profile_grid_folder(), *_search_paths()]
+
+
+@cache
+def _search_paths() -> tuple[Path, ...]:
+    """Asked once: PROJ answers from one buffer, which another thread may be writing again."""
+    return tuple(map(Path, filter(None, QgsProjUtils.searchPaths())))
+
+
 def grid_store(folder: str | None = None) -> GridStore:
     """The search path, with ``folder`` in place of the chosen one if it is given."""
     from ...core.grids import GridStore
 
     chosen = GRID_FOLDER.get() if folder is None else folder
-    of_proj = [Path(folder) for folder in QgsProjUtils.searchPaths() if folder]
-    return GridStore.default([Path(chosen)] if chosen else [], [profile_grid_folder(), *of_proj])
+    return GridStore.default([Path(chosen)] if chosen else [], proj_folders())

@@ -6,6 +6,7 @@ from qgis.core import QgsSettings
 from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtWidgets import QPushButton
 
+from meridienne.algorithms.bridge import settings
 from meridienne.algorithms.bridge.settings import GRIDS_OFFERED
 from meridienne.ui import bundled_grids
 from support.widgets import press
@@ -20,6 +21,7 @@ def start(monkeypatch, tmp_path, ign_grids):
     shutil.copyfile(ign_grids / GRID, tmp_path / "grids" / GRID)
     monkeypatch.setattr(bundled_grids, "BUNDLED_FOLDER", tmp_path / "grids")
     monkeypatch.setattr(bundled_grids, "profile_grid_folder", lambda: tmp_path / "proj")
+    monkeypatch.setattr(settings, "profile_grid_folder", lambda: tmp_path / "proj")
     with ExitStack() as undo:
 
         def started():
