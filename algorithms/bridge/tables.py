@@ -199,11 +199,16 @@ def degrees(
     return values
 
 
+def angle_unit_of(system: CoordinateSystem) -> AngleUnit:
+    """That of a geographic system's coordinates."""
+    return AngleUnit.GRADS if system.unit == AngleUnit.GRADS.degrees else AngleUnit.DEGREES
+
+
 def positions(batch: Batch, fields: Sequence[str], system: CoordinateSystem | None) -> Array:
     """Rows of x and y in the unit of ``system``. A unit that one title states is that of both."""
     size = system.unit if system else 1.0
     if system and system.projection is None and not system.geocentric:
-        unit = AngleUnit.GRADS if size == AngleUnit.GRADS.degrees else AngleUnit.DEGREES
+        unit = angle_unit_of(system)
         return np.column_stack([degrees(batch, field, unit) for field in fields]) / size
     stated = [own.size for field in fields if (own := stated_unit(field, Quantity.LENGTH))]
     return np.column_stack([numbers(batch, field, [*stated, size][0]) for field in fields]) / size

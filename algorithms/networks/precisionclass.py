@@ -13,6 +13,7 @@ from ..bridge.run import Run
 from ..bridge.table_paths import TableAlgorithm
 from ..bridge.translation import tr
 from ..presentation.starting_values import by_name
+from .support import declarations
 
 
 class PrecisionClass(TableAlgorithm):
@@ -127,22 +128,12 @@ class PrecisionClass(TableAlgorithm):
 
 
 def _rarer() -> Iterable[Any]:
-    help_text = tr(
-        "Needed only if the field is not recognised by its name. The log lists those read."
-    )
-    labels = {
-        "NAME": tr("Field of the point's name"),
-        "X": tr("Field of X, if the points have no geometry"),
-        "Y": tr("Field of Y, if the points have no geometry"),
-        "HEIGHT": tr("Height field, if not Z"),
-    }
     for parent, prefix, role, crs in (
         ("INPUT", "", tr("Survey"), "SOURCE_CRS"),
         ("CONTROL", "CONTROL_", tr("Control"), "CONTROL_CRS"),
     ):
-        for name, label in labels.items():
-            label = f"{role} – {label}"
-            yield parameters.field(f"{prefix}{name}_FIELD", label, help_text, parent, optional=True)
+        for name, label in declarations.point_labels().items():
+            yield declarations.picker(prefix + name, f"{role} – {label}", parent)
         yield parameters.crs(
             crs,
             f"{role} – " + tr("CRS, if not the layer's"),

@@ -35,15 +35,18 @@ def with_digits(run: Any, fields: QgsFields, added: Mapping[str, Field], crs: An
     if run.algorithm.name().startswith("import"):  # Open to correction: a form would round them.
         return fields
     result, others = QgsFields(), [field.name for field in added.values()]
-    settings = {"Style": "SpinBox", _COMPUTED: True}
     for field in fields:
         if (own := added.get(field.name())) and own.kind is float:
             decimals = useful_decimals(own.name, own.alias, others, crs.isGeographic())
             if decimals is not None:
-                setup = QgsEditorWidgetSetup("Range", settings | {"Precision": decimals})
-                field.setEditorWidgetSetup(setup)
+                _show_decimals(field, decimals)
         result.append(field)
     return result
+
+
+def _show_decimals(field: Any, decimals: int) -> None:
+    settings = {"Style": "SpinBox", _COMPUTED: True, "Precision": decimals}
+    field.setEditorWidgetSetup(QgsEditorWidgetSetup("Range", settings))
 
 
 def describe_fields(fields: QgsFields, layer: Any) -> None:
@@ -80,8 +83,7 @@ def present_last(added: Sequence[Field], layer: Any) -> None:
             field = layer.fields().field(own.name)
             field.setAlias(own.alias)
             if (decimals := useful_decimals(own.name, own.alias)) is not None:
-                settings = {"Style": "SpinBox", _COMPUTED: True, "Precision": decimals}
-                field.setEditorWidgetSetup(QgsEditorWidgetSetup("Range", settings))
+                _show_decimals(field, decimals)
             fields.append(field)
         describe_fields(fields, layer)
     _fit_columns(layer)

@@ -8,7 +8,6 @@ from itertools import islice
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ....core.angles import DEGREES_PER_GRAD, AngleUnit
 from ....core.errors import CrsError, InputError
 from ....core.frames import CoordinateSystem
 from ....core.messages import Message
@@ -136,7 +135,7 @@ def coordinates(
     for title in columns[:3]:
         table.columns.take(str(title))
     if system and Notation(system).geographic:
-        unit = read_title(columns.x).unit or _angle_unit(system)
+        unit = read_title(columns.x).unit or tables.angle_unit_of(system)
         table.run.say(
             Message(
                 "Angles of “{field}”: in {unit}, by {who}, unless a cell has its own marks.",
@@ -147,10 +146,6 @@ def coordinates(
         )
     with batch.naming_feature():
         return _values(batch, columns, system)
-
-
-def _angle_unit(system: CoordinateSystem) -> AngleUnit:
-    return AngleUnit.GRADS if system.unit == DEGREES_PER_GRAD else AngleUnit.DEGREES
 
 
 def _values(batch: Batch, columns: CoordinateColumns, system: CoordinateSystem | None) -> Array:

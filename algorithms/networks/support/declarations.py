@@ -170,10 +170,7 @@ def fields(*names: str, points: str = "INPUT", observations: str = "OBSERVATIONS
     """For tables whose fields are not recognised by their names. Points that have a status may be
     weighted. Observations that have a type and a value may also come as a field book."""
     of_points = {
-        "NAME": tr("Field of the point's name"),
-        "X": tr("Field of X, if the points have no geometry"),
-        "Y": tr("Field of Y, if the points have no geometry"),
-        "HEIGHT": tr("Height field, if not Z"),
+        **point_labels(),
         "STATUS": tr("Field of the point's status"),
         "SIGMA_XY": tr("Field of the point's standard deviation in plan"),
         "SIGMA_Z": tr("Field of the point's standard deviation in height"),
@@ -185,14 +182,27 @@ def fields(*names: str, points: str = "INPUT", observations: str = "OBSERVATIONS
         wanted |= {"SIGMA_XY", "SIGMA_Z"}
     if {"TYPE", "VALUE"} <= wanted:
         wanted |= {*SIGHT_FIELDS, *_ADJUSTED_SIGHT_FIELDS}
+    for parent, labels in ((points, of_points), (observations, _observation_labels())):
+        for name in (name for name in labels if name in wanted):
+            yield picker(name, labels[name], parent)
+
+
+def picker(name: str, label: str, parent: str) -> Any:
+    """``<name>_FIELD``, for a column that is usually found by its title."""
     help_text = tr(
         "Needed only if the field is not recognised by its name. The log lists those read."
     )
-    for parent, labels in ((points, of_points), (observations, _observation_labels())):
-        for name in (name for name in labels if name in wanted):
-            yield advanced(
-                parameters.field(f"{name}_FIELD", labels[name], help_text, parent, optional=True)
-            )
+    return advanced(parameters.field(f"{name}_FIELD", label, help_text, parent, optional=True))
+
+
+def point_labels() -> dict[str, str]:
+    """Those of the pickers that every table of points has."""
+    return {
+        "NAME": tr("Field of the point's name"),
+        "X": tr("Field of X, if the points have no geometry"),
+        "Y": tr("Field of Y, if the points have no geometry"),
+        "HEIGHT": tr("Height field, if not Z"),
+    }
 
 
 def _observation_labels() -> dict[str, str]:
